@@ -1,0 +1,9 @@
+using System.CommandLine;
+
+namespace Midpoint.Cli.Commands;
+
+/// <summary>One verb of the command line.</summary>
+internal interface ICommandDefinition
+{
+    Command Create(Terminal terminal);
+}

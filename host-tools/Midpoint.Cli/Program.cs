@@ -1,0 +1,39 @@
+using System.CommandLine;
+using Midpoint.Cli.Commands;
+using Midpoint.Sensors;
+
+namespace Midpoint.Cli;
+
+internal static class Program
+{
+    public static int Main(string[] args) => Run(args, new Terminal(Console.Out, Console.Error));
+
+    public static int Run(string[] args, Terminal terminal)
+    {
+        var root = new RootCommand("Fuses an IMU with cameras, GNSS, wheels and odometry.");
+        foreach (Type type in typeof(Program).Assembly.GetTypes().OrderBy(type => type.Name, StringComparer.Ordinal))
+        {
+            if (type.IsClass && type.IsAssignableTo(typeof(ICommandDefinition)))
+            {
+                root.Subcommands.Add(((ICommandDefinition)Activator.CreateInstance(type)!).Create(terminal));
+            }
+        }
+
+        try
+        {
+            ParseResult parsed = root.Parse(args);
+            int code = parsed.Invoke(new InvocationConfiguration
+            {
+                EnableDefaultExceptionHandler = false,
+                Output = parsed.Errors.Count > 0 ? terminal.Error : terminal.Output,
+                Error = terminal.Error,
+            });
+            return parsed.Errors.Count > 0 ? ExitCode.BadInput : code;
+        }
+        catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)
+        {
+            terminal.Error.WriteLine($"error: {error.Message}");
+            return ExitCode.BadInput;
+        }
+    }
+}
