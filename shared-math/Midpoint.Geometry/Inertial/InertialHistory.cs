@@ -1,0 +1,262 @@
+using System.Runtime.InteropServices;
+
+namespace Midpoint.Geometry.Inertial;
+
+/// <summary>
+/// The recent past of an IMU, from samples or from a board's deltas, which can be preintegrated between any two times at any
+/// bias. Gaps are bridged by a straight line, and they and clipped readings get a larger covariance. Outside
+/// [<see cref="StartNs"/>, <see cref="EndNs"/>] the nearest reading is held. Not safe for use by several threads.
+/// </summary>
+/// <param name="gyroscopeRange">The largest reading of an axis in rad/s, where known.</param>
+/// <param name="accelerometerRange">The largest reading of an axis in m/s², where known.</param>
+public sealed class InertialHistory(double? gyroscopeRange = null, double? accelerometerRange = null)
+{
+    private const long LongestCellNs = 52_000_000, BridgeStepNs = 20_000_000;
+    private const int MostBridgeSteps = 512, LeastStraightSteps = 6;
+    private const double ShortestGap = 0.012;
+
+    private readonly List<InertialStep> steps = [];
+    private readonly DeltaQuadrature quadrature = new();
+    private SignalActivity gyroscope = new(leastWander: 3e-4, leastJitter: 1e-10);
+    private SignalActivity accelerometer = new(leastWander: 3e-2, leastJitter: 1e-7);
+    private ClippingDetector gyroscopeClipping = ClippingDetector.ForGyroscope(gyroscopeRange);
+    private ClippingDetector accelerometerClipping = ClippingDetector.ForAccelerometer(accelerometerRange);
+    private ImuSample last;
+    private double period = 0.04;
+    private int first, periodCount, straightSteps;
+    private long straightSinceNs;
+
+    /// <summary>Whether nothing has been added yet.</summary>
+    public bool IsEmpty { get; private set; } = true;
+
+    /// <summary>The earliest time that is still held.</summary>
+    public long StartNs => first < steps.Count ? Steps[0].Start.TimeNs : last.TimeNs;
+
+    /// <summary>The time of the latest sample or knot.</summary>
+    public long EndNs => last.TimeNs;
+
+    /// <summary>The number of gaps so far: missing samples, lost deltas, and stretches that a logger filled with a line.</summary>
+    public int GapCount { get; private set; }
+
+    /// <summary>The total length of those gaps in seconds.</summary>
+    public double GapDuration { get; private set; }
+
+    /// <summary>The number of samples and deltas so far with a clipped reading.</summary>
+    public int ClippedCount { get; private set; }
+
+    private Span<InertialStep> Steps => CollectionsMarshal.AsSpan(steps)[first..];
+
+    /// <summary>Adds a sample. One that is not finite, or not later than <see cref="EndNs"/>, is ignored.</summary>
+    public void Add(in ImuSample sample)
+    {
+        if (!sample.Gyroscope.IsFinite || !sample.Accelerometer.IsFinite || (!IsEmpty && sample.TimeNs <= EndNs))
+        {
+            return;
+        }
+
+        double length = IsEmpty ? 0 : Nanoseconds.ToSeconds(sample.TimeNs - EndNs), usual = Math.Min(length, 3 * period);
+        var clipping = new Doubt(gyroscopeClipping.Add(sample.Gyroscope, usual), accelerometerClipping.Add(sample.Accelerometer, usual));
+        ClippedCount += gyroscopeClipping.IsClipped || accelerometerClipping.IsClipped ? 1 : 0;
+        if (length > Math.Max(2.5 * period, ShortestGap))
+        {
+            Bridge(sample);
+        }
+        else if (!IsEmpty)
+        {
+            steps.Add(new(last, sample, null, clipping));
+        }
+
+        if (!IsEmpty)
+        {
+            periodCount = Math.Min(periodCount + 1, 64);
+            period += (usual - period) / periodCount;
+        }
+
+        Observe(sample, length);
+        DoubtStraightLine();
+    }
+
+    /// <summary>Adds a board's delta. Any part of it before <see cref="EndNs"/> is ignored.</summary>
+    public void Add(KnotDelta delta)
+    {
+        var clipping = new Doubt(delta.ClippedAngle * delta.ClippedAngle, delta.ClippedVelocity * delta.ClippedVelocity)
+            * (1 / Nanoseconds.ToSeconds(delta.EndNs - delta.StartNs));
+        ClippedCount += clipping != default ? 1 : 0;
+        foreach (KnotPiece piece in delta.Pieces)
+        {
+            if (!IsEmpty && piece.EndNs <= EndNs)
+            {
+                continue;
+            }
+
+            // The middle of a piece is where its readings are least noisy, so bridges start and end with those.
+            ImuSample start = piece.ReadingAt(piece.StartNs + (piece.EndNs - piece.StartNs) / 2) with
+            {
+                TimeNs = IsEmpty ? piece.StartNs : Math.Max(piece.StartNs, EndNs),
+            };
+            if (!IsEmpty && start.TimeNs > EndNs)
+            {
+                Bridge(start);
+            }
+
+            ImuSample end = start with { TimeNs = piece.EndNs };
+            steps.Add(new(start, end, piece, clipping));
+            Observe(end, Nanoseconds.ToSeconds(piece.EndNs - (IsEmpty ? piece.StartNs : EndNs)));
+        }
+    }
+
+    /// <summary>Forgets what is not needed to integrate from <paramref name="timeNs"/> on.</summary>
+    public void DropBefore(long timeNs)
+    {
+        first += IndexAt(timeNs);
+        if (first > steps.Count / 2)
+        {
+            steps.RemoveRange(0, first);
+            first = 0;
+        }
+    }
+
+    /// <summary>Preintegrates an interval, with Jacobians and covariance. <paramref name="toNs"/> must not be the earlier.</summary>
+    public void Integrate(long fromNs, long toNs, in ImuBias bias, in ImuNoise noise, ImuDelta into)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(toNs, fromNs);
+        quadrature.Begin(fromNs);
+        Walk(fromNs, toNs, bias, quadrature);
+        quadrature.Close(bias, noise, into);
+    }
+
+    /// <summary>The motion alone. Where <paramref name="toNs"/> is the earlier, it is the motion of a negative duration.</summary>
+    public ImuMotion IntegrateMean(long fromNs, long toNs, in ImuBias bias) => toNs >= fromNs
+        ? Walk(fromNs, toNs, bias, null)
+        : ImuMotion.Identity.After(Walk(toNs, fromNs, bias, null), Nanoseconds.ToSeconds(toNs - fromNs));
+
+    /// <summary>What the gyroscope read at a time, bias included.</summary>
+    public Vector3D AngularVelocityAt(long timeNs) => ReadingAt(timeNs).Gyroscope;
+
+    /// <summary>What the accelerometer read at a time, bias included.</summary>
+    public Vector3D SpecificForceAt(long timeNs) => ReadingAt(timeNs).Accelerometer;
+
+    /// <summary>The time of the first sample or knot after a time, or <see cref="long.MaxValue"/> if there is none yet.</summary>
+    public long NextBoundaryAfter(long timeNs) =>
+        IsEmpty || timeNs >= EndNs ? long.MaxValue : timeNs < StartNs ? StartNs : Steps[IndexAt(timeNs)].End.TimeNs;
+
+    private ImuMotion Walk(long fromNs, long toNs, in ImuBias bias, DeltaQuadrature? cells)
+    {
+        ReadOnlySpan<InertialStep> all = Steps;
+        ImuMotion motion = ImuMotion.Identity;
+        Doubt doubt = default;
+        InertialStep held = default;
+        long cellStartNs = fromNs;
+        int index = IndexAt(fromNs);
+        for (long timeNs = fromNs; timeNs < toNs;)
+        {
+            bool inside = index < all.Length && all[index].Start.TimeNs <= timeNs;
+            if (!inside)
+            {
+                held = Hold(timeNs, index < all.Length ? Math.Min(toNs, StartNs) : toNs, toNs - fromNs);
+            }
+
+            ref readonly InertialStep step = ref inside ? ref all[index++] : ref held;
+            long endNs = Math.Min(step.End.TimeNs, toNs);
+            if (timeNs > cellStartNs && (endNs - cellStartNs > LongestCellNs || step.Doubt != doubt))
+            {
+                cells?.Mark(timeNs, motion, doubt);
+                cellStartNs = timeNs;
+            }
+
+            motion = motion.Then(step.Motion(timeNs, endNs, bias), Nanoseconds.ToSeconds(endNs - timeNs));
+            (timeNs, doubt) = (endNs, step.Doubt);
+        }
+
+        if (toNs > fromNs)
+        {
+            cells?.Mark(toNs, motion, doubt);
+        }
+
+        return motion;
+    }
+
+    private InertialStep Hold(long fromNs, long limitNs, long spanNs)
+    {
+        ImuSample reading = ReadingAt(fromNs) with { TimeNs = fromNs };
+        long toNs = fromNs + Math.Min(limitNs - fromNs, Math.Max(BridgeStepNs, spanNs / MostBridgeSteps));
+        double distance = Nanoseconds.ToSeconds(Math.Max(StartNs - fromNs, toNs - EndNs));
+        return new(reading, reading with { TimeNs = toNs }, null, DoubtInto(distance));
+    }
+
+    private ImuSample ReadingAt(long timeNs)
+    {
+        if (IsEmpty)
+        {
+            throw new InvalidOperationException("The history holds no IMU data yet.");
+        }
+
+        return Steps.IsEmpty ? last : Steps[Math.Min(IndexAt(timeNs), Steps.Length - 1)].ReadingAt(Math.Clamp(timeNs, StartNs, EndNs));
+    }
+
+    /// <summary>The index of the first step that ends after a time.</summary>
+    private int IndexAt(long timeNs)
+    {
+        ReadOnlySpan<InertialStep> all = Steps;
+        int low = 0, high = all.Length;
+        while (low < high)
+        {
+            int middle = (low + high) / 2;
+            (low, high) = all[middle].End.TimeNs <= timeNs ? (middle + 1, high) : (low, middle);
+        }
+
+        return low;
+    }
+
+    private void Observe(in ImuSample reading, double length)
+    {
+        gyroscope.Add(reading.Gyroscope, length);
+        accelerometer.Add(reading.Accelerometer, length);
+        (last, IsEmpty) = (reading, false);
+    }
+
+    private void Bridge(in ImuSample end)
+    {
+        long lengthNs = end.TimeNs - EndNs;
+        double length = Nanoseconds.ToSeconds(lengthNs);
+        var doubt = new Doubt(
+            gyroscope.Across(length, end.Gyroscope - last.Gyroscope),
+            accelerometer.Across(length, end.Accelerometer - last.Accelerometer));
+        var line = new InertialStep(last, end, null, doubt);
+        long count = Math.Min(lengthNs / BridgeStepNs + 1, MostBridgeSteps);
+        ImuSample from = last;
+        for (int i = 1; i <= count; i++)
+        {
+            ImuSample to = i == count ? end : line.ReadingAt(EndNs + lengthNs / count * i);
+            steps.Add(new(from, to, null, doubt));
+            from = to;
+        }
+
+        GapCount++;
+        GapDuration += length;
+    }
+
+    /// <summary>Treats a run of samples on one sloping line, in a signal that is otherwise noisy, as the gap that it hides.</summary>
+    private void DoubtStraightLine()
+    {
+        Span<InertialStep> all = Steps;
+        if (all.IsEmpty || !(gyroscope.IsStraight && accelerometer.IsStraight && (gyroscope.IsChanging || accelerometer.IsChanging)))
+        {
+            (straightSteps, straightSinceNs) = (1, all.IsEmpty ? EndNs : all[^1].Start.TimeNs);
+            return;
+        }
+
+        if (++straightSteps >= LeastStraightSteps)
+        {
+            bool isNew = straightSteps == LeastStraightSteps;
+            GapCount += isNew ? 1 : 0;
+            foreach (ref InertialStep step in all[^Math.Min(all.Length, isNew ? straightSteps : 1)..])
+            {
+                step.Doubt += DoubtInto(Nanoseconds.ToSeconds(step.End.TimeNs - straightSinceNs));
+                GapDuration += Nanoseconds.ToSeconds(step.End.TimeNs - step.Start.TimeNs);
+            }
+        }
+    }
+
+    private Doubt DoubtInto(double elapsed) => new(gyroscope.Into(elapsed), accelerometer.Into(elapsed));
+}

@@ -1,0 +1,56 @@
+namespace Midpoint.Geometry.Inertial;
+
+/// <summary>The motion from the start of a board's delta up to a time within it.</summary>
+public readonly record struct Knot(long TimeNs, ImuMotion Motion);
+
+/// <summary>One delta from a board, in host time. Its knots let the host cut it at any time and correct it to any bias.</summary>
+public sealed class KnotDelta
+{
+    private readonly Knot[] knots;
+
+    /// <summary>A delta through some knots.</summary>
+    /// <param name="knots">At least one, at rising times after <paramref name="startNs"/>. The last is the delta's end.</param>
+    /// <param name="bias">The bias that the board subtracted.</param>
+    public KnotDelta(long startNs, ReadOnlySpan<Knot> knots, in ImuBias bias)
+    {
+        ArgumentOutOfRangeException.ThrowIfZero(knots.Length, nameof(knots));
+        this.knots = [new Knot(startNs, ImuMotion.Identity), .. knots];
+        for (int i = 1; i < this.knots.Length; i++)
+        {
+            ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(this.knots[i].TimeNs, this.knots[i - 1].TimeNs, nameof(knots));
+        }
+
+        Bias = bias;
+        Pieces = new KnotPiece[knots.Length];
+        for (int i = 0; i < Pieces.Length; i++)
+        {
+            Pieces[i] = new KnotPiece(this.knots, i, bias);
+        }
+    }
+
+    /// <summary>When the delta starts.</summary>
+    public long StartNs => knots[0].TimeNs;
+
+    /// <summary>When the delta ends.</summary>
+    public long EndNs => knots[^1].TimeNs;
+
+    /// <summary>The knots after the start. The last is the whole motion.</summary>
+    public ReadOnlySpan<Knot> Knots => knots.AsSpan(1);
+
+    /// <summary>The bias that the board subtracted.</summary>
+    public ImuBias Bias { get; }
+
+    /// <summary>The number of sample periods that the delta spans.</summary>
+    public int SampleCount { get; init; }
+
+    /// <summary>The gyroscope's range times the time that it spent clipped, in rad: about what the delta may lack.</summary>
+    public double ClippedAngle { get; init; }
+
+    /// <summary>The accelerometer's range times the time that it spent clipped, in m/s.</summary>
+    public double ClippedVelocity { get; init; }
+
+    /// <summary>The whole interval with the covariance and Jacobians that the board computed, for use without cutting.</summary>
+    public ImuDelta? Whole { get; init; }
+
+    internal KnotPiece[] Pieces { get; }
+}

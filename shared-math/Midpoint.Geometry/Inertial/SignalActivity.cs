@@ -1,0 +1,61 @@
+namespace Midpoint.Geometry.Inertial;
+
+/// <summary>
+/// How lively a three-axis signal has been lately, which says how wrong a straight line through a gap may be. The signal is
+/// modelled as a random walk (the motion) plus white jitter (noise and vibration).
+/// </summary>
+/// <param name="leastWander">The walk's least intensity, in the signal's unit squared per second: a calm may end within a gap.</param>
+/// <param name="leastJitter">The variance of a sample below which no real sensor goes.</param>
+internal struct SignalActivity(double leastWander, double leastJitter)
+{
+    private const double SmoothingTime = 0.25, Memory = 2;
+
+    private Vector3D previous, slope, kink, smooth;
+    private double departure = 30 * leastWander * SmoothingTime, jitter, alternation;
+    private int count;
+
+    /// <summary>The walk's intensity.</summary>
+    public readonly double Wander => leastWander + 2 * departure / SmoothingTime;
+
+    /// <summary>The variance of the jitter.</summary>
+    public readonly double Jitter => jitter;
+
+    /// <summary>Whether the last three readings of a signal that is otherwise noisy lie on a straight line.</summary>
+    public readonly bool IsStraight => alternation > 0.15 && jitter > leastJitter && Largest(kink) < 1e-3 * jitter;
+
+    /// <summary>Whether the last two readings differ.</summary>
+    public readonly bool IsChanging => slope != Vector3D.Zero;
+
+    /// <summary>The squared density of the white noise whose integral is as uncertain as that of a line across a gap.</summary>
+    public readonly double Across(double length, Vector3D jump) =>
+        (Wander * length + Largest(jump)) * length / 12 + Jitter * length / 2;
+
+    /// <summary>The same, <paramref name="elapsed"/> seconds into a gap whose end is not yet known.</summary>
+    public readonly double Into(double elapsed) => (Wander * elapsed / 2 + Jitter) * elapsed;
+
+    public void Add(Vector3D value, double step)
+    {
+        if (count++ == 0)
+        {
+            previous = smooth = value;
+            return;
+        }
+
+        Vector3D newSlope = (value - previous) / step, lastKink = kink;
+        kink = count > 2 ? (newSlope - slope) * step : Vector3D.Zero;
+        (previous, slope) = (value, newSlope);
+        smooth += (value - smooth) * (step / (step + SmoothingTime));
+        if (!IsStraight)
+        {
+            // Noise bends a signal to and fro from one sample to the next; smooth motion, however violent, does not.
+            double weight = Math.Min(0.1, step / Memory), early = Math.Max(weight, 1.0 / (count + 8));
+            departure += (Largest(value - smooth) - departure) * weight;
+            jitter += (Largest(kink) / 6 - jitter) * early;
+            alternation += ((kink.Dot(lastKink) < 0 ? 1 : 0) - alternation) * early;
+        }
+
+        count = Math.Min(count, 1 << 20);
+    }
+
+    private static double Largest(Vector3D v) => Math.Max(v.X * v.X, Math.Max(v.Y * v.Y, v.Z * v.Z));
+}
