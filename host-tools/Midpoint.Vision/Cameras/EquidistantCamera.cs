@@ -1,0 +1,48 @@
+using Midpoint.Geometry;
+using Midpoint.Sensors;
+
+namespace Midpoint.Vision;
+
+/// <summary>A Kannala-Brandt fisheye: the image radius is an odd polynomial of the angle from the axis.</summary>
+internal sealed class EquidistantCamera : CameraModel
+{
+    private readonly RadialPolynomial radial;
+
+    public EquidistantCamera(CameraIntrinsics intrinsics)
+        : base(intrinsics) =>
+        radial = new(Coefficient(0), Coefficient(1), Coefficient(2), Coefficient(3), largestRadius: 0.98 * Math.PI);
+
+    private protected override bool TryLift(double x, double y, out Vector3D bearing)
+    {
+        double distorted = Math.Sqrt(x * x + y * y);
+        bearing = Vector3D.UnitZ;
+        if (distorted > 0 && distorted <= radial.DistortedLimit)
+        {
+            (double sine, double cosine) = Math.SinCos(radial.Invert(distorted, tolerance: 1e-8));
+            bearing = new(x * sine / distorted, y * sine / distorted, cosine);
+        }
+
+        return distorted <= radial.DistortedLimit;
+    }
+
+    private protected override bool TryFlatten(
+        Vector3D point, out double x, out double y, out Vector3D xByPoint, out Vector3D yByPoint)
+    {
+        double offAxis = Math.Sqrt(point.X * point.X + point.Y * point.Y);
+        double angle = Math.Atan2(offAxis, point.Z);
+        double scale = 1 / point.Z;
+        var scaleByPoint = new Vector3D(0, 0, -scale * scale);
+        if (angle > 1e-7)
+        {
+            scale = angle * radial.Gain(angle * angle) / offAxis;
+            var outward = new Vector3D(point.X, point.Y, 0) / offAxis;
+            Vector3D angleByPoint = (outward * point.Z - Vector3D.UnitZ * offAxis) / point.SquaredLength;
+            scaleByPoint = (angleByPoint * radial.Slope(angle * angle) - outward * scale) / offAxis;
+        }
+
+        (x, y) = (point.X * scale, point.Y * scale);
+        xByPoint = Vector3D.UnitX * scale + scaleByPoint * point.X;
+        yByPoint = Vector3D.UnitY * scale + scaleByPoint * point.Y;
+        return angle <= radial.Limit && double.IsFinite(x + y);
+    }
+}
