@@ -1,0 +1,78 @@
+using Midpoint.Geometry;
+using Midpoint.Geometry.Inertial;
+using Midpoint.Sensors;
+using Midpoint.Simulation.Motions;
+
+namespace Midpoint.Simulation.Sensors;
+
+/// <summary>The true rates, plus a walking bias, white noise and vibration, clipped to the range.</summary>
+internal sealed class SimulatedImu
+{
+    private const double WalkRateHz = 20;
+
+    private readonly Scenario scenario;
+    private readonly Trajectory trajectory;
+    private readonly ImuBias[] walk;
+
+    public SimulatedImu(Scenario scenario, Trajectory trajectory)
+    {
+        (this.scenario, this.trajectory) = (scenario, trajectory);
+        ImuOptions options = scenario.Imu;
+        Stated = new(options.Noise)
+        {
+            RateHz = options.RateHz,
+            AccelerometerRange = options.AccelerometerRange,
+            GyroscopeRange = options.GyroscopeRange,
+        };
+
+        var noise = new NoiseSource(scenario.Seed, "bias");
+        double scale = options.NoiseScale / Math.Sqrt(WalkRateHz);
+        walk = new ImuBias[(int)(scenario.Duration * WalkRateHz) + 2];
+        walk[0] = options.InitialBias ?? new(noise.GaussianVector(0.05), noise.GaussianVector(0.01));
+        for (int index = 1; index < walk.Length; index++)
+        {
+            walk[index] = new(
+                walk[index - 1].Accelerometer + noise.GaussianVector(options.Noise.AccelerometerRandomWalk * scale),
+                walk[index - 1].Gyroscope + noise.GaussianVector(options.Noise.GyroscopeRandomWalk * scale));
+        }
+    }
+
+    public ImuCalibration Stated { get; }
+
+    public ImuBias BiasAt(double time)
+    {
+        double place = Math.Clamp(time * WalkRateHz, 0, walk.Length - 1);
+        int index = Math.Min((int)place, walk.Length - 2);
+        return new(
+            Vector3D.Interpolate(walk[index].Accelerometer, walk[index + 1].Accelerometer, place - index),
+            Vector3D.Interpolate(walk[index].Gyroscope, walk[index + 1].Gyroscope, place - index));
+    }
+
+    public IEnumerable<Measurement> Measurements()
+    {
+        ImuOptions options = scenario.Imu;
+        var noise = new NoiseSource(scenario.Seed, "imu");
+        var ones = new Vector3D(1, 1, 1);
+        double toneRate = Math.Tau * 0.3 * options.RateHz, perSample = Math.Sqrt(options.RateHz);
+        Wobble gyroscopeTone = new(noise, (ones, toneRate)), accelerometerTone = new(noise, (ones, toneRate));
+        foreach (var (time, timeNs) in Schedule.Ticks(scenario, options.RateHz, phase: 0, options.Gaps))
+        {
+            TrueState truth = trajectory.At(time);
+            ImuBias bias = BiasAt(time);
+            double vibration = options.Vibration * trajectory.Pace(time);
+            double white = Math.Sqrt(options.NoiseScale * options.NoiseScale + vibration * vibration / 2);
+            Vector3D Error(Wobble tone, double density) =>
+                (noise.GaussianVector(white) + tone.At(time) * vibration) * (density * perSample);
+
+            Vector3D gyroscope = truth.AngularVelocity + bias.Gyroscope + Error(gyroscopeTone, options.Noise.GyroscopeNoiseDensity);
+            Vector3D accelerometer =
+                truth.SpecificForce + bias.Accelerometer + Error(accelerometerTone, options.Noise.AccelerometerNoiseDensity);
+            yield return new ImuMeasurement(
+                new(timeNs, Clip(gyroscope, options.GyroscopeRange), Clip(accelerometer, options.AccelerometerRange)));
+        }
+    }
+
+    private static Vector3D Clip(Vector3D reading, double? range) => range is double limit
+        ? new(Math.Clamp(reading.X, -limit, limit), Math.Clamp(reading.Y, -limit, limit), Math.Clamp(reading.Z, -limit, limit))
+        : reading;
+}
