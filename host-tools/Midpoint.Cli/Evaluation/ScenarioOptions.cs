@@ -1,0 +1,94 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Text.Json;
+using Midpoint.Geometry;
+using Midpoint.Sensors;
+using Midpoint.Simulation;
+
+namespace Midpoint.Cli.Evaluation;
+
+/// <summary>The options with which <c>simulate</c> and <c>sweep</c> describe a scenario.</summary>
+internal sealed class ScenarioOptions
+{
+    private const double LongestDuration = 86_400;
+
+    private static readonly Dictionary<string, MotionKind> Motions =
+        Enum.GetValues<MotionKind>().ToDictionary(kind => JsonNamingPolicy.KebabCaseLower.ConvertName(kind.ToString()));
+
+    private static readonly Dictionary<string, AidOptions> Aids = new()
+    {
+        ["gnss"] = new GnssOptions { BodyFromSensor = new(Rotation.Identity, new(-0.6, 0, 0.8)) },
+        ["position"] = new PositionOptions(),
+        ["pose"] = new PoseOptions(),
+        ["odometry"] = new OdometryOptions(),
+        ["wheel"] = new WheelOptions(),
+    };
+
+    private static readonly Dictionary<string, CameraIntrinsics> Lenses = new()
+    {
+        ["pinhole"] = new CameraOptions().Intrinsics,
+        ["equidistant"] = new(LensModel.Equidistant, 640, 480, 250, 250, 321.5, 238.2) { Distortion = [0.01, -0.005, 0.001, 0] },
+        ["unified"] = new(LensModel.Unified, 640, 480, 500, 500, 321.5, 238.2) { Xi = 0.9, Distortion = [-0.1, 0.02, 0, 0] },
+    };
+
+    private readonly Option<string> motion = Choice("--motion", "How the rig moves.", [.. Motions.Keys]);
+    private readonly Option<string> camera = Choice("--camera", "What the camera gives.", ["tracks", "images", "none"]);
+    private readonly Option<string> lens = Choice("--lens", "The camera's model.", [.. Lenses.Keys]);
+    private readonly Option<bool> stereo = new("--stereo") { Description = "Add a second camera, 11 cm to the right (a car: 50 cm)." };
+    private readonly Option<string[]> aids = List("--aid", "Add a sensor.", [.. Aids.Keys]);
+    private readonly Option<string[]> faults = List("--fault", "Add a fault.", [.. ScenarioFaults.Names]);
+    private readonly Option<string[]> rests = new("--rest") { Description = "Stand still between these seconds.", HelpName = "FROM:TO" };
+    private readonly Option<string[]> cruises = new("--cruise") { Description = "Hold the velocity between these seconds.", HelpName = "FROM:TO" };
+
+    public void AddTo(Command command)
+    {
+        foreach (Option option in (Option[])[motion, camera, lens, stereo, aids, faults, rests, cruises])
+        {
+            command.Add(option);
+        }
+    }
+
+    public Scenario Read(ParseResult parsed, int seed, double? duration)
+    {
+        if (duration is not (null or (>= 0.1 and <= LongestDuration)))
+        {
+            throw new InputException($"--duration must be from 0.1 to {LongestDuration} seconds.");
+        }
+
+        MotionKind kind = Motions[parsed.GetRequiredValue(motion)];
+        string[] aidNames = parsed.GetValue(aids) ?? [];
+        if (aidNames.Contains("wheel") && kind != MotionKind.Car)
+        {
+            throw new InputException("Wheels need a vehicle that rolls on them: add --motion car.");
+        }
+
+        var scenario = new Scenario
+        {
+            Seed = seed,
+            Motion = kind,
+            Rests = Intervals(parsed, rests),
+            Cruises = Intervals(parsed, cruises),
+            Aids = [.. aidNames.Select(name => Aids[name])],
+            Camera = parsed.GetValue(camera) == "none" ? null : new()
+            {
+                Images = parsed.GetValue(camera) == "images",
+                Intrinsics = Lenses[parsed.GetRequiredValue(lens)],
+                StereoBaseline = !parsed.GetValue(stereo) ? null : kind == MotionKind.Car ? 0.5 : 0.11,
+            },
+        };
+        return (parsed.GetValue(faults) ?? []).Aggregate(scenario with { Duration = duration ?? scenario.Duration }, ScenarioFaults.Add);
+    }
+
+    private static Option<string> Choice(string name, string description, string[] values) =>
+        new Option<string>(name) { Description = description, DefaultValueFactory = _ => values[0] }.AcceptOnlyFromAmong(values);
+
+    private static Option<string[]> List(string name, string description, string[] values) =>
+        new Option<string[]>(name) { Description = description + " May be repeated." }.AcceptOnlyFromAmong(values);
+
+    private static Interval[] Intervals(ParseResult parsed, Option<string[]> option) => [.. (parsed.GetValue(option) ?? []).Select(text =>
+        text.Split(':') is [string from, string to]
+        && double.TryParse(from, CultureInfo.InvariantCulture, out double start)
+        && double.TryParse(to, CultureInfo.InvariantCulture, out double end) && start >= 0 && end > start && end <= LongestDuration
+            ? new Interval(start, end)
+            : throw new InputException($"{option.Name} {text} is not a stretch of time. Give seconds from the start, such as 0:5."))];
+}

@@ -1,0 +1,153 @@
+using System.Globalization;
+using Midpoint.Geometry;
+using Midpoint.Sensors;
+
+namespace Midpoint.Recordings.Evaluation;
+
+/// <summary>Reads one trajectory file.</summary>
+internal sealed class TrajectoryReader(string path)
+{
+    private const string Expected = "Each row must be \"t x y z qx qy qz qw\" (TUM), or as in EuRoC's ground truth or states.csv.";
+
+    private readonly List<(decimal Stamp, TimedPose Pose)> rows = [];
+    private readonly List<long> skipped = [];
+    private TrajectoryColumns columns = TrajectoryColumns.Unnamed;
+    private int width;
+
+    public TrajectoryFile Read()
+    {
+        if (!File.Exists(path))
+        {
+            throw new InputException(path, null, "There is no such file.", "Give the path of a trajectory, such as trajectory.tum.");
+        }
+
+        long number = 0;
+        foreach (string text in File.ReadLines(path))
+        {
+            number++;
+            string line = text.Trim();
+            if (rows.Count == 0 && TrajectoryColumns.FromHeader(line) is TrajectoryColumns named)
+            {
+                columns = named;
+            }
+            else if (line.Length > 0 && line[0] is not ('#' or '%') && !TryAdd(line, number))
+            {
+                skipped.Add(number);
+            }
+        }
+
+        if (rows.Count == 0 || skipped.Count > rows.Count)
+        {
+            throw new InputException(path, skipped.Count > 0 ? skipped[0] : null, "It is not a list of poses.", Expected);
+        }
+
+        List<Finding> findings = [];
+        if (skipped.Count > 0)
+        {
+            findings.Add(new("bad-value", Severity.Warning,
+                $"{path}, line {skipped[0]}: skipped {skipped.Count} row(s) that do not hold a finite pose."));
+        }
+
+        return new(path, InOrder(findings), columns.Quaternion is [int w, int x, ..] && w < x, findings);
+    }
+
+    private static string[] Split(string line)
+    {
+        // Where something else separates the fields, a comma can only be a decimal one.
+        string[] fields = line.Contains(';') ? line.Replace(',', '.').Split(';')
+            : line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) is { Length: >= 4 } words && !words[0].EndsWith(',') && words[1] != ","
+                ? [.. words.Select(word => word.Replace(',', '.'))]
+                : line.Split(',');
+        return [.. fields.Select(field => field.Trim().Trim('"'))];
+    }
+
+    private bool TryAdd(string line, long number)
+    {
+        string[] fields = Split(line);
+        double Number(int column) =>
+            column < fields.Length && double.TryParse(fields[column], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                ? value
+                : double.NaN;
+        Vector3D Vector(ReadOnlySpan<int> at) => new(Number(at[0]), Number(at[1]), Number(at[2]));
+
+        Vector3D position = Vector(columns.Position);
+        if (!(position.Length < 1e12) || fields.Length < width || columns.Time >= fields.Length
+            || !decimal.TryParse(fields[columns.Time], NumberStyles.Float, CultureInfo.InvariantCulture, out decimal stamp))
+        {
+            return false;
+        }
+
+        if (rows.Count == 0)
+        {
+            Settle(fields.Count(field => field.Length > 0), line.Contains(',') && !fields[columns.Time].Contains('.'), number);
+        }
+
+        Rotation attitude = Rotation.Identity;
+        if (columns.Quaternion is int[] q)
+        {
+            var (w, v) = (Number(q[0]), Vector(q.AsSpan(1)));
+            double length = Math.Sqrt(w * w + v.SquaredLength);
+            if (!double.IsFinite(length))
+            {
+                return false;
+            }
+
+            attitude = Math.Abs(length - 1) < 0.05
+                ? Rotation.FromQuaternion(w, v.X, v.Y, v.Z)
+                : throw new InputException(path, number, $"The quaternion has length {length:G3}, not 1.", Expected);
+        }
+
+        Matrix3D Matrix(ReadOnlySpan<int> at) => new(Vector(at), Vector(at[3..]), Vector(at[6..]));
+        PoseUncertainty? uncertainty = columns.Covariance is int[] c ? new(Matrix(c), Matrix(c.AsSpan(9))) : null;
+        rows.Add((stamp, new(0, new(attitude, position)) { Uncertainty = uncertainty }));
+        return true;
+    }
+
+    /// <summary>The first row decides what the header left open. Commas and whole stamps are EuRoC's, which has w first.</summary>
+    private void Settle(int fields, bool likeEuroc, long number)
+    {
+        if (columns == TrajectoryColumns.Unnamed && fields is > 4 and < 8)
+        {
+            throw new InputException(path, number, $"The row has {fields} columns.", Expected);
+        }
+
+        if (columns.Quaternion is null && columns.Position is [1, 2, 3] && fields >= 8)
+        {
+            columns = columns with { Quaternion = likeEuroc ? [4, 5, 6, 7] : [7, 4, 5, 6] };
+        }
+
+        width = fields;
+    }
+
+    private List<TimedPose> InOrder(List<Finding> findings)
+    {
+        List<(decimal Stamp, TimedPose Pose)> ordered = [.. rows.DistinctBy(row => row.Stamp).OrderBy(row => row.Stamp)];
+        if (!ordered.Select(row => row.Stamp).SequenceEqual(rows.Select(row => row.Stamp)))
+        {
+            findings.Add(new("stamps-unordered", Severity.Warning,
+                $"{path}: the rows were put in order of time, and {rows.Count - ordered.Count} with a repeated stamp dropped."));
+        }
+
+        decimal largest = Math.Max(Math.Abs(ordered[0].Stamp), Math.Abs(ordered[^1].Stamp));
+        long unit = largest > long.MaxValue / 2 ? 1 : columns.NanosecondsPerTick ?? GuessUnit([.. ordered.Select(row => row.Stamp)]);
+        if (largest > long.MaxValue / 2 / unit)
+        {
+            throw new InputException(path, null, $"A time stamp of {largest} is out of range.", "Give seconds or nanoseconds.");
+        }
+
+        return [.. ordered.Select(row => row.Pose with { TimeNs = (long)Math.Round(row.Stamp * unit) })];
+    }
+
+    /// <summary>The unit in which the usual step between poses lies between 2 ms and a few seconds.</summary>
+    private static long GuessUnit(decimal[] stamps)
+    {
+        decimal[] steps = [.. stamps.Zip(stamps.Skip(1), (a, b) => b - a).Order()];
+        decimal step = steps.Length > 0 ? steps[steps.Length / 2] : 0;
+        bool tooLargeForSeconds = stamps[^1] > 4e9m;
+        bool dateInMicroseconds = stamps[^1] is > 1e15m and <= 4e15m;
+        return (step >= 9e5m && !dateInMicroseconds) || stamps[^1] > 4e15m ? 1
+            : step >= 2e3m || stamps[^1] > 4e12m ? 1_000
+            : tooLargeForSeconds || (step >= 5 && stamps.All(decimal.IsInteger)) ? 1_000_000
+            : Nanoseconds.PerSecond;
+    }
+}

@@ -1,0 +1,156 @@
+using System.Globalization;
+using Midpoint.Geometry;
+using Midpoint.Recordings.Evaluation;
+using Midpoint.Sensors;
+using StbImageWriteSharp;
+
+namespace Midpoint.Recordings.Writing;
+
+/// <summary>Writes measurements, as they come, to a folder in the EuRoC layout. It never overwrites a sensor's data.</summary>
+public sealed class RecordingWriter : IDisposable
+{
+    private const string PositionColumns = "x [m],y [m],z [m]";
+    private const string ImuColumns = "w_x [rad s^-1],w_y [rad s^-1],w_z [rad s^-1],a_x [m s^-2],a_y [m s^-2],a_z [m s^-2]";
+    private const string GnssColumns = "latitude [deg],longitude [deg],altitude [m],sigma_east [m],sigma_north [m],sigma_up [m]," +
+        "velocity_east [m s^-1],velocity_north [m s^-1],velocity_up [m s^-1]";
+
+    private readonly string folder;
+    private readonly Rig rig;
+    private readonly Dictionary<(string Sensor, string File), StreamWriter> tables = [];
+
+    /// <summary>Makes each sensor's folder under <c>mav0</c>, with its <c>sensor.yaml</c>.</summary>
+    /// <exception cref="InputException">The folder holds a recording already.</exception>
+    public RecordingWriter(string folder, Rig rig)
+    {
+        (this.folder, this.rig) = (folder, rig);
+        string sensors = Path.Combine(folder, "mav0");
+        if (Directory.Exists(sensors) && Directory.EnumerateFiles(sensors, "*", SearchOption.AllDirectories).Any())
+        {
+            throw new InputException(folder, null, "It holds a recording already.", "Choose another folder, or delete this one.");
+        }
+
+        File.WriteAllText(Path.Combine(SensorFolder("imu0"), "sensor.yaml"), SensorYaml.Of(rig.Imu));
+        foreach (CameraCalibration camera in rig.Cameras)
+        {
+            string? mask = camera.Mask is null ? null : WriteImage(camera.Mask, SensorFolder(camera.Name), "mask");
+            File.WriteAllText(Path.Combine(SensorFolder(camera.Name), "sensor.yaml"), SensorYaml.Of(camera, mask));
+        }
+
+        foreach (AidingCalibration aid in rig.Aids)
+        {
+            File.WriteAllText(Path.Combine(SensorFolder(aid.Name), "sensor.yaml"), SensorYaml.Of(aid));
+        }
+    }
+
+    /// <summary>Writes <c>groundtruth.tum</c>: the true poses of the IMU.</summary>
+    public void WriteTruth(IEnumerable<TimedPose> poses)
+    {
+        using var file = new StreamWriter(Path.Combine(folder, "groundtruth.tum")) { NewLine = "\n" };
+        file.WriteLine("# t x y z qx qy qz qw");
+        foreach (TimedPose pose in poses)
+        {
+            file.WriteLine(TrajectoryFile.Line(pose.TimeNs, pose.Pose));
+        }
+    }
+
+    /// <summary>Appends a measurement to its sensor's table. A board's deltas are not rows of a table, and are refused.</summary>
+    public void Write(Measurement measurement)
+    {
+        switch (measurement)
+        {
+            case ImuMeasurement { Sample: var sample }:
+                Row(Table("imu0", ImuColumns), $"{sample.TimeNs},{Cells(sample.Gyroscope)},{Cells(sample.Accelerometer)}");
+                break;
+            case ImageMeasurement image:
+                string camera = rig.Cameras[image.Camera].Name;
+                string name = WriteImage(image.Content, SensorFolder(Path.Combine(camera, "data")), Invariant($"{image.TimeNs}"));
+                Row(Table(camera, "filename"), $"{image.TimeNs},{name}");
+                break;
+            case TrackMeasurement tracks:
+                StreamWriter table = Table(rig.Cameras[tracks.Camera].Name, "id,u [px],v [px]", "tracks.csv");
+                foreach (TrackPoint point in tracks.Points.Span)
+                {
+                    Row(table, $"{tracks.TimeNs},{point.Id},{point.U:F3},{point.V:F3}");
+                }
+
+                break;
+            case AidingMeasurement aiding:
+                var (columns, cells) = Describe(aiding);
+                Row(Table(rig.Aids[aiding.Sensor].Name, columns), $"{aiding.TimeNs},{cells}");
+                break;
+            default:
+                throw new ArgumentException($"A {measurement.GetType().Name} cannot be written as a row.", nameof(measurement));
+        }
+    }
+
+    /// <summary>Hands all that was written to the operating system, so that it survives the end of this process.</summary>
+    public void Flush()
+    {
+        foreach (StreamWriter table in tables.Values)
+        {
+            table.Flush();
+        }
+    }
+
+    /// <inheritdoc/>
+    public void Dispose()
+    {
+        foreach (StreamWriter table in tables.Values)
+        {
+            table.Dispose();
+        }
+
+        tables.Clear();
+    }
+
+    private static string Invariant(FormattableString text) => text.ToString(CultureInfo.InvariantCulture);
+
+    private static void Row(StreamWriter table, FormattableString row) => table.WriteLine(Invariant(row));
+
+    private static string Cells(Vector3D? vector) => vector is var (x, y, z) ? Invariant($"{x},{y},{z}") : ",,";
+
+    private static (string Columns, string Cells) Describe(AidingMeasurement measurement)
+    {
+        static (string, string) OfPose(Pose pose) => (PositionColumns + ",qw,qx,qy,qz",
+            Invariant($"{Cells(pose.Position)},{pose.Rotation.W},{pose.Rotation.X},{pose.Rotation.Y},{pose.Rotation.Z}"));
+        return measurement switch
+        {
+            GnssMeasurement fix => (GnssColumns,
+                $"{Cells(new Vector3D(fix.LatitudeDegrees, fix.LongitudeDegrees, fix.Altitude))},{Cells(fix.Sigma)},{Cells(fix.Velocity)}"),
+            PositionMeasurement position => (PositionColumns, Cells(position.Position)),
+            PoseMeasurement pose => OfPose(pose.WorldFromSensor),
+            OdometryMeasurement odometry => OfPose(odometry.OdometryFromSensor),
+            WheelMeasurement wheels => ("left [m s^-1],right [m s^-1]", Invariant($"{wheels.LeftSpeed},{wheels.RightSpeed}")),
+            _ => throw new ArgumentException($"A {measurement.GetType().Name} has no table.", nameof(measurement)),
+        };
+    }
+
+    /// <summary>Stores an image, as it is where it is encoded already, and returns the file's name.</summary>
+    private static string WriteImage(ImageContent content, string imageFolder, string stem)
+    {
+        if (content is GrayImage gray)
+        {
+            using FileStream file = File.Create(Path.Combine(imageFolder, stem + ".png"));
+            new ImageWriter().WritePng(gray.Pixels.ToArray(), gray.Width, gray.Height, ColorComponents.Grey, file);
+            return stem + ".png";
+        }
+
+        ReadOnlySpan<byte> bytes = content is ImageFile source ? File.ReadAllBytes(source.Path) : ((EncodedImage)content).Bytes.Span;
+        string name = stem + (bytes is [0xFF, 0xD8, ..] ? ".jpg" : ".png");
+        File.WriteAllBytes(Path.Combine(imageFolder, name), bytes);
+        return name;
+    }
+
+    private string SensorFolder(string sensor) => Directory.CreateDirectory(Path.Combine(folder, "mav0", sensor)).FullName;
+
+    private StreamWriter Table(string sensor, string columns, string file = "data.csv")
+    {
+        if (!tables.TryGetValue((sensor, file), out StreamWriter? table))
+        {
+            table = tables[(sensor, file)] = new StreamWriter(Path.Combine(SensorFolder(sensor), file)) { NewLine = "\n" };
+            table.WriteLine($"#timestamp [ns],{columns}");
+        }
+
+        return table;
+    }
+}
