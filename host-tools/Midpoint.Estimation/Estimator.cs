@@ -1,0 +1,184 @@
+using Midpoint.Geometry;
+using Midpoint.Geometry.Inertial;
+using Midpoint.Optimization;
+using Midpoint.Sensors;
+
+namespace Midpoint.Estimation;
+
+/// <summary>
+/// Fuses an IMU with cameras' tracks and aiding sensors in a sliding window. Give it measurements in order of time, from one
+/// thread; it raises its events from within <see cref="Add"/> and <see cref="Finish"/>.
+/// </summary>
+public sealed class Estimator
+{
+    /// <summary>The time between states where no frame gives one.</summary>
+    internal const long TickNs = 100_000_000;
+
+    private readonly Rig _rig;
+    private readonly InertialHistory _inertial;
+    private readonly WindowStepper _stepper;
+    private readonly FrameStore _frames;
+    private readonly Supervisor _supervisor;
+    private BodyState _propagated = new(long.MinValue, Pose.Identity, default, default);
+    private long _clockNs = long.MinValue, _propagatedFromNs = long.MinValue;
+    private int _lateFrames;
+
+    /// <summary>An estimator that has seen nothing yet.</summary>
+    /// <exception cref="InputException">An option is out of range.</exception>
+    public Estimator(Rig rig, EstimatorOptions? options = null)
+    {
+        options = (options ?? new EstimatorOptions()).Validated();
+        _rig = rig;
+        _inertial = new InertialHistory(rig.Imu.GyroscopeRange, rig.Imu.AccelerometerRange);
+        _stepper = new WindowStepper(rig, _inertial, options);
+        _frames = new FrameStore(_stepper.Cameras.Lenses, options.Residual);
+        _supervisor = new Supervisor(_stepper, _frames, options);
+        _supervisor.Estimated += estimate => Estimated?.Invoke(estimate);
+        _supervisor.Smoothed += estimate => Smoothed?.Invoke(estimate);
+        _supervisor.Reported += Report;
+        _supervisor.KeyframeAdded += frame => KeyframeAdded?.Invoke(new KeyframeView(
+            _stepper.Window.Newest.TimeNs, frame.CameraTimeNs, _stepper.Window.Newest.WorldFromBody, _stepper.Cameras.BodyFromFirst,
+            _stepper.Map.Describe(frame)));
+    }
+
+    /// <summary>Each state as it is first known: one for each frame, and ten a second while no frames come.</summary>
+    public event Action<Estimate>? Estimated;
+
+    /// <summary>The same states, in the same order, at their last refinement. They keep the covariance that they first had.</summary>
+    public event Action<Estimate>? Smoothed;
+
+    /// <summary>The latest estimate carried on to each IMU sample or knot as that arrives, for control loops.</summary>
+    public event Action<Estimate>? Propagated;
+
+    /// <summary>A frame has become a keyframe.</summary>
+    public event Action<KeyframeView>? KeyframeAdded;
+
+    /// <summary>The window has a new state and is about to be solved: the moment to add factors of your own.</summary>
+    public event Action<SlidingWindow>? Solving
+    {
+        add => _stepper.Solving += value;
+        remove => _stepper.Solving -= value;
+    }
+
+    /// <summary>Something is wrong with the data.</summary>
+    public event Action<Finding>? Reported;
+
+    /// <summary>While there is no estimate: what is missing, as measured against needed, and what helps. Otherwise null.</summary>
+    public string? Waiting => _supervisor.IsRunning ? null : _inertial.IsEmpty ? "No IMU data has come." : _supervisor.Lack;
+
+    /// <summary>How often the window has diverged and started again.</summary>
+    public int Resets => _supervisor.Resets;
+
+    /// <summary>The rig with its calibration as now estimated.</summary>
+    public Rig Calibration => _rig with { Cameras = _stepper.Cameras.Calibration };
+
+    /// <summary>The IMU's noise as learnt from the residuals.</summary>
+    public ImuNoise AdaptedNoise => _stepper.Window.Noise;
+
+    /// <summary>The last frame's solve.</summary>
+    public SolverSummary LastSolve => _stepper.LastSolve;
+
+    /// <summary>Takes an IMU sample, a board's delta, a camera's tracks or an aiding measurement, and copies what it keeps.</summary>
+    public void Add(Measurement measurement)
+    {
+        _clockNs = Math.Max(_clockNs, measurement.TimeNs);
+        switch (measurement)
+        {
+            case ImuMeasurement imu:
+                _inertial.Add(imu.Sample);
+                break;
+            case DeltaMeasurement delta:
+                _inertial.Add(delta.Delta);
+                break;
+            case TrackMeasurement tracks when (uint)tracks.Camera < (uint)_rig.Cameras.Count:
+                _lateFrames += _frames.Add(tracks) ? 0 : 1;
+                break;
+            case AidingMeasurement aid when (uint)aid.Sensor < (uint)_rig.Aids.Count:
+                _stepper.Aids?.Add(aid);
+                break;
+            default:
+                throw new ArgumentException($"The rig has no sensor for this {measurement.GetType().Name}, or it is an image still to be tracked.");
+        }
+
+        Drain(isLast: false);
+        if (Propagated is not null && _supervisor.IsRunning)
+        {
+            Propagate();
+        }
+    }
+
+    /// <summary>Processes what is still waiting, and raises <see cref="Smoothed"/> for the states left in the window.</summary>
+    public void Finish()
+    {
+        Drain(isLast: true);
+        if (_supervisor.IsRunning)
+        {
+            _stepper.Smoother.Release(int.MaxValue);
+            Report(_rig.Cameras.Count > 0 ? CalibrationFindings.TimeOffset(_stepper.Cameras) : null);
+            Report(CalibrationFindings.Noise(_rig.Imu.Noise, AdaptedNoise));
+        }
+
+        Report(_lateFrames == 0 ? null : new Finding("frames-dropped", Severity.Warning,
+            $"{_lateFrames} frames were left out: they came twice, out of order, or long before the IMU's data for their time."));
+    }
+
+    private void Report(Finding? finding)
+    {
+        if (finding is not null)
+        {
+            Reported?.Invoke(finding);
+        }
+    }
+
+    /// <summary>Processes each frame that the IMU has reached, and a tick wherever a frame is overdue.</summary>
+    private void Drain(bool isLast)
+    {
+        while (!_inertial.IsEmpty)
+        {
+            Frame? frame = _frames.Next;
+            long frameNs = frame is null ? long.MaxValue : _stepper.Cameras.ToImuTime(frame.CameraTimeNs);
+            long tickNs = (_supervisor.TimeNs ?? _inertial.StartNs) + TickNs;
+
+            // Ticks wait for a frame that may be on its way, and fill only a gap of more than two frames.
+            long graceNs = _rig.Cameras.Count == 0 ? 0 : Math.Max(2 * _frames.PeriodNs, TickNs / 2);
+            bool isGap = _frames.Recent.Count == 0 || tickNs > _stepper.Cameras.ToImuTime(_frames.Recent[^1].CameraTimeNs) + TickNs;
+            long quietNs = frame is not null ? frameNs : isLast ? long.MaxValue : Math.Min(_stepper.Cameras.ToImuTime(_clockNs), _clockNs);
+            if (tickNs <= _inertial.EndNs && tickNs + (isGap && frame is not null ? TickNs / 10 : graceNs) < quietNs)
+            {
+                _supervisor.Process(tickNs, null);
+            }
+            else if (frame is not null && (isLast ? frameNs <= _inertial.EndNs + TickNs : frameNs <= _inertial.EndNs && FrameStore.IsClosed(frame, _clockNs)))
+            {
+                _frames.Take();
+                if (frameNs >= _inertial.StartNs)
+                {
+                    _supervisor.Process(frameNs, frame);
+                }
+            }
+            else
+            {
+                return;
+            }
+
+            long neededNs = (_supervisor.TimeNs ?? _inertial.StartNs) - MountingMonitor.MemoryNs;
+            _inertial.DropBefore(_supervisor.IsRunning ? Math.Min(neededNs, _stepper.Window.States[0].TimeNs) : neededNs);
+        }
+    }
+
+    private void Propagate()
+    {
+        SlidingWindow window = _stepper.Window;
+        long sentNs = Math.Max(_propagated.TimeNs, window.Newest.TimeNs - 1);
+        if (_propagatedFromNs != window.Newest.TimeNs)
+        {
+            _propagatedFromNs = window.Newest.TimeNs;
+            _propagated = window.Newest.Values.Propagate(_inertial, sentNs, window.Gravity);
+        }
+
+        while (_inertial.NextBoundaryAfter(_propagated.TimeNs) is var timeNs and < long.MaxValue)
+        {
+            _propagated = _propagated.Propagate(_inertial, timeNs, window.Gravity);
+            Propagated?.Invoke(_supervisor.Publish(_supervisor.Latest, _propagated));
+        }
+    }
+}

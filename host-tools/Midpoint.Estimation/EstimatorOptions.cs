@@ -1,0 +1,98 @@
+using Midpoint.Sensors;
+
+namespace Midpoint.Estimation;
+
+/// <summary>What is done with the stated pose of the cameras on the body.</summary>
+public enum ExtrinsicMode
+{
+    /// <summary>Refined as far as the motion reveals it. A rotation that is plainly wrong is replaced.</summary>
+    Refine,
+
+    /// <summary>Taken as exact.</summary>
+    Fixed,
+
+    /// <summary>The stated rotation is ignored: the estimator waits until turns about two axes have revealed it.</summary>
+    Find,
+}
+
+/// <summary>Where a camera's residual is measured.</summary>
+public enum CameraResidual
+{
+    /// <summary>On the unit sphere, which serves any lens.</summary>
+    Sphere,
+
+    /// <summary>On the normalised image plane. Points over 80° off the axis are not used.</summary>
+    Plane,
+}
+
+/// <summary>The estimator's settings. The defaults are meant for every rig.</summary>
+public sealed record EstimatorOptions
+{
+    /// <summary>In m/s².</summary>
+    public double Gravity { get; init; } = 9.81;
+
+    /// <summary>How many keyframes the window holds.</summary>
+    public int Keyframes { get; init; } = 16;
+
+    /// <summary>How many of the newest keyframes keep their velocity and biases when there is a camera. The others are poses.</summary>
+    public int InertialKeyframes { get; init; } = 3;
+
+    /// <summary>The least time between keyframes, in seconds.</summary>
+    public double MinKeyframeInterval { get; init; } = 0.1;
+
+    /// <summary>The most time between keyframes, in seconds.</summary>
+    public double MaxKeyframeInterval { get; init; } = 0.4;
+
+    /// <summary>The travel that makes a keyframe, as a share of the distance to the scene.</summary>
+    public double KeyframeParallax { get; init; } = 0.02;
+
+    /// <summary>The most Gauss-Newton steps for one frame. Most frames need one.</summary>
+    public int MaxIterations { get; init; } = 4;
+
+    /// <summary>Where a camera's residual is measured.</summary>
+    public CameraResidual Residual { get; init; }
+
+    /// <summary>The white noise of a track in pixels, to start from.</summary>
+    public double PixelNoise { get; init; } = 0.5;
+
+    /// <summary>The drift of a track in pixels per √s, to start from.</summary>
+    public double PixelDrift { get; init; } = 0.2;
+
+    /// <summary>Whether the noise of the IMU and of the tracks is learnt from the residuals.</summary>
+    public bool AdaptNoise { get; init; } = true;
+
+    /// <summary>How far the accelerometer's bias may be from zero at the start, in m/s² (one standard deviation).</summary>
+    public double AccelerometerBiasSigma { get; init; } = 0.2;
+
+    /// <summary>What is done with the stated pose of the cameras.</summary>
+    public ExtrinsicMode Extrinsic { get; init; }
+
+    /// <summary>Whether the cameras' time offset is searched for and refined.</summary>
+    public bool EstimateTimeOffset { get; init; } = true;
+
+    /// <summary>Whether residuals are differentiated numerically, to compare with the analytic Jacobians.</summary>
+    public bool NumericJacobians { get; init; }
+
+    internal EstimatorOptions Validated()
+    {
+        Require("gravity", Gravity, 0.1, 30);
+        Require("keyframes", Keyframes, 4, 60);
+        Require("inertial_keyframes", InertialKeyframes, 2, 60);
+        Require("min_keyframe_interval", MinKeyframeInterval, 0, 2);
+        Require("max_keyframe_interval", MaxKeyframeInterval, MinKeyframeInterval, 2);
+        Require("keyframe_parallax", KeyframeParallax, 0, 1);
+        Require("max_iterations", MaxIterations, 1, 100);
+        Require("pixel_noise", PixelNoise, 0.01, 20);
+        Require("pixel_drift", PixelDrift, 0.001, 20);
+        Require("accelerometer_bias_sigma", AccelerometerBiasSigma, 1e-4, 5);
+        return this;
+    }
+
+    private static void Require(string key, double value, double least, double most)
+    {
+        if (!(value >= least && value <= most))
+        {
+            throw new InputException(FormattableString.Invariant($"estimator.{key} is {value}. Set it between {least} and {most}."));
+        }
+    }
+}

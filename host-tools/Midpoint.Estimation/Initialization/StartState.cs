@@ -1,0 +1,38 @@
+using Midpoint.Geometry;
+using Midpoint.Optimization;
+
+namespace Midpoint.Estimation;
+
+/// <summary>A state from which a window can begin, and how well it is known (standard deviations, in SI units).</summary>
+internal readonly record struct StartState(BodyState State, double VelocitySigma, double TiltSigma, double GyroscopeBiasSigma)
+{
+    /// <summary>Position and yaw are a matter of choice unless a sensor measures them: then give their real uncertainty.</summary>
+    public double PositionSigma { get; init; } = 1e-3;
+
+    public double YawSigma { get; init; } = 1e-4;
+
+    /// <summary>Moves the start to the position and yaw of an earlier estimate, with that estimate's uncertainty.</summary>
+    public StartState TiedTo(in Estimate anchor)
+    {
+        Rotation attitude = State.WorldFromBody.Rotation;
+        Rotation turn = Rotation.Exp(Vector3D.UnitZ * (anchor.WorldFromBody.Rotation * attitude.Inverse()).Yaw);
+        return this with
+        {
+            State = State with { WorldFromBody = new Pose(turn * attitude, anchor.WorldFromBody.Position), Velocity = turn * State.Velocity },
+            PositionSigma = Math.Max(PositionSigma, Math.Sqrt(anchor.Covariance.Position.Trace / 3)),
+            YawSigma = Math.Max(YawSigma, Math.Sqrt(anchor.Covariance.Attitude[2, 2])),
+        };
+    }
+
+    public AnchorFactor Anchor(WindowState state) => new(state, PositionSigma, TiltSigma, YawSigma);
+
+    /// <summary>A prior on the velocity and the biases that a state has now.</summary>
+    public PriorFactor MotionPrior(WindowState state, double accelerometerBiasSigma)
+    {
+        Span<double> sigmas = stackalloc double[9];
+        sigmas[..3].Fill(VelocitySigma);
+        sigmas[3..6].Fill(accelerometerBiasSigma);
+        sigmas[6..].Fill(GyroscopeBiasSigma);
+        return new PriorFactor(state.MotionBlock, Whitening.FromSigmas(sigmas));
+    }
+}

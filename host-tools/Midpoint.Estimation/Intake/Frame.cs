@@ -1,0 +1,85 @@
+using System.Runtime.InteropServices;
+using Midpoint.Geometry;
+using Midpoint.Sensors;
+using Midpoint.Vision;
+
+namespace Midpoint.Estimation;
+
+/// <summary>A track point with its unit bearing, and the derivatives of its pixel by that bearing.</summary>
+internal readonly record struct Sighting(TrackPoint Point, Vector3D Bearing, Vector3D UByBearing, Vector3D VByBearing);
+
+/// <summary>What the cameras saw at one time, in order of track id. Frames are reused.</summary>
+internal sealed class Frame(int cameras)
+{
+    private readonly List<Sighting>[] _sightings = [.. Enumerable.Range(0, cameras).Select(_ => new List<Sighting>())];
+    private readonly bool[] _arrived = new bool[cameras];
+
+    public long CameraTimeNs { get; private set; }
+
+    /// <summary>The pose that was published for it, to which a new start can be tied.</summary>
+    public Estimate? Published { get; set; }
+
+    public bool IsComplete => Array.IndexOf(_arrived, false) < 0;
+
+    public ReadOnlySpan<Sighting> this[int camera] => CollectionsMarshal.AsSpan(_sightings[camera]);
+
+    public bool Has(int camera) => _arrived[camera];
+
+    public void Begin(long cameraTimeNs)
+    {
+        (CameraTimeNs, Published) = (cameraTimeNs, null);
+        Array.Clear(_arrived);
+        Array.ForEach(_sightings, static list => list.Clear());
+    }
+
+    /// <summary>Leaves out points that the lens cannot have seen, and all but the first point of an id.</summary>
+    /// <param name="leastForward">The least z that a bearing may have.</param>
+    public void Fill(int camera, CameraModel lens, ReadOnlySpan<TrackPoint> points, double leastForward)
+    {
+        List<Sighting> list = _sightings[camera];
+        bool isOrdered = _arrived[camera] = true;
+        foreach (TrackPoint point in points)
+        {
+            if (lens.TryUnproject(point.U, point.V, out Vector3D bearing) && bearing.Z >= leastForward
+                && lens.TryProject(bearing, out _, out _, out Vector3D uByBearing, out Vector3D vByBearing))
+            {
+                isOrdered &= list.Count == 0 || list[^1].Point.Id < point.Id;
+                list.Add(new Sighting(point, bearing, uByBearing, vByBearing));
+            }
+        }
+
+        if (!isOrdered)
+        {
+            list.Sort(static (a, b) => a.Point.Id.CompareTo(b.Point.Id));
+            for (int i = list.Count - 1; i > 0; i--)
+            {
+                if (list[i].Point.Id == list[i - 1].Point.Id)
+                {
+                    list.RemoveAt(i);
+                }
+            }
+        }
+    }
+
+    /// <summary>The bearings of the tracks that the first camera saw both here and in a later frame.</summary>
+    public ReadOnlySpan<BearingPair> Match(Frame later, List<BearingPair> pairs)
+    {
+        pairs.Clear();
+        ReadOnlySpan<Sighting> others = later[0];
+        int next = 0;
+        foreach (ref readonly Sighting sighting in this[0])
+        {
+            while (next < others.Length && others[next].Point.Id < sighting.Point.Id)
+            {
+                next++;
+            }
+
+            if (next < others.Length && others[next].Point.Id == sighting.Point.Id)
+            {
+                pairs.Add(new BearingPair(sighting.Bearing, others[next].Bearing));
+            }
+        }
+
+        return CollectionsMarshal.AsSpan(pairs);
+    }
+}

@@ -1,0 +1,74 @@
+using Midpoint.Geometry;
+using Midpoint.Sensors;
+using Midpoint.Vision;
+
+namespace Midpoint.Estimation;
+
+/// <summary>Groups the cameras' tracks into frames, holds them until the IMU has caught up, and remembers the last few seconds.</summary>
+internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, CameraResidual residual)
+{
+    /// <summary>Cameras whose stamps are this close fired together.</summary>
+    private const long TogetherNs = 2_000_000;
+
+    private const long MemoryNs = 4 * Nanoseconds.PerSecond;
+    private const int MostWaiting = 256;
+
+    private readonly Queue<Frame> _waiting = [];
+    private readonly Stack<Frame> _spare = [];
+    private readonly List<Frame> _recent = [];
+    private Frame? _latest;
+
+    /// <summary>The frames that have been taken, oldest first.</summary>
+    public IReadOnlyList<Frame> Recent => _recent;
+
+    /// <summary>The oldest frame that has not been taken.</summary>
+    public Frame? Next => _waiting.TryPeek(out Frame? frame) ? frame : null;
+
+    /// <summary>The usual time between frames.</summary>
+    public long PeriodNs { get; private set; }
+
+    /// <summary>Whether no more cameras can add to a frame, now that measurements have reached a time.</summary>
+    public static bool IsClosed(Frame frame, long clockNs) => frame.IsComplete || clockNs > frame.CameraTimeNs + TogetherNs;
+
+    /// <summary>False if the tracks came too late, or if the IMU is so far behind that the oldest frame had to go.</summary>
+    public bool Add(TrackMeasurement tracks)
+    {
+        bool joins = _latest is not null && Math.Abs(tracks.TimeNs - _latest.CameraTimeNs) <= TogetherNs;
+        if (joins ? _waiting.Count == 0 || _latest!.Has(tracks.Camera) : tracks.TimeNs < _latest?.CameraTimeNs)
+        {
+            return false;
+        }
+
+        bool isFull = !joins && _waiting.Count == MostWaiting;
+        if (!joins)
+        {
+            long periodNs = Math.Min(tracks.TimeNs - _latest?.CameraTimeNs ?? 0, Nanoseconds.PerSecond / 2);
+            PeriodNs += PeriodNs == 0 ? periodNs : (periodNs - PeriodNs) / 8;
+            _latest = isFull ? _waiting.Dequeue() : _spare.TryPop(out Frame? spare) ? spare : new Frame(lenses.Count);
+            _latest.Begin(tracks.TimeNs);
+            _waiting.Enqueue(_latest);
+        }
+
+        _latest!.Fill(tracks.Camera, lenses[tracks.Camera], tracks.Points.Span, residual == CameraResidual.Plane ? PlaneResidual.LeastForward : -1);
+        return !isFull;
+    }
+
+    /// <summary>Moves <see cref="Next"/> to the end of <see cref="Recent"/>.</summary>
+    public Frame Take()
+    {
+        Frame frame = _waiting.Dequeue();
+        _recent.Add(frame);
+        ForgetBefore(frame.CameraTimeNs - MemoryNs);
+        return frame;
+    }
+
+    /// <summary>Forgets earlier frames, but never the last one taken.</summary>
+    public void ForgetBefore(long cameraTimeNs)
+    {
+        while (_recent.Count > 1 && _recent[0].CameraTimeNs < cameraTimeNs)
+        {
+            _spare.Push(_recent[0]);
+            _recent.RemoveAt(0);
+        }
+    }
+}

@@ -1,0 +1,161 @@
+using Midpoint.Geometry.Inertial;
+using Midpoint.Optimization;
+using Midpoint.Sensors;
+
+namespace Midpoint.Estimation;
+
+/// <summary>The life of a running window: add a state, solve, judge, and slide in one of two ways.</summary>
+internal sealed class WindowStepper
+{
+    private readonly EstimatorOptions _options;
+    private readonly SolverOptions _solverOptions;
+    private readonly Solver _solver = new();
+    private readonly KeyframePolicy _keyframes;
+    private readonly ImuNoiseLearner _noise;
+    private long _learntNs;
+
+    public WindowStepper(Rig rig, InertialHistory inertial, EstimatorOptions options)
+    {
+        _options = options;
+        _noise = new ImuNoiseLearner(rig.Imu.Noise, options.AdaptNoise);
+        Cameras = new CameraRig(rig.Cameras, options);
+        Window = new SlidingWindow(inertial, _noise.Noise, Cameras.Count, options);
+        Map = new LandmarkMap(Window, Cameras, options, Math.Max(options.Keyframes, MotionInitializer.MostStates) + 2);
+        Smoother = new Smoother(Window);
+        _keyframes = new KeyframePolicy(Window, Map, options);
+        _solverOptions = new SolverOptions
+        {
+            Method = SolverMethod.GaussNewton,
+            MaxIterations = options.MaxIterations,
+
+            // Fitting the noise of a new frame gains up to about this much, however well it was predicted.
+            AbsoluteTolerance = Tune.Get("TOL", 150),
+            EvaluateFinalCost = false,
+        };
+    }
+
+    public event Action<SlidingWindow>? Solving;
+
+    public SlidingWindow Window { get; }
+
+    public CameraRig Cameras { get; }
+
+    public LandmarkMap Map { get; }
+
+    public Smoother Smoother { get; }
+
+    public HealthMonitor Health { get; } = new();
+
+    public IAidingSensors? Aids { get; set; }
+
+    public SolverSummary LastSolve => _solver.Summary;
+
+    /// <summary>Begins a window with one state, and with that state's frame if it has one.</summary>
+    public void Begin(in StartState start, Frame? frame)
+    {
+        WindowState first = Window.Begin(start.State);
+        Window.Problem.Add(start.Anchor(first));
+        Window.Problem.Add(start.MotionPrior(first, _options.AccelerometerBiasSigma));
+        if (Cameras.Count > 0)
+        {
+            Map.Begin();
+            Map.Observe(frame);
+            Map.StartTracks(frame);
+        }
+
+        Adopt();
+    }
+
+    /// <summary>Takes over a window that has just been filled.</summary>
+    public void Adopt()
+    {
+        _learntNs = Window.States[0].TimeNs;
+        Health.Begin(Window.Newest.TimeNs);
+        Aids?.Begin();
+    }
+
+    /// <summary>Adds a later state. One that was no keyframe makes way for it.</summary>
+    public void Advance(long timeNs, Frame? frame)
+    {
+        if (!Window.Newest.IsKeyframe)
+        {
+            Map.Forget(Window.Newest);
+            Window.RemoveNewest();
+        }
+
+        Window.Reintegrate(all: false);
+        Window.Append(timeNs);
+        if (Cameras.Count > 0)
+        {
+            Map.Observe(frame);
+        }
+    }
+
+    /// <summary>Solves the window, and decides whether its newest state is a keyframe.</summary>
+    public Estimate Solve(Frame? frame)
+    {
+        WindowState newest = Window.Newest;
+        Aids?.BeforeSolve();
+        Solving?.Invoke(Window);
+        bool isFinite = _solver.Solve(Window.Problem, _solverOptions).Termination != Termination.NotFinite;
+        var (seen, inliers) = Cameras.Count > 0 ? Map.Review(cut: false) : default;
+        BodyState state = newest.Values;
+        Health health = Health.Judge(state, isFinite, seen, inliers, Aids?.IsHolding ?? false);
+        var estimate = new Estimate(state.TimeNs, state.WorldFromBody, state.Velocity, state.Bias, Window.CovarianceOf(newest), health);
+        newest.IsKeyframe = Window.States.Count < 2 || _keyframes.IsKeyframe(seen, frame is null ? 0 : frame[0].Length);
+        if (newest.IsKeyframe && Cameras.Count > 0)
+        {
+            // When most tracks miss, the fault is the pose's, and cutting them would only hide it.
+            Map.Review(cut: inliers >= seen / 2);
+            Map.StartTracks(frame);
+        }
+
+        if (Tune.Log) { Console.Error.WriteLine($"{state.TimeNs / 1000000 % 1000000} kf {newest.IsKeyframe} n {Window.States.Count} {inliers}/{seen} it {LastSolve.Iterations.Count} {LastSolve.InitialCost:F0}>{LastSolve.FinalCost:F0} v {state.Velocity.Length:F3} ba {state.Bias.Accelerometer:F3} g {_noise.Noise.GyroscopeNoiseDensity:E1} a {_noise.Noise.AccelerometerNoiseDensity:E1} px {Map.Noise.White:F2} {Map.Noise.Drift:F2} rho {Map.TypicalInverseDepth:F2} td {Cameras.TimeOffset * 1e3:F2} {Cameras.BodyFromFirst.Position}"); }
+        return estimate;
+    }
+
+    /// <summary>
+    /// After a keyframe, moves the oldest states into the prior. Nothing goes until the window is full, so the first
+    /// seconds are solved again and again before their linearisation is frozen.
+    /// </summary>
+    public void Slide()
+    {
+        int count = Window.States.Count, leaving = Math.Max(count - _options.Keyframes, 0);
+        if (!Window.Newest.IsKeyframe)
+        {
+            return;
+        }
+
+        int firstInertial = Cameras.Count == 0 ? leaving : Math.Min(count - _options.InertialKeyframes, Window.FirstInertial + 3);
+        LearnNoise(leaving > 0 ? Math.Max(firstInertial, leaving) : count - Math.Max(_options.InertialKeyframes, 6));
+        if (leaving == 0)
+        {
+            return;
+        }
+
+        Smoother.Release(leaving);
+        if (Cameras.Count > 0)
+        {
+            Map.Slide(leaving, firstInertial);
+        }
+        else
+        {
+            Window.Slide(leaving, firstInertial, null);
+        }
+    }
+
+    /// <summary>Learns, once each, from the IMU factors that lead up to the state at an index.</summary>
+    private void LearnNoise(int last)
+    {
+        for (int i = Window.FirstInertial + 1; i <= last; i++)
+        {
+            if (Window.States[i].TimeNs > _learntNs)
+            {
+                _learntNs = Window.States[i].TimeNs;
+                _noise.Learn(Window.States[i].Incoming!, Window.Problem.Posterior);
+            }
+        }
+
+        Window.Noise = _noise.Noise;
+    }
+}

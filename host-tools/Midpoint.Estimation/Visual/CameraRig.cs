@@ -1,0 +1,137 @@
+using Midpoint.Geometry;
+using Midpoint.Optimization;
+using Midpoint.Sensors;
+using Midpoint.Vision;
+
+namespace Midpoint.Estimation;
+
+/// <summary>
+/// The cameras as one rigid head, whose pose on the body and whose time offset are unknowns of the window.
+/// Their priors keep them at the stated values for as long as the motion says nothing about them.
+/// </summary>
+internal sealed class CameraRig
+{
+    private static readonly double PositionSigma = Tune.Get("EXTP", 0.015), RotationSigma = Tune.Get("EXTR", 0.02), TimeSigma = Tune.Get("EXTT", 0.015);
+
+    private readonly Pose[] _firstFromCamera;
+    private readonly EstimatorOptions _options;
+
+    public CameraRig(IReadOnlyList<CameraCalibration> cameras, EstimatorOptions options)
+    {
+        (Stated, _options) = (cameras, options);
+        Lenses = [.. cameras.Select(camera => CameraModel.Create(camera.Intrinsics))];
+        _firstFromCamera = [.. cameras.Select(camera => cameras[0].BodyFromCamera.Inverse() * camera.BodyFromCamera)];
+        ExtrinsicBlock.UsesFirstEstimate = TimeOffsetBlock.UsesFirstEstimate = false;
+        if (cameras.Count > 0)
+        {
+            (BodyFromFirst, TimeOffset) = (cameras[0].BodyFromCamera, cameras[0].TimeOffset);
+        }
+    }
+
+    public IReadOnlyList<CameraCalibration> Stated { get; }
+
+    public IReadOnlyList<CameraModel> Lenses { get; }
+
+    public int Count => Stated.Count;
+
+    /// <summary>The angle of one pixel at the first camera's centre.</summary>
+    public double PixelAngle => Lenses[0].PixelAngle;
+
+    public ParameterBlock ExtrinsicBlock { get; } = new(PoseManifold.Instance);
+
+    public ParameterBlock TimeOffsetBlock { get; } = new(0.0);
+
+    public Pose BodyFromFirst
+    {
+        get => PoseManifold.Read(ExtrinsicBlock.Values);
+        set => PoseManifold.Write(value, ExtrinsicBlock.Values);
+    }
+
+    public double TimeOffset
+    {
+        get => TimeOffsetBlock.Values[0];
+        set => TimeOffsetBlock.Values[0] = value;
+    }
+
+    /// <summary>The cameras' calibration as now estimated.</summary>
+    public CameraCalibration[] Calibration => [.. Stated.Select((camera, index) => camera with
+    {
+        BodyFromCamera = BodyFromFirst * _firstFromCamera[index],
+        TimeOffset = TimeOffset,
+    })];
+
+    public long ToImuTime(long cameraTimeNs) => cameraTimeNs + Nanoseconds.FromSeconds(TimeOffset);
+
+    /// <summary>Adds the two blocks to a new problem, with priors around their present values.</summary>
+    public void Join(Problem problem)
+    {
+        problem.Add(new PriorFactor(
+            ExtrinsicBlock, Whitening.FromSigmas(PositionSigma, PositionSigma, PositionSigma, RotationSigma, RotationSigma, RotationSigma)));
+        problem.Add(new PriorFactor(TimeOffsetBlock, Whitening.FromSigmas(TimeSigma)));
+        Hold(false);
+    }
+
+    public void Hold(bool isHeld)
+    {
+        ExtrinsicBlock.IsConstant = isHeld || _options.Extrinsic == ExtrinsicMode.Fixed;
+        TimeOffsetBlock.IsConstant = isHeld || !_options.EstimateTimeOffset;
+    }
+
+    /// <summary>
+    /// Brings a state's views up to date. Where the offset has changed since the state was placed, the body is carried
+    /// along by its velocity and turn rate. Those are constants in its own frame, so they say nothing about yaw.
+    /// </summary>
+    public void Place(WindowState state)
+    {
+        double shift = TimeOffset - Nanoseconds.ToSeconds(state.TimeNs - state.CameraTimeNs);
+        var bodyFromShifted = new Pose(Rotation.Exp(state.AngularVelocity * shift), state.BodyVelocity * shift);
+        Pose body = state.WorldFromBody, first = PoseManifold.Read(state.PoseBlock.LinearizationPoint);
+        Pose bodyFromHead = bodyFromShifted * BodyFromFirst;
+        Matrix3D bodyAxes = first.Rotation.ToMatrix(), headAxes = (first.Rotation * bodyFromHead.Rotation).ToMatrix();
+        foreach (CameraView view in state.Views)
+        {
+            Pose bodyFromCamera = bodyFromHead * _firstFromCamera[view.Camera];
+            Vector3D velocity = state.BodyVelocity + state.AngularVelocity.Cross(bodyFromCamera.Position - bodyFromShifted.Position);
+            view.WorldFromCamera = (body.Rotation * bodyFromCamera.Rotation).ToMatrix();
+            (view.Centre, view.FirstCentre) = (body * bodyFromCamera.Position, first * bodyFromCamera.Position);
+            view.Velocity = bodyFromCamera.Rotation.Inverse() * velocity;
+
+            const int Stride = CameraView.MapColumns;
+            Span<double> centre = view.Map, turn = centre[(3 * Stride)..];
+            Matrix3D.Identity.Write(centre, Stride);
+            (bodyAxes * Matrix3D.Skew(-bodyFromCamera.Position)).Write(centre[3..], Stride);
+            bodyAxes.Write(turn[3..], Stride);
+            (first.Rotation * bodyFromShifted.Rotation).ToMatrix().Write(centre[6..], Stride);
+            (headAxes * Matrix3D.Skew(-_firstFromCamera[view.Camera].Position)).Write(centre[9..], Stride);
+            headAxes.Write(turn[9..], Stride);
+            (centre[12], centre[12 + Stride], centre[12 + 2 * Stride]) = bodyAxes * velocity;
+            (turn[12], turn[12 + Stride], turn[12 + 2 * Stride]) = bodyAxes * state.AngularVelocity;
+        }
+    }
+
+    /// <summary>
+    /// An observation of a sighting. A rolling shutter's turn between the middle row and the point's own is taken out
+    /// of it here; the travel in that time depends on the depth, and is left to the residual.
+    /// </summary>
+    public Observation Observe(CameraView view, in Sighting sighting)
+    {
+        CameraCalibration camera = Stated[view.Camera];
+        var observation = new Observation
+        {
+            View = view,
+            Bearing = sighting.Bearing,
+            UByBearing = sighting.UByBearing,
+            VByBearing = sighting.VByBearing,
+        };
+        if (camera.ReadoutTime != 0)
+        {
+            observation.RowTime = camera.ReadoutTime * (sighting.Point.V / (camera.Intrinsics.Height - 1) - 0.5);
+            Rotation cameraFromBody = (BodyFromFirst.Rotation * _firstFromCamera[view.Camera].Rotation).Inverse();
+            Rotation turn = Rotation.Exp(cameraFromBody * view.State.AngularVelocity * observation.RowTime);
+            observation.Bearing = turn * sighting.Bearing;
+            (observation.UByBearing, observation.VByBearing) = (turn * sighting.UByBearing, turn * sighting.VByBearing);
+        }
+
+        return observation;
+    }
+}

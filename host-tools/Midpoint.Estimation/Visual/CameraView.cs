@@ -1,0 +1,33 @@
+using Midpoint.Geometry;
+
+namespace Midpoint.Estimation;
+
+/// <summary>
+/// One camera at one state. Observations are linearised against the view's own step in the world frame, (dc, dφ), which
+/// <see cref="Map"/> then shares out among the state's pose, the extrinsic pose and the time offset.
+/// </summary>
+internal sealed class CameraView(WindowState state, int camera)
+{
+    /// <summary>The columns of <see cref="Map"/>: six for the pose, six for the extrinsic pose and one for the time offset.</summary>
+    public const int MapColumns = 13;
+
+    // Fields, so that the inner loops read them without a copy.
+    public Matrix3D WorldFromCamera;
+    public Vector3D Centre;
+
+    /// <summary>The centre by the state's first estimate, for Jacobians.</summary>
+    public Vector3D FirstCentre;
+
+    /// <summary>The camera's velocity in its own frame, for a rolling shutter.</summary>
+    public Vector3D Velocity;
+
+    public WindowState State { get; } = state;
+
+    public int Camera { get; } = camera;
+
+    /// <summary>The derivative of the view's step by the blocks' steps, in six rows.</summary>
+    public double[] Map { get; } = new double[6 * MapColumns];
+
+    /// <summary>Its first column among all views.</summary>
+    public int Column { get; set; }
+}

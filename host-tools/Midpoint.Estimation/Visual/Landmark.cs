@@ -1,0 +1,89 @@
+using System.Runtime.CompilerServices;
+using Midpoint.Geometry;
+
+namespace Midpoint.Estimation;
+
+/// <summary>A landmark in one view, with what its last linearisation found.</summary>
+internal struct Observation
+{
+    public CameraView View;
+    public Vector3D Bearing, UByBearing, VByBearing;
+
+    /// <summary>Seconds from the middle row's exposure to this point's.</summary>
+    public double RowTime;
+
+    /// <summary>The inverse variance of its white noise, lowered for an outlier.</summary>
+    public double Weight;
+}
+
+/// <summary>
+/// A point at <see cref="Origin"/> + <see cref="Direction"/> / <see cref="InverseDepth"/>. The origin is where a camera first saw
+/// it, and is a constant; direction and inverse depth are the three unknowns. So an observation involves its own view alone,
+/// and a point at infinity is an ordinary one. Landmarks are reused.
+/// </summary>
+internal sealed class Landmark
+{
+    public Vector3D Origin, Direction;
+    public double InverseDepth;
+
+    /// <summary>The state of the last elimination, for the step that follows it.</summary>
+    public LandmarkFactorization Factorization;
+
+    private Observation[] _observations = new Observation[8];
+    private int _count;
+
+    public long TrackId { get; private set; }
+
+    /// <summary>Oldest first.</summary>
+    public Span<Observation> Observations => _observations.AsSpan(0, _count);
+
+    /// <summary>The inverse depth that is assumed for as long as there is no parallax to tell better.</summary>
+    public double GuessedInverseDepth { get; set; }
+
+    public double GuessSigma { get; set; }
+
+    /// <summary>The inverse variance of the inverse depth from the observations alone, were the poses exact.</summary>
+    public double DepthInformation { get; set; }
+
+    /// <summary>Whether the parallax gives the depth to a fifth or better.</summary>
+    public bool HasDepth => InverseDepth > 0 && InverseDepth * InverseDepth * DepthInformation > 25;
+
+    public Vector3D Position => Origin + Direction / InverseDepth;
+
+    public void Begin(long trackId, double guessedInverseDepth, double guessSigma)
+    {
+        (TrackId, _count, DepthInformation) = (trackId, 0, 0);
+        (InverseDepth, GuessedInverseDepth, GuessSigma) = (guessedInverseDepth, guessedInverseDepth, guessSigma);
+    }
+
+    public void Add(in Observation observation)
+    {
+        if (_count == _observations.Length)
+        {
+            Array.Resize(ref _observations, 2 * _count);
+        }
+
+        _observations[_count++] = observation;
+    }
+
+    /// <summary>Drops the observations of the newest state.</summary>
+    public void Forget(WindowState newest)
+    {
+        while (_count > 0 && _observations[_count - 1].View.State == newest)
+        {
+            _count--;
+        }
+    }
+
+    public bool IsSeenIn(WindowState newest) => _count > 0 && _observations[_count - 1].View.State == newest;
+
+    /// <summary>The vector from a place to the point, times the inverse depth.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector3D RayFrom(Vector3D centre) => Direction + (Origin - centre) * InverseDepth;
+
+    /// <summary>That ray in the frame of an observation's camera, at the time of its row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector3D InCamera(in Observation observation) =>
+        observation.View.WorldFromCamera.TransposeTimes(RayFrom(observation.View.Centre))
+        - observation.View.Velocity * (InverseDepth * observation.RowTime);
+}

@@ -1,0 +1,274 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using Midpoint.Geometry;
+
+namespace Midpoint.Estimation;
+
+/// <summary>
+/// Linearises one landmark at a time and eliminates it. With J by the views, K by the landmark, W from
+/// <see cref="TrackWeights"/> and LLᵀ = KᵀWK, the views gain JᵀWJ − ZᵀZ, where Z = L⁻¹KᵀWJ.
+/// </summary>
+internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int capacity)
+{
+    /// <summary>The doubles that Z takes for one observation.</summary>
+    public const int CouplingSize = 18;
+
+    /// <summary>Beyond this many squared standard deviations a residual's weight falls as one over its square.</summary>
+    private static readonly double InlierLimit = Tune.Get("INL", 9);
+
+    private readonly TrackWeights _weights = new(capacity);
+
+    /// <summary>For each observation: K and the residual, first of u and then of v.</summary>
+    private readonly Vector512<double>[] _values = new Vector512<double>[capacity], _weighted = new Vector512<double>[capacity];
+
+    /// <summary>For each observation: the row of J for u and that for v, in the first six lanes.</summary>
+    private readonly Vector512<double>[] _jacobians = new Vector512<double>[2 * capacity];
+
+    /// <summary>Multiplies the weight of the guessed depths.</summary>
+    public double GuessTrust { get; set; } = 1;
+
+    public bool UseNumericJacobians { get; init; }
+
+    /// <summary>The white noise's share of the residuals of the landmarks eliminated since this was cleared.</summary>
+    public ResidualShare WhiteShare { get; set; }
+
+    /// <summary>The whole of those residuals.</summary>
+    public ResidualShare Total { get; set; }
+
+    /// <summary>An observation's residual in pixels.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (double U, double V) Residual<TResidual>(Vector3D point, in Observation observation)
+        where TResidual : IBearingResidual
+    {
+        double scale = TResidual.InverseScale(point, observation.Bearing, out _);
+        return (observation.UByBearing.Dot(point) * scale, observation.VByBearing.Dot(point) * scale);
+    }
+
+    /// <summary>Twice the cost, with the weights of the last linearisation.</summary>
+    public double Misfit<TResidual>(Landmark landmark)
+        where TResidual : IBearingResidual
+    {
+        Span<Observation> observations = landmark.Observations;
+        for (int i = 0; i < observations.Length; i++)
+        {
+            var (u, v) = Residual<TResidual>(landmark.InCamera(observations[i]), observations[i]);
+            _values[i] = Vector512.Create(u, v, 0, 0, 0, 0, 0, 0);
+        }
+
+        _weights.Apply(observations, rig.Count, noise.Drift, _values, _weighted);
+        double guess = GuessResidual(landmark), sum = landmark.Factorization.GuessWeight * guess * guess;
+        for (int i = 0; i < observations.Length; i++)
+        {
+            sum += Vector512.Dot(_values[i], _weighted[i]);
+        }
+
+        return sum;
+    }
+
+    /// <summary>Adds a landmark to the views' equations, writes its Z, and returns twice its cost.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Eliminate<TResidual>(Landmark landmark, ViewSystem system, Span<double> couplings)
+        where TResidual : IBearingResidual
+    {
+        Span<Observation> observations = landmark.Observations;
+        ref LandmarkFactorization factor = ref landmark.Factorization;
+        factor.First = landmark.Direction.AnyPerpendicular();
+        factor.Second = landmark.Direction.Cross(factor.First);
+        Linearize<TResidual>(landmark);
+        _weights.Apply(observations, rig.Count, noise.Drift, _values, _weighted);
+
+        // [K e]ᵀW[K e], a row at a time.
+        Vector256<double> sum0 = default, sum1 = default, sum2 = default, sum3 = default;
+        ReadOnlySpan<double> values = MemoryMarshal.Cast<Vector512<double>, double>(_values.AsSpan());
+        ReadOnlySpan<Vector256<double>> weighted = MemoryMarshal.Cast<Vector512<double>, Vector256<double>>(_weighted.AsSpan());
+        for (int row = 0; row < 2 * observations.Length; row++)
+        {
+            ReadOnlySpan<double> value = values.Slice(4 * row, 4);
+            sum0 += weighted[row] * value[0];
+            sum1 += weighted[row] * value[1];
+            sum2 += weighted[row] * value[2];
+            sum3 += weighted[row] * value[3];
+        }
+
+        Vector3D row0 = new(sum0[0], sum0[1], sum0[2]), row1 = new(sum1[0], sum1[1], sum1[2]), gradient = new(sum3[0], sum3[1], sum3[2]);
+        landmark.DepthInformation = Math.Max(factor.Factor(row0, row1, sum2[2]), 0);
+
+        // The guess only tops up what parallax does not give, so it does not pull on the scale of a scene that has parallax.
+        double weight = factor.GuessWeight = Math.Max(GuessTrust / (landmark.GuessSigma * landmark.GuessSigma) - landmark.DepthInformation, 0);
+        double guess = 0;
+        Vector3D guessByLandmark = default, guessByCentre = default;
+        if (weight > 0)
+        {
+            guess = GuessResidual(landmark);
+            (guessByLandmark, guessByCentre) = GuessJacobians(landmark);
+            Vector3D scaled = guessByLandmark * weight;
+            factor.Factor(row0 + scaled * guessByLandmark.X, row1 + scaled * guessByLandmark.Y, sum2[2] + scaled.Z * guessByLandmark.Z);
+            gradient += scaled * guess;
+        }
+
+        double squares = sum3[3] + weight * guess * guess;
+        factor.Pull = factor.SolveLower(gradient);
+        factor.Misfit = squares - factor.Pull.SquaredLength;
+        if (!double.IsFinite(factor.Misfit))
+        {
+            (factor.Couplings, factor.Pull) = (-1, default);
+            return 0;
+        }
+
+        Scatter(landmark, system, couplings, factor.SolveLower(guessByLandmark * weight), guessByCentre, guess);
+        return squares;
+    }
+
+    /// <summary>The guess is of the inverse distance from the first view, not from the origin, or it would pin that view in the world.</summary>
+    private static double GuessResidual(Landmark landmark) =>
+        landmark.InverseDepth / landmark.RayFrom(landmark.Observations[0].View.Centre).Length - landmark.GuessedInverseDepth;
+
+    private static (Vector3D ByLandmark, Vector3D ByCentre) GuessJacobians(Landmark landmark)
+    {
+        Vector3D centre = landmark.Observations[0].View.FirstCentre, ray = landmark.RayFrom(centre);
+        double inverse = 1 / ray.Length;
+        Vector3D byRay = ray * (-landmark.InverseDepth * inverse * inverse * inverse);
+        ref LandmarkFactorization factor = ref landmark.Factorization;
+        return (new Vector3D(byRay.Dot(factor.First), byRay.Dot(factor.Second), inverse + byRay.Dot(landmark.Origin - centre)),
+            byRay * -landmark.InverseDepth);
+    }
+
+    private static (Vector3D U, Vector3D V) Differentiate<TResidual>(Vector3D point, in Observation observation)
+        where TResidual : IBearingResidual
+    {
+        const double Step = 1e-6;
+        Span<double> slopes = stackalloc double[6];
+        for (int axis = 0; axis < 3; axis++)
+        {
+            Vector3D step = (axis == 0 ? Vector3D.UnitX : axis == 1 ? Vector3D.UnitY : Vector3D.UnitZ) * Step;
+            var (ahead, behind) = (Residual<TResidual>(point + step, observation), Residual<TResidual>(point - step, observation));
+            (slopes[axis], slopes[3 + axis]) = ((ahead.U - behind.U) / (2 * Step), (ahead.V - behind.V) / (2 * Step));
+        }
+
+        return (Vector3D.Read(slopes), Vector3D.Read(slopes[3..]));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddRow(Span<Vector512<double>> block, ref Vector512<double> first, Vector512<double> weightedFirst,
+        ref Vector512<double> second, Vector512<double> weightedSecond)
+    {
+        for (int row = 0; row < 6; row++)
+        {
+            block[row] += weightedFirst * Unsafe.Add(ref Unsafe.As<Vector512<double>, double>(ref first), row)
+                + weightedSecond * Unsafe.Add(ref Unsafe.As<Vector512<double>, double>(ref second), row);
+        }
+    }
+
+    /// <summary>
+    /// Fills in residuals, Jacobians and robust weights. The ray and baseline in the Jacobians are those of the first
+    /// estimates, which keeps a shift or a turn of everything at once unobservable.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Linearize<TResidual>(Landmark landmark)
+        where TResidual : IBearingResidual
+    {
+        Span<Observation> observations = landmark.Observations;
+        Span<double> values = MemoryMarshal.Cast<Vector512<double>, double>(_values.AsSpan());
+        Span<double> jacobians = MemoryMarshal.Cast<Vector512<double>, double>(_jacobians.AsSpan());
+        double duration = Nanoseconds.ToSeconds(observations[^1].View.State.TimeNs - observations[0].View.State.TimeNs);
+        double limit = InlierLimit * noise.ResidualVariance(duration), weight = 1 / (noise.White * noise.White);
+        double inverseDepth = landmark.InverseDepth;
+        Vector3D first = landmark.Factorization.First, second = landmark.Factorization.Second;
+        for (int i = 0; i < observations.Length; i++)
+        {
+            ref Observation observation = ref observations[i];
+            CameraView view = observation.View;
+            Vector3D point = landmark.InCamera(observation);
+            double scale = TResidual.InverseScale(point, observation.Bearing, out Vector3D normal);
+            double u = observation.UByBearing.Dot(point) * scale, v = observation.VByBearing.Dot(point) * scale;
+            Vector3D uByPoint = (observation.UByBearing - normal * u) * scale, vByPoint = (observation.VByBearing - normal * v) * scale;
+            if (UseNumericJacobians)
+            {
+                (uByPoint, vByPoint) = Differentiate<TResidual>(point, observation);
+            }
+
+            double squared = u * u + v * v;
+            observation.Weight = point.Dot(observation.Bearing) <= 0 ? weight * 1e-9 : squared <= limit ? weight : weight * limit / squared;
+            Vector3D baseline = landmark.Origin - view.FirstCentre, ray = landmark.Direction + baseline * inverseDepth;
+            Vector3D uByRay = view.WorldFromCamera * uByPoint, vByRay = view.WorldFromCamera * vByPoint;
+            Span<double> value = values.Slice(8 * i, 8), jacobian = jacobians.Slice(16 * i, 16);
+            (value[0], value[1], value[3]) = (uByRay.Dot(first), uByRay.Dot(second), u);
+            (value[4], value[5], value[7]) = (vByRay.Dot(first), vByRay.Dot(second), v);
+            (value[2], value[6]) = (uByRay.Dot(baseline), vByRay.Dot(baseline));
+            if (observation.RowTime != 0)
+            {
+                value[2] -= uByPoint.Dot(view.Velocity) * observation.RowTime;
+                value[6] -= vByPoint.Dot(view.Velocity) * observation.RowTime;
+            }
+
+            (jacobian[0], jacobian[1], jacobian[2]) = uByRay * -inverseDepth;
+            (jacobian[3], jacobian[4], jacobian[5]) = uByRay.Cross(ray);
+            (jacobian[8], jacobian[9], jacobian[10]) = vByRay * -inverseDepth;
+            (jacobian[11], jacobian[12], jacobian[13]) = vByRay.Cross(ray);
+        }
+    }
+
+    /// <summary>Writes the landmark's rows and its views' own blocks.</summary>
+    /// <param name="guessShare">L⁻¹Kᵀ of the guess's row, weighted.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Scatter(Landmark landmark, ViewSystem system, Span<double> couplings, Vector3D guessShare, Vector3D guessByCentre, double guess)
+    {
+        Span<Observation> observations = landmark.Observations;
+        LandmarkFactorization factor = landmark.Factorization;
+        ReadOnlySpan<double> weighted = MemoryMarshal.Cast<Vector512<double>, double>(_weighted.AsSpan());
+        Span<Vector512<double>> diagonal = system.Diagonal;
+        ref double rows = ref system.Reserve(observations[0].View.Column, observations[^1].View.Column, out nint toRight);
+        ref double stored = ref couplings[..(CouplingSize * observations.Length + 2)][0];
+        nuint stride = (nuint)system.Stride;
+        var gradientLane = Vector512.Create(0.0, 0, 0, 0, 0, 0, 1, 0);
+        double whiteSquares = 0, whiteRedundancy = 0;
+        for (int i = 0; i < observations.Length; i++, stored = ref Unsafe.Add(ref stored, CouplingSize))
+        {
+            ReadOnlySpan<double> y = weighted.Slice(8 * i, 8);
+            CameraView view = observations[i].View;
+            Vector3D shareU = factor.SolveLower(new Vector3D(y[0], y[1], y[2])), shareV = factor.SolveLower(new Vector3D(y[4], y[5], y[6]));
+            double pullU = y[3] - shareU.Dot(factor.Pull), pullV = y[7] - shareV.Dot(factor.Pull), weight = observations[i].Weight;
+            Vector512<double> ju = _jacobians[2 * i], jv = _jacobians[2 * i + 1];
+            Vector512<double> z0 = ju * shareU.X + jv * shareV.X, z1 = ju * shareU.Y + jv * shareV.Y, z2 = ju * shareU.Z + jv * shareV.Z;
+            Span<Vector512<double>> block = diagonal.Slice(view.Column, 6);
+            AddRow(block, ref _jacobians[2 * i], ju * weight + gradientLane * pullU, ref _jacobians[2 * i + 1], jv * weight + gradientLane * pullV);
+            if (i == 0 && factor.GuessWeight > 0)
+            {
+                var row = Vector512.Create(guessByCentre.X, guessByCentre.Y, guessByCentre.Z, 0, 0, 0, 0, 0);
+                Vector512<double> scaled = row * factor.GuessWeight + gradientLane * (factor.GuessWeight * guess - guessShare.Dot(factor.Pull));
+                (z0, z1, z2) = (z0 + row * guessShare.X, z1 + row * guessShare.Y, z2 + row * guessShare.Z);
+                block[0] += scaled * guessByCentre.X;
+                block[1] += scaled * guessByCentre.Y;
+                block[2] += scaled * guessByCentre.Z;
+            }
+
+            double u = _weights.U[i], v = _weights.V[i];
+            nuint driftRow = (nuint)(3 + 2 * view.Camera) * stride;
+            ref double left = ref Unsafe.Add(ref rows, view.Column), right = ref Unsafe.Add(ref left, toRight);
+            z0.StoreUnsafe(ref left);
+            z1.StoreUnsafe(ref left, stride);
+            z2.StoreUnsafe(ref left, 2 * stride);
+            (ju * u).StoreUnsafe(ref left, driftRow);
+            (jv * u).StoreUnsafe(ref left, driftRow + stride);
+            (-z0).StoreUnsafe(ref right);
+            (-z1).StoreUnsafe(ref right, stride);
+            (-z2).StoreUnsafe(ref right, 2 * stride);
+            (ju * v).StoreUnsafe(ref right, driftRow);
+            (jv * v).StoreUnsafe(ref right, driftRow + stride);
+            z0.StoreUnsafe(ref stored);
+            z1.StoreUnsafe(ref stored, 6);
+            z2.StoreUnsafe(ref stored, 12);
+
+            double variance = 1 / weight;
+            whiteSquares += (pullU * pullU + pullV * pullV) * variance;
+            whiteRedundancy += (2 * (weight + u * v) - shareU.SquaredLength - shareV.SquaredLength) * variance;
+        }
+
+        if (factor.GuessWeight == 0)
+        {
+            WhiteShare += new ResidualShare(whiteSquares, whiteRedundancy);
+            Total += new ResidualShare(factor.Misfit, 2 * observations.Length - 3);
+        }
+    }
+}

@@ -1,0 +1,272 @@
+using Midpoint.Geometry;
+
+namespace Midpoint.Estimation;
+
+/// <summary>
+/// The window's landmarks: which track each belongs to, when it starts, when it is cut and when it leaves for the prior.
+/// A landmark leaves with all of its observations, and a track that goes on starts a new one, so only the one
+/// observation that joins the two is ever counted twice.
+/// </summary>
+internal sealed class LandmarkMap
+{
+    /// <summary>Three metres, until something has been measured.</summary>
+    public const double FirstInverseDepth = 0.3;
+
+    private const long TurnRateHalfSpanNs = 10_000_000;
+    private static readonly double CutLimit = Tune.Get("CUT", 16), GuessShare = Tune.Get("GS", 1), CarryShare = Tune.Get("CS", 0.3), Early = Tune.Get("EARLY", 1), Gate = Tune.Get("GATE", 4);
+
+    private readonly SlidingWindow _window;
+    private readonly CameraRig _rig;
+    private readonly Dictionary<long, Landmark> _byTrack = [];
+    private readonly List<Landmark> _all = [], _leaving = [];
+    private readonly Stack<Landmark> _spare = [];
+    private readonly List<double> _inverseDepths = [];
+    private LandmarkView[] _described = [];
+
+    public LandmarkMap(SlidingWindow window, CameraRig rig, EstimatorOptions options, int mostStates)
+    {
+        (_window, _rig, Noise) = (window, rig, new TrackNoise(options));
+        Term = new LandmarkTerm(window, rig, Noise, options, mostStates) { Landmarks = _all };
+    }
+
+    public LandmarkTerm Term { get; }
+
+    public TrackNoise Noise { get; }
+
+    public IReadOnlyList<Landmark> Landmarks => _all;
+
+    /// <summary>The median inverse depth of what was last seen.</summary>
+    public double TypicalInverseDepth { get; set; } = FirstInverseDepth;
+
+    /// <summary>How many landmarks the last keyframe saw.</summary>
+    public int AtKeyframe => _byTrack.Count;
+
+    /// <summary>Forgets all landmarks, and joins a window that has just begun.</summary>
+    public void Begin()
+    {
+        Recycle(_all);
+        _byTrack.Clear();
+        _rig.Join(_window.Problem);
+        _window.Problem.Add(Term);
+    }
+
+    /// <summary>Takes back the observations of a newest state that is no keyframe.</summary>
+    public void Forget(WindowState newest)
+    {
+        foreach (Landmark landmark in _all)
+        {
+            landmark.Forget(newest);
+        }
+    }
+
+    /// <summary>Adds the newest state's sightings to the landmarks that exist.</summary>
+    public void Observe(Frame? frame)
+    {
+        WindowState state = _window.Newest;
+        state.CameraTimeNs = frame?.CameraTimeNs ?? state.TimeNs - _rig.ToImuTime(0);
+        Rotation turn = _window.Inertial.IntegrateMean(state.TimeNs - TurnRateHalfSpanNs, state.TimeNs + TurnRateHalfSpanNs, state.Bias).Rotation;
+        state.AngularVelocity = turn.Log() / Nanoseconds.ToSeconds(2 * TurnRateHalfSpanNs);
+        RefreshVelocities();
+        _rig.Place(state);
+        for (int camera = 0; camera < _rig.Count && frame is not null; camera++)
+        {
+            foreach (ref readonly Sighting sighting in frame[camera])
+            {
+                if (_byTrack.TryGetValue(sighting.Point.Id, out Landmark? landmark))
+                {
+                    landmark.Add(_rig.Observe(state.Views[camera], sighting));
+                    if (landmark.Observations.Length == 2)
+                    {
+                        Triangulation.Place(landmark, Noise.White);
+                    }
+                }
+            }
+        }
+    }
+
+    public void RefreshVelocities()
+    {
+        for (int i = _window.FirstInertial; i < _window.States.Count; i++)
+        {
+            WindowState state = _window.States[i];
+            state.BodyVelocity = state.WorldFromBody.Rotation.Inverse() * state.Velocity;
+        }
+    }
+
+    /// <summary>After a solve: how many landmarks the newest state saw, and how many of those fit. At a keyframe the others are cut.</summary>
+    public (int Seen, int Inliers) Review(bool cut)
+    {
+        Term.PlaceViews();
+        WindowState newest = _window.Newest;
+        int seen = 0, inliers = 0;
+        foreach (Landmark landmark in _all)
+        {
+            if (landmark.IsSeenIn(newest) && landmark.Observations.Length > 1)
+            {
+                bool fits = Fits(landmark, newest);
+                (seen, inliers) = (seen + 1, inliers + (fits ? 1 : 0));
+                if (cut && !fits)
+                {
+                    landmark.Forget(newest);
+                }
+            }
+        }
+
+        return (seen, inliers);
+    }
+
+    /// <summary>At a keyframe: ends the tracks that it did not see, and starts a landmark for each sighting that has none.</summary>
+    public void StartTracks(Frame? frame)
+    {
+        WindowState newest = _window.Newest;
+        _inverseDepths.Clear();
+        _byTrack.Clear();
+        foreach (Landmark landmark in _all)
+        {
+            if (landmark.IsSeenIn(newest))
+            {
+                _byTrack[landmark.TrackId] = landmark;
+                if (landmark.DepthInformation * TypicalInverseDepth * TypicalInverseDepth > 9 || landmark.HasDepth)
+                {
+                    _inverseDepths.Add(landmark.InverseDepth);
+                }
+            }
+        }
+
+        if (_inverseDepths.Count >= 10)
+        {
+            _inverseDepths.Sort();
+            TypicalInverseDepth = Math.Max(_inverseDepths[_inverseDepths.Count / 2], 0.01);
+        }
+
+        for (int camera = 0; camera < _rig.Count && frame is not null; camera++)
+        {
+            foreach (ref readonly Sighting sighting in frame[camera])
+            {
+                Landmark landmark = _byTrack.GetValueOrDefault(sighting.Point.Id)
+                    ?? Start(sighting.Point.Id, TypicalInverseDepth, GuessShare * TypicalInverseDepth);
+                if (landmark.Observations.IsEmpty || landmark.Observations[0].View.State == newest)
+                {
+                    landmark.Add(_rig.Observe(newest.Views[camera], sighting));
+                    Triangulation.Place(landmark, Noise.White);
+                }
+            }
+        }
+    }
+
+    /// <summary>Slides the window, and with it the landmarks whose tracks have ended or which a leaving state saw.</summary>
+    public void Slide(int leavingStates, int firstInertial)
+    {
+        WindowState newest = _window.Newest;
+        long firstStayingNs = _window.States[leavingStates].TimeNs;
+        int staying = 0, count = _all.Count;
+        for (int i = 0; i < count; i++)
+        {
+            Landmark landmark = _all[i];
+            bool isAlive = landmark.IsSeenIn(newest);
+            if (!landmark.Observations.IsEmpty && (isAlive || Early == 0) && landmark.Observations[0].View.State.TimeNs >= firstStayingNs)
+            {
+                _all[staying++] = landmark;
+                continue;
+            }
+
+            if (isAlive)
+            {
+                Continue(landmark, newest);
+            }
+
+            if (IsSound(landmark))
+            {
+                _leaving.Add(landmark);
+            }
+            else
+            {
+                _spare.Push(landmark);
+            }
+        }
+
+        _all.RemoveRange(staying, count - staying);
+        Term.Landmarks = _leaving;
+        _window.Slide(leavingStates, firstInertial, Term);
+        Term.Landmarks = _all;
+        var (white, total) = (Term.Eliminator.WhiteShare, Term.Eliminator.Total);
+        Noise.Learn(white, new ResidualShare(total.Squares - white.Squares, total.Redundancy - white.Redundancy));
+        Recycle(_leaving);
+    }
+
+    /// <summary>The landmarks with a depth that the first camera sees in a frame.</summary>
+    public ReadOnlyMemory<LandmarkView> Describe(Frame frame)
+    {
+        int count = 0;
+        _described = _described.Length < frame[0].Length ? new LandmarkView[2 * frame[0].Length] : _described;
+        foreach (ref readonly Sighting sighting in frame[0])
+        {
+            if (_byTrack.TryGetValue(sighting.Point.Id, out Landmark? landmark) && landmark.HasDepth)
+            {
+                _described[count++] = new LandmarkView(landmark.TrackId, sighting.Point.U, sighting.Point.V, landmark.Position);
+            }
+        }
+
+        return _described.AsMemory(0, count);
+    }
+
+    /// <summary>A chi-square gate on the whole track, several standard deviations wide.</summary>
+    private static bool IsSound(Landmark landmark)
+    {
+        int freedom = 2 * landmark.Observations.Length - 3;
+        return freedom > 0 && landmark.Factorization.Misfit < freedom + Gate * (Math.Sqrt(2 * freedom) + 1);
+    }
+
+    private bool Fits(Landmark landmark, WindowState newest)
+    {
+        Span<Observation> observations = landmark.Observations;
+        double limit = CutLimit * Noise.ResidualVariance(Nanoseconds.ToSeconds(newest.TimeNs - observations[0].View.State.TimeNs));
+        for (int i = observations.Length - 1; i >= 0 && observations[i].View.State == newest; i--)
+        {
+            Vector3D point = landmark.InCamera(observations[i]);
+            var (u, v) = LandmarkEliminator.Residual<SphereResidual>(point, observations[i]);
+            if (!(u * u + v * v < limit && point.Dot(observations[i].Bearing) > 0))
+            {
+                return false;
+            }
+        }
+
+        return landmark.InverseDepth * Math.Sqrt(landmark.DepthInformation) > -4;
+    }
+
+    private void Recycle(List<Landmark> landmarks)
+    {
+        foreach (Landmark landmark in landmarks)
+        {
+            _spare.Push(landmark);
+        }
+
+        landmarks.Clear();
+    }
+
+    private Landmark Start(long trackId, double inverseDepth, double sigma)
+    {
+        Landmark landmark = _spare.TryPop(out Landmark? spare) ? spare : new Landmark();
+        landmark.Begin(trackId, inverseDepth, sigma);
+        _all.Add(landmark);
+        return _byTrack[trackId] = landmark;
+    }
+
+    /// <summary>Starts a leaving landmark's track again at the newest keyframe, with the depth that it had as the guess.</summary>
+    private void Continue(Landmark old, WindowState newest)
+    {
+        double inverseDepth = old.InverseDepth / old.RayFrom(newest.Views[0].Centre).Length;
+        Landmark next = old.HasDepth
+            ? Start(old.TrackId, inverseDepth, CarryShare * inverseDepth)
+            : Start(old.TrackId, old.GuessedInverseDepth, old.GuessSigma);
+        foreach (ref Observation observation in old.Observations)
+        {
+            if (observation.View.State == newest)
+            {
+                next.Add(observation);
+            }
+        }
+
+        Triangulation.Place(next, Noise.White);
+    }
+}

@@ -1,0 +1,127 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Midpoint.Geometry;
+using Midpoint.Geometry.Dense;
+using Midpoint.Optimization;
+
+namespace Midpoint.Estimation;
+
+/// <summary>The camera factors of a list of landmarks, as one term of the window's problem.</summary>
+internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoise noise, EstimatorOptions options, int mostStates)
+    : ReducedTerm
+{
+    /// <summary>Nothing is nearer than 5 cm.</summary>
+    public const double NearestInverseDepth = 20;
+
+    private readonly ViewSystem _system = new(rig);
+    private double[] _couplings = [];
+    private double _innerDecrease;
+
+    public LandmarkEliminator Eliminator { get; } =
+        new(rig, noise, mostStates * rig.Count) { UseNumericJacobians = options.NumericJacobians };
+
+    /// <summary>Those with a single observation take no part.</summary>
+    public List<Landmark> Landmarks { get; set; } = [];
+
+    public override ReadOnlySpan<ParameterBlock> Blocks => _system.Blocks;
+
+    public override double InnerDecrease => _innerDecrease;
+
+    public override DenseMatrix Linearize(out double cost)
+    {
+        int observations = 0, states = window.States.Count;
+        long lastNs = long.MinValue;
+        foreach (Landmark landmark in Landmarks)
+        {
+            observations += landmark.Observations.Length;
+            lastNs = landmark.Observations.Length > 1 ? Math.Max(lastNs, landmark.Observations[^1].View.State.TimeNs) : lastNs;
+        }
+
+        while (states > 0 && window.States[states - 1].TimeNs > lastNs)
+        {
+            states--;
+        }
+
+        if (_couplings.Length < (observations + 1) * LandmarkEliminator.CouplingSize)
+        {
+            _couplings = new double[(2 * observations + 1) * LandmarkEliminator.CouplingSize];
+        }
+
+        PlaceViews();
+        _system.Begin(window.States, states);
+        (Eliminator.WhiteShare, Eliminator.Total, _innerDecrease, cost) = (default, default, 0, 0);
+        int offset = 0;
+        foreach (Landmark landmark in Landmarks)
+        {
+            landmark.Factorization.Couplings = landmark.Observations.Length > 1 ? offset : -1;
+            if (landmark.Observations.Length > 1)
+            {
+                cost += 0.5 * (options.Residual == CameraResidual.Sphere
+                    ? Eliminator.Eliminate<SphereResidual>(landmark, _system, _couplings.AsSpan(offset))
+                    : Eliminator.Eliminate<PlaneResidual>(landmark, _system, _couplings.AsSpan(offset)));
+                _innerDecrease += 0.5 * landmark.Factorization.Pull.SquaredLength;
+                offset += landmark.Observations.Length * LandmarkEliminator.CouplingSize;
+            }
+        }
+
+        return _system.Finish();
+    }
+
+    public override double Cost()
+    {
+        PlaceViews();
+        double sum = 0;
+        foreach (Landmark landmark in Landmarks)
+        {
+            sum += landmark.Factorization.Couplings < 0 ? 0
+                : options.Residual == CameraResidual.Sphere ? Eliminator.Misfit<SphereResidual>(landmark)
+                : Eliminator.Misfit<PlaneResidual>(landmark);
+        }
+
+        return 0.5 * sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Move(double ownFraction)
+    {
+        ReadOnlySpan<Vector512<double>> steps = _system.Steps();
+        foreach (Landmark landmark in Landmarks)
+        {
+            ref LandmarkFactorization factor = ref landmark.Factorization;
+            factor.Saved = (landmark.Direction, landmark.InverseDepth);
+            if (factor.Couplings < 0)
+            {
+                continue;
+            }
+
+            Vector512<double> x = default, y = default, z = default;
+            int offset = factor.Couplings;
+            foreach (ref Observation observation in landmark.Observations)
+            {
+                Vector512<double> step = steps[observation.View.Column / 6];
+                ref double coupling = ref _couplings[offset];
+                x += Vector512.LoadUnsafe(ref coupling) * step;
+                y += Vector512.LoadUnsafe(ref coupling, 6) * step;
+                z += Vector512.LoadUnsafe(ref coupling, 12) * step;
+                offset += LandmarkEliminator.CouplingSize;
+            }
+
+            Vector3D back = factor.SolveUpper(factor.Pull * ownFraction + new Vector3D(Vector512.Sum(x), Vector512.Sum(y), Vector512.Sum(z)));
+            landmark.Direction = (landmark.Direction - factor.First * back.X - factor.Second * back.Y).Normalized();
+
+            // Noise may put a far point a little beyond infinity. Cutting it off there would pull all far points nearer.
+            landmark.InverseDepth = Math.Clamp(landmark.InverseDepth - back.Z, -landmark.GuessSigma, NearestInverseDepth);
+        }
+    }
+
+    public override void MoveBack() =>
+        Landmarks.ForEach(static landmark => (landmark.Direction, landmark.InverseDepth) = landmark.Factorization.Saved);
+
+    public void PlaceViews()
+    {
+        for (int i = 0; i < window.States.Count; i++)
+        {
+            rig.Place(window.States[i]);
+        }
+    }
+}

@@ -1,0 +1,69 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Midpoint.Geometry;
+
+namespace Midpoint.Estimation;
+
+/// <summary>
+/// The inverse covariance W of one landmark's residuals under white noise plus a random walk, one walk for each camera.
+/// With D the white weights, W = D − DΣD, where Σ is the covariance that a Kalman smoother gives the walk. Off the
+/// diagonal Σ is a product of smoother gains, so W_ij = D_i δ_ij + U_i V_j for i ≤ j: it is applied in linear time, and it
+/// adds just two rows to the landmark's three in the Schur complement.
+/// </summary>
+internal sealed class TrackWeights(int capacity)
+{
+    private readonly double[] _filtered = new double[capacity], _gains = new double[capacity];
+    private readonly int[] _chain = new int[capacity];
+
+    public double[] U { get; } = new double[capacity];
+
+    public double[] V { get; } = new double[capacity];
+
+    /// <summary>Sets <paramref name="weighted"/> to W times <paramref name="values"/>, lane by lane, and fills in U and V.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Apply(
+        ReadOnlySpan<Observation> observations, int cameras, double drift, ReadOnlySpan<Vector512<double>> values, Span<Vector512<double>> weighted)
+    {
+        const double FirstStep = 0.05;
+        double rate = drift * drift;
+        double[] u = U, v = V, filtered = _filtered, gains = _gains;
+        int[] chain = _chain;
+        for (int camera = 0; camera < cameras; camera++)
+        {
+            int length = 0;
+            long previousNs = 0;
+            double variance = 0, product = 1;
+            Vector512<double> sum = default;
+            for (int i = 0; i < observations.Length; i++)
+            {
+                ref readonly Observation observation = ref observations[i];
+                if (observation.View.Camera != camera)
+                {
+                    continue;
+                }
+
+                long timeNs = observation.View.State.TimeNs;
+                double predicted = variance + rate * (length == 0 ? FirstStep : Nanoseconds.ToSeconds(timeNs - previousNs));
+                if (length > 0)
+                {
+                    product *= gains[length - 1] = variance / predicted;
+                }
+
+                filtered[length] = variance = predicted / (1 + predicted * observation.Weight);
+                (u[i], v[i]) = (observation.Weight / product, -observation.Weight * product);
+                weighted[i] = sum += values[i] * u[i];
+                (chain[length++], previousNs) = (i, timeNs);
+            }
+
+            sum = default;
+            for (int k = length - 1; k >= 0; k--)
+            {
+                int i = chain[k];
+                variance = k == length - 1 ? variance : filtered[k] + gains[k] * (gains[k] * variance - filtered[k]);
+                v[i] *= variance;
+                weighted[i] = values[i] * observations[i].Weight + weighted[i] * v[i] + sum * u[i];
+                sum += values[i] * v[i];
+            }
+        }
+    }
+}

@@ -1,0 +1,32 @@
+using Midpoint.Geometry;
+
+namespace Midpoint.Estimation;
+
+/// <summary>Places a landmark from its observations and the views as they are.</summary>
+internal static class Triangulation
+{
+    /// <summary>
+    /// Takes the direction from the first observation. Every other one is then linear in the inverse depth, which is found
+    /// by least squares; the guess holds it where there is no baseline.
+    /// </summary>
+    public static void Place(Landmark landmark, double pixelNoise)
+    {
+        Span<Observation> observations = landmark.Observations;
+        CameraView host = observations[0].View;
+        landmark.Origin = host.Centre + host.WorldFromCamera * host.Velocity * observations[0].RowTime;
+        landmark.Direction = host.WorldFromCamera * observations[0].Bearing;
+        double information = 0, pull = 0, weight = 0.5 / (pixelNoise * pixelNoise);
+        foreach (ref Observation observation in observations[1..])
+        {
+            CameraView view = observation.View;
+            Vector3D far = view.WorldFromCamera.TransposeTimes(landmark.Direction);
+            Vector3D baseline = view.WorldFromCamera.TransposeTimes(landmark.Origin - view.Centre) - view.Velocity * observation.RowTime;
+            double u = observation.UByBearing.Dot(baseline), v = observation.VByBearing.Dot(baseline);
+            information += weight * (u * u + v * v);
+            pull -= weight * (u * observation.UByBearing.Dot(far) + v * observation.VByBearing.Dot(far));
+        }
+
+        double guess = 1 / (landmark.GuessSigma * landmark.GuessSigma);
+        landmark.InverseDepth = Math.Clamp((pull + guess * landmark.GuessedInverseDepth) / (information + guess), 0, LandmarkTerm.NearestInverseDepth);
+    }
+}

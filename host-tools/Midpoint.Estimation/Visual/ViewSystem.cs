@@ -1,0 +1,158 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using Midpoint.Geometry.Dense;
+using Midpoint.Optimization;
+
+namespace Midpoint.Estimation;
+
+/// <summary>
+/// The normal equations of the views' steps, six columns each, as landmarks are eliminated into them. A landmark adds a
+/// few rows to two matrices A and B, and AᵀB is taken for a batch of landmarks at once, over the columns that they span.
+/// </summary>
+internal sealed class ViewSystem(CameraRig rig)
+{
+    private const int BatchRows = 40, CalibrationColumns = CameraView.MapColumns - 6;
+
+    private readonly DenseMatrix _normal = new(), _left = new(), _right = new(), _half = new(), _turned = new(), _reduced = new();
+    private readonly DenseMatrix _diagonal = new(), _steps = new();
+    private readonly List<WindowState> _states = [];
+    private readonly List<ParameterBlock> _blocks = [];
+    private int _rows, _first, _end;
+
+    public ReadOnlySpan<ParameterBlock> Blocks => CollectionsMarshal.AsSpan(_blocks);
+
+    /// <summary>The distance between a landmark's rows.</summary>
+    public int Stride => _left.Stride;
+
+    /// <summary>A landmark has three rows for its own unknowns, then two for each camera's drift.</summary>
+    private int RowsPerLandmark => 3 + 2 * rig.Count;
+
+    public void Begin(IReadOnlyList<WindowState> states, int count)
+    {
+        _states.Clear();
+        _blocks.Clear();
+        int columns = 0;
+        for (int i = 0; i < count; i++)
+        {
+            _states.Add(states[i]);
+            _blocks.Add(states[i].PoseBlock);
+            foreach (CameraView view in states[i].Views)
+            {
+                view.Column = (columns += 6) - 6;
+            }
+        }
+
+        _blocks.Add(rig.ExtrinsicBlock);
+        _blocks.Add(rig.TimeOffsetBlock);
+        _normal.Reset(columns, columns + 1);
+        _diagonal.Reset(columns, 8);
+
+        // A view's six values are stored as eight, which the next view then writes over: the last needs room for two more.
+        _left.Reset(Math.Max(BatchRows, RowsPerLandmark), columns + 2);
+        _right.Reset(_left.Rows, _left.Columns);
+        (_rows, _first, _end) = (0, columns, 0);
+    }
+
+    /// <summary>The first of a landmark's rows in A, for views from column <paramref name="first"/> to <paramref name="last"/>.</summary>
+    public ref double Reserve(int first, int last, out nint distanceToRight)
+    {
+        if (_rows + RowsPerLandmark > _left.Rows)
+        {
+            Flush();
+        }
+
+        (_first, _end) = (Math.Min(_first, first), Math.Max(_end, last + 6));
+        _rows += RowsPerLandmark;
+        distanceToRight = Unsafe.ByteOffset(ref _left[0, 0], ref _right[0, 0]) / sizeof(double);
+        return ref _left[_rows - RowsPerLandmark, 0];
+    }
+
+    /// <summary>Six rows of eight lanes for each view: its own block of H, then its gradient in lane 6.</summary>
+    public Span<Vector512<double>> Diagonal => MemoryMarshal.Cast<double, Vector512<double>>(_diagonal.Values);
+
+    /// <summary>[H g] on <see cref="Blocks"/>: MᵀHM and Mᵀg, with M the views' maps.</summary>
+    public DenseMatrix Finish()
+    {
+        Flush();
+        int size = _normal.Rows, columns = 6 * _states.Count + CalibrationColumns;
+        for (int row = 0; row < size; row++)
+        {
+            DenseKernels.AddScaled(1, _diagonal.Row(row)[..6], _normal.Row(row).Slice(row - row % 6, 6));
+            _normal[row, size] = _diagonal[row, 6];
+        }
+
+        _normal.MirrorUpper();
+        _half.Reset(columns, size + 1);
+        AddMapped(_normal, _half);
+        _turned.TransposeFrom(_half);
+        _reduced.Reset(columns, columns + 1);
+        AddMapped(_turned, _reduced);
+        for (int row = 0; row < columns; row++)
+        {
+            _reduced[row, columns] = _half[row, size];
+        }
+
+        return _reduced;
+    }
+
+    /// <summary>The step of each view, by its column over six, that follows from the blocks' steps. Lanes 6 and 7 are zero.</summary>
+    public ReadOnlySpan<Vector512<double>> Steps()
+    {
+        _steps.Reset(_normal.Rows / 6, 6);
+        Span<double> step = stackalloc double[CameraView.MapColumns];
+        rig.ExtrinsicBlock.Step.CopyTo(step[6..]);
+        step[12] = rig.TimeOffsetBlock.Step[0];
+        foreach (WindowState state in _states)
+        {
+            state.PoseBlock.Step.CopyTo(step);
+            foreach (CameraView view in state.Views)
+            {
+                for (int row = 0; row < 6; row++)
+                {
+                    _steps[view.Column / 6, row] = DenseKernels.Dot(view.Map.AsSpan(row * step.Length, step.Length), step);
+                }
+            }
+        }
+
+        return MemoryMarshal.Cast<double, Vector512<double>>(_steps.Values);
+    }
+
+    private void Flush()
+    {
+        if (_rows > 0)
+        {
+            DenseKernels.AddUpperProduct(_left, _right, _rows, _first, _end, _normal);
+            for (int row = 0; row < _rows; row++)
+            {
+                _left.Row(row)[_first.._end].Clear();
+                _right.Row(row)[_first.._end].Clear();
+            }
+        }
+
+        (_rows, _first, _end) = (0, _normal.Rows, 0);
+    }
+
+    /// <summary>target += Mᵀ source.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddMapped(DenseMatrix source, DenseMatrix target)
+    {
+        for (int i = 0; i < _states.Count; i++)
+        {
+            foreach (CameraView view in _states[i].Views)
+            {
+                for (int row = 0; row < 6; row++)
+                {
+                    ReadOnlySpan<double> from = source.Row(view.Column + row), map = view.Map.AsSpan(row * CameraView.MapColumns);
+                    for (int column = 0; column < CameraView.MapColumns; column++)
+                    {
+                        if (map[column] != 0)
+                        {
+                            DenseKernels.AddScaled(map[column], from, target.Row(column + 6 * (column < 6 ? i : _states.Count - 1))[..from.Length]);
+                        }
+                    }
+                }
+            }
+        }
+    }
+}

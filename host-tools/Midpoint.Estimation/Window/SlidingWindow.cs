@@ -1,0 +1,152 @@
+using System.Runtime.InteropServices;
+using Midpoint.Geometry;
+using Midpoint.Geometry.Inertial;
+using Midpoint.Optimization;
+
+namespace Midpoint.Estimation;
+
+/// <summary>The states being estimated, oldest first, joined by IMU factors, and the problem that holds them.</summary>
+public sealed class SlidingWindow
+{
+    /// <summary>A delta whose bias is this far off, in radians over its length, is integrated again.</summary>
+    private const double StaleAngle = 2e-3;
+
+    private readonly List<WindowState> _states = [];
+    private readonly Stack<WindowState> _spare = [];
+    private readonly List<ParameterBlock> _leaving = [];
+    private readonly int _cameras;
+
+    internal SlidingWindow(InertialHistory inertial, ImuNoise noise, int cameras, EstimatorOptions options)
+    {
+        (Inertial, Noise, _cameras) = (inertial, noise, cameras);
+        Gravity = Vector3D.UnitZ * options.Gravity;
+        Problem = new Problem { UseNumericJacobians = options.NumericJacobians };
+    }
+
+    /// <summary>The states, oldest first.</summary>
+    public IReadOnlyList<WindowState> States => _states;
+
+    /// <summary>The state of the frame being solved.</summary>
+    public WindowState Newest => _states[^1];
+
+    /// <summary>What an accelerometer at rest reads, in the world: it points up.</summary>
+    public Vector3D Gravity { get; }
+
+    internal Problem Problem { get; }
+
+    internal InertialHistory Inertial { get; }
+
+    /// <summary>The noise with which new IMU factors are weighted.</summary>
+    internal ImuNoise Noise { get; set; }
+
+    /// <summary>The index of the oldest state that still has its velocity and biases.</summary>
+    internal int FirstInertial => _states.FindIndex(static state => state.HasMotion);
+
+    /// <summary>
+    /// Adds a factor on the states' blocks, and on any blocks of your own. If it touches the newest state, that becomes
+    /// a keyframe. When a block of it leaves the window, what it knew stays in the prior.
+    /// </summary>
+    public void Add(Factor factor)
+    {
+        for (int i = 0; i < factor.Blocks.Count; i++)
+        {
+            ParameterBlock block = factor.Blocks[i];
+            Newest.IsKeyframe |= block == Newest.PoseBlock || block == Newest.MotionBlock;
+            foreach (WindowState state in _states)
+            {
+                if (block == state.MotionBlock && !state.HasMotion)
+                {
+                    throw new InvalidOperationException("That state's velocity and biases have left the window: see HasMotion.");
+                }
+            }
+        }
+
+        Problem.Add(factor);
+    }
+
+    /// <summary>Takes a factor out again, unless it has already gone into the prior.</summary>
+    public void Remove(Factor factor) => Problem.Remove(factor);
+
+    /// <summary>Empties the window, and starts it with one keyframe about which nothing is known.</summary>
+    internal WindowState Begin(in BodyState first)
+    {
+        Problem.Clear();
+        _states.ForEach(_spare.Push);
+        _states.Clear();
+        WindowState state = Take(first);
+        state.IsKeyframe = true;
+        return state;
+    }
+
+    /// <summary>Adds a state at a later time, where the IMU says that the body will be.</summary>
+    internal WindowState Append(long timeNs)
+    {
+        WindowState previous = Newest, state = Take(previous.Values with { TimeNs = timeNs });
+        ImuFactor factor = state.Incoming ??= new ImuFactor(previous, state, Gravity);
+        factor.Join(previous, state);
+        factor.Integrate(Inertial, Noise);
+        state.Values = previous.Values.Propagate(factor.Delta.Motion, timeNs, Gravity);
+        Problem.Add(factor);
+        return state;
+    }
+
+    /// <summary>Drops a state that is no keyframe. The next <see cref="Append"/> integrates across it, so its IMU data stays.</summary>
+    internal void RemoveNewest()
+    {
+        Problem.Remove(Newest.PoseBlock, Newest.MotionBlock);
+        _spare.Push(Newest);
+        _states.RemoveAt(_states.Count - 1);
+    }
+
+    /// <summary>Integrates again the IMU factors whose bias has moved beyond first order, or else all of them.</summary>
+    internal void Reintegrate(bool all)
+    {
+        for (int i = FirstInertial + 1; i < _states.Count; i++)
+        {
+            ImuFactor factor = _states[i].Incoming!;
+            if (all || (_states[i - 1].Bias.Gyroscope - factor.Delta.Bias.Gyroscope).Length * factor.Delta.Duration > StaleAngle)
+            {
+                factor.Integrate(Inertial, Noise);
+            }
+        }
+    }
+
+    /// <summary>Marginalises the oldest states, the velocities and biases before index <paramref name="firstInertial"/>, and a term.</summary>
+    internal void Slide(int leavingStates, int firstInertial, ReducedTerm? term)
+    {
+        _leaving.Clear();
+        for (int i = FirstInertial; i < Math.Max(firstInertial, leavingStates); i++)
+        {
+            _leaving.Add(_states[i].MotionBlock);
+            _states[i].HasMotion = false;
+        }
+
+        for (int i = 0; i < leavingStates; i++)
+        {
+            _leaving.Add(_states[i].PoseBlock);
+            _spare.Push(_states[i]);
+        }
+
+        Problem.Marginalize(CollectionsMarshal.AsSpan(_leaving), term);
+        _states.RemoveRange(0, leavingStates);
+    }
+
+    /// <summary>The covariance of a state's pose after a solve, with the attitude's error turned into the world frame.</summary>
+    internal PoseCovariance CovarianceOf(WindowState state)
+    {
+        Span<double> joint = stackalloc double[36];
+        Problem.Posterior.Covariance([state.PoseBlock], joint);
+        Matrix3D turn = PoseManifold.Read(state.PoseBlock.LinearizationPoint).Rotation.ToMatrix(), back = turn.Transposed();
+        return new PoseCovariance(Matrix3D.Read(joint, 6), turn * Matrix3D.Read(joint[21..], 6) * back, Matrix3D.Read(joint[3..], 6) * back);
+    }
+
+    private WindowState Take(in BodyState values)
+    {
+        WindowState state = _spare.TryPop(out WindowState? spare) ? spare : new WindowState(_cameras);
+        (state.Values, state.HasMotion, state.IsKeyframe) = (values, true, false);
+        _states.Add(state);
+        Problem.Add(state.PoseBlock);
+        Problem.Add(state.MotionBlock);
+        return state;
+    }
+}

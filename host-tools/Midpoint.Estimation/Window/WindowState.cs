@@ -1,0 +1,72 @@
+using Midpoint.Geometry;
+using Midpoint.Geometry.Inertial;
+using Midpoint.Optimization;
+
+namespace Midpoint.Estimation;
+
+/// <summary>The unknowns of one moment in the window. The object is reused once it has left the window.</summary>
+public sealed class WindowState
+{
+    internal WindowState(int cameras)
+    {
+        Views = new CameraView[cameras];
+        for (int camera = 0; camera < cameras; camera++)
+        {
+            Views[camera] = new CameraView(this, camera);
+        }
+
+        PoseBlock.UsesFirstEstimate = MotionBlock.UsesFirstEstimate = Tune.Get("FEJ", 1) > 0;
+    }
+
+    /// <summary>In the IMU's clock.</summary>
+    public long TimeNs { get; private set; }
+
+    /// <summary>The pose of the IMU in the world, on <see cref="PoseManifold"/>.</summary>
+    public ParameterBlock PoseBlock { get; } = new(PoseManifold.Instance);
+
+    /// <summary>Nine values: velocity in the world, accelerometer bias, gyroscope bias. For factors only while <see cref="HasMotion"/>.</summary>
+    public ParameterBlock MotionBlock { get; } = new(new EuclideanManifold(9));
+
+    /// <summary>False once velocity and biases have been marginalised, and only the pose is left.</summary>
+    public bool HasMotion { get; internal set; }
+
+    /// <summary>Whether it stays when the next frame comes. Only the newest state can be no keyframe.</summary>
+    public bool IsKeyframe { get; internal set; }
+
+    /// <summary>The present estimate of the pose.</summary>
+    public Pose WorldFromBody => PoseManifold.Read(PoseBlock.Values);
+
+    /// <summary>The present estimate of the velocity, in the world.</summary>
+    public Vector3D Velocity => Vector3D.Read(MotionBlock.Values);
+
+    /// <summary>The present estimate of the biases.</summary>
+    public ImuBias Bias => BiasOf(MotionBlock.Values);
+
+    internal BodyState Values
+    {
+        get => new(TimeNs, WorldFromBody, Velocity, Bias);
+        set
+        {
+            TimeNs = value.TimeNs;
+            PoseManifold.Write(value.WorldFromBody, PoseBlock.Values);
+            value.Velocity.Write(MotionBlock.Values);
+            value.Bias.Accelerometer.Write(MotionBlock.Values[3..]);
+            value.Bias.Gyroscope.Write(MotionBlock.Values[6..]);
+        }
+    }
+
+    /// <summary>The factor from the state before; kept for reuse when it is in no problem.</summary>
+    internal ImuFactor? Incoming { get; set; }
+
+    internal CameraView[] Views { get; }
+
+    /// <summary>The stamp of its frame, so that its time less this is the offset that it was placed with.</summary>
+    internal long CameraTimeNs { get; set; }
+
+    /// <summary>The body's turn rate in its own frame: with <see cref="BodyVelocity"/>, it carries the pose to a nearby time.</summary>
+    internal Vector3D AngularVelocity { get; set; }
+
+    internal Vector3D BodyVelocity { get; set; }
+
+    internal static ImuBias BiasOf(ReadOnlySpan<double> motion) => new(Vector3D.Read(motion[3..]), Vector3D.Read(motion[6..]));
+}
