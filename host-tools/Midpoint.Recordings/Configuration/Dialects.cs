@@ -1,0 +1,40 @@
+using Midpoint.Sensors;
+
+namespace Midpoint.Recordings.Configuration;
+
+/// <summary>Recognises whose file of settings this is, and gives its content under Midpoint's keys.</summary>
+internal static class Dialects
+{
+    public static IEnumerable<KeyValuePair<string, Setting>> Read(string path)
+    {
+        OrderedDictionary<string, Setting> file = YamlFile.Read(path);
+        if (file.Remove("version", out Setting? version))
+        {
+            return version.Number() is >= 1 and <= CalibrationFile.Version
+                ? file
+                : throw version.Error($"This Midpoint reads versions up to {CalibrationFile.Version}.", "Use the Midpoint that wrote the file.");
+        }
+
+        if (file.Count == 0)
+        {
+            throw new InputException(path, null, "The file holds no settings.", "Write one 'key: value' a line.");
+        }
+
+        return VinsDialect.Recognises(file) ? VinsDialect.Translate(file)
+            : KalibrDialect.Recognises(file) ? KalibrDialect.Translate(file)
+            : file.ContainsKey("sensor_type") || file.ContainsKey("intrinsics") || file.ContainsKey("gyroscope_noise_density") ? OneSensor(path, file)
+            : file;
+    }
+
+    /// <summary>A EuRoC <c>sensor.yaml</c> or Kalibr's <c>imu.yaml</c>. It is for the sensor that its folder names, or else the first of its kind.</summary>
+    private static IEnumerable<KeyValuePair<string, Setting>> OneSensor(string path, OrderedDictionary<string, Setting> file)
+    {
+        SensorKind kind = file.TryGetValue("sensor_type", out Setting? type)
+            ? SensorKinds.Of(type.Text) ?? throw type.Error("There is no such kind of sensor.", "Use imu, camera, gnss, position, pose, odometry or wheel.")
+            : file.ContainsKey("intrinsics") ? SensorKind.Camera : SensorKind.Imu;
+        string folder = Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(path))) ?? "";
+        string name = SensorKinds.Of(folder) == kind ? folder : $"{kind.Stem()}0";
+        return KalibrDialect.Rename(file).Where(entry => kind.Keys().Contains(entry.Key, StringComparer.OrdinalIgnoreCase))
+            .Select(entry => KeyValuePair.Create($"{name}.{entry.Key}", entry.Value));
+    }
+}

@@ -1,0 +1,76 @@
+using Midpoint.Recordings.Tables;
+using Midpoint.Sensors;
+
+namespace Midpoint.Recordings.Configuration;
+
+/// <summary>One sensor's settings: its own file's, overridden by those of <c>--config</c> and then of <c>--set</c>.</summary>
+internal sealed class SensorSettings(string name, SensorKind kind)
+{
+    private readonly Dictionary<string, Setting> _values = new(StringComparer.OrdinalIgnoreCase);
+
+    public string Name => name;
+
+    public SensorKind Kind => kind;
+
+    public Setting? Find(string key) => _values.GetValueOrDefault(key);
+
+    public void Set(string key, Setting setting)
+    {
+        // A later mounting replaces an earlier one in either form, and a later preset replaces earlier figures.
+        string[] replaced = key.ToLowerInvariant() switch
+        {
+            "t_bs" or "t_imu_sensor" => ["T_BS", "T_imu_sensor", "invert_mounting"],
+            "preset" => NoisePresets.Keys,
+            _ => [],
+        };
+        foreach (string old in replaced.Where(old => Find(old) is { } earlier && (earlier.File != setting.File || old[0] == 'T')))
+        {
+            _values.Remove(old);
+        }
+
+        _values[key] = setting;
+    }
+
+    /// <summary>Takes a recording's <c>sensor.yaml</c>. Other tools keep keys there too, so only near misses are reported.</summary>
+    public void SetAll(IEnumerable<KeyValuePair<string, Setting>> file, FindingLog log)
+    {
+        foreach (var (key, setting) in file)
+        {
+            if (kind.Keys().Contains(key, StringComparer.OrdinalIgnoreCase))
+            {
+                Set(key, setting);
+            }
+            else if (key.Length > 3 && Wording.Nearest(key, kind.Keys()) is { } meant)
+            {
+                log.Add("unknown-key", Severity.Warning, $"{setting.File}, line {setting.Line}", $"{key} is not used. Did you mean {meant}?");
+            }
+        }
+    }
+
+    public double? Positive(string key, Dimension dimension = Dimension.None) => Find(key) is not { } setting ? null
+        : setting.Number(dimension) is > 1e-15 and var value ? value
+        : throw setting.Error("The value is not above zero.", "Give a positive number, or leave the key out.");
+
+    public Setting Require(string key, string example) => Find(key) ?? throw new InputException(
+        $"{name} has no {key}. Put a line such as '{key}: {example}' in {name}/sensor.yaml, give a calibration with --config, "
+        + $"or leave the sensor out with --ignore {name}.");
+
+    /// <summary>An IMU's full scale in SI units. A bare 2 or 250 is surely meant in g or deg/s, so it is refused.</summary>
+    public double? Range(Dimension dimension)
+    {
+        string key = RangeKey(dimension);
+        double? range = Positive(key, dimension);
+        return (dimension == Dimension.Acceleration ? range <= 16 : range >= 100) && !Find(key)!.Text.Any(char.IsAsciiLetter)
+            ? throw Find(key)!.Error("A bare number is in SI units, and this one is no IMU's range.", "Add the unit, as in 2g or 250deg/s.")
+            : range;
+    }
+
+    /// <summary>The SI value of a unit, which may be this sensor's raw counts. Null when it is not a unit of the dimension.</summary>
+    public double? UnitFactor(string unit, Dimension dimension) => !Units.IsCounts(unit) ? Units.Factor(unit, dimension)
+        : dimension is Dimension.Acceleration or Dimension.AngularRate
+            ? Range(dimension) / 32768 ?? throw new InputException($"{name} holds raw counts. State the chip's ranges, as in "
+                + $"--set {name}.accelerometer_range=2g --set {name}.gyroscope_range=250deg/s.")
+            : null;
+
+    private static string RangeKey(Dimension dimension) => dimension == Dimension.Acceleration ? "accelerometer_range" : "gyroscope_range";
+}

@@ -1,0 +1,17 @@
+namespace Midpoint.Recordings;
+
+/// <summary>Which part of a recording to read, and how.</summary>
+public sealed record RecordingOptions
+{
+    /// <summary>Seconds to skip, from the first IMU sample.</summary>
+    public double Start { get; init; }
+
+    /// <summary>Seconds to read; null for all.</summary>
+    public double? Duration { get; init; }
+
+    /// <summary>Sensors to leave out, such as <c>cam1</c>.</summary>
+    public IReadOnlyList<string> Ignore { get; init; } = [];
+
+    /// <summary>Settings that override the recording's own.</summary>
+    public Settings Settings { get; init; } = new();
+}

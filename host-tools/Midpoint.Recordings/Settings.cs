@@ -1,0 +1,84 @@
+using Midpoint.Recordings.Configuration;
+using Midpoint.Sensors;
+
+namespace Midpoint.Recordings;
+
+/// <summary>
+/// What the user states beside a recording, as keys such as <c>imu0.accelerometer_unit</c> or <c>estimator.keyframes</c>.
+/// Later files override earlier ones, and assignments override files.
+/// </summary>
+public sealed class Settings
+{
+    private readonly List<(string Section, string Key, Setting Setting)> _entries = [];
+    private readonly HashSet<string> _bound = new(StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>Reads settings, and checks the sensors' keys.</summary>
+    /// <param name="files">Midpoint's own settings, or calibration as EuRoC, Kalibr, VINS-Mono or VINS-Fusion have it.</param>
+    /// <param name="assignments">Texts of the form <c>key=value</c>.</param>
+    /// <exception cref="InputException">A file cannot be read, or a key is unknown.</exception>
+    public static Settings Load(IEnumerable<string>? files, IEnumerable<string>? assignments)
+    {
+        var settings = new Settings();
+        foreach (var (key, setting) in (files ?? []).SelectMany(Dialects.Read))
+        {
+            settings.Add(key, setting);
+        }
+
+        foreach (string assignment in assignments ?? [])
+        {
+            if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } key, { Length: > 0 } value])
+            {
+                throw new InputException($"--set {Wording.Quote(assignment)} is not key=value. Write it as in --set imu0.accelerometer_unit=g.");
+            }
+
+            string text = value[0] == '[' ? string.Concat(value.Where(letter => letter is not ('[' or ']'))) : value;
+            settings.Add(key, new Setting(key, [text], null, null));
+        }
+
+        return settings;
+    }
+
+    /// <summary>A copy of a record of options, with the properties that a section's snake_case keys name.</summary>
+    /// <exception cref="InputException">A key is unknown, or its value is not of the property's type.</exception>
+    public T Bind<T>(string section, T defaults)
+        where T : class
+    {
+        _bound.Add(section);
+        return Section(section).Aggregate(defaults, (options, entry) => (T)OptionBinder.With(options, $"{section}.", entry.Key, entry.Value));
+    }
+
+    /// <summary>Refuses any key that belongs to no sensor and to no section that was bound.</summary>
+    public void RejectUnbound()
+    {
+        foreach (var (section, _, setting) in _entries.Where(entry => SensorKinds.Of(entry.Section) is null && !_bound.Contains(entry.Section)))
+        {
+            throw setting.Error($"There is no section {Wording.Quote(section)}.",
+                Wording.Suggest(section, [.. _bound.Order(), .. Enum.GetValues<SensorKind>().Select(kind => $"{kind.Stem()}0")]));
+        }
+    }
+
+    /// <summary>The sensors that the settings speak of.</summary>
+    internal IEnumerable<(string Name, SensorKind Kind)> Sensors() =>
+        _entries.Select(entry => entry.Section).Distinct().Where(name => SensorKinds.Of(name) is not null).Select(name => (name, SensorKinds.Of(name)!.Value));
+
+    internal IEnumerable<KeyValuePair<string, Setting>> Section(string section) => _entries
+        .Where(entry => entry.Section.Equals(section, StringComparison.OrdinalIgnoreCase))
+        .Select(entry => KeyValuePair.Create(entry.Key, entry.Setting));
+
+    private void Add(string fullKey, Setting setting)
+    {
+        if (fullKey.Split('.', 2) is not [var section, var key])
+        {
+            string[] known = [.. Enum.GetValues<SensorKind>().SelectMany(kind => kind.Keys().Select(name => $"{kind.Stem()}0.{name}"))];
+            string? meant = Wording.Nearest(fullKey, known.Select(name => name.Split('.')[1]));
+            throw setting.Error("A key needs its sensor or section.", $"Write it as in {known.FirstOrDefault(name => name.Split('.')[1] == meant) ?? "imu0.rate_hz"}.");
+        }
+
+        if (SensorKinds.Of(section) is { } kind && !kind.Keys().Contains(key, StringComparer.OrdinalIgnoreCase))
+        {
+            throw setting.Error("There is no such setting.", Wording.Suggest(key, kind.Keys(), $"{section}."));
+        }
+
+        _entries.Add((section.ToLowerInvariant(), key, setting));
+    }
+}

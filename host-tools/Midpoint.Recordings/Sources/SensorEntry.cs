@@ -1,0 +1,11 @@
+using Midpoint.Recordings.Configuration;
+
+namespace Midpoint.Recordings.Sources;
+
+/// <summary>A sensor that an input holds. Nothing of it is read until it is known not to be ignored.</summary>
+/// <param name="Open">Opens its data, given its final settings.</param>
+internal sealed record SensorEntry(string Name, SensorKind Kind, Func<SensorSettings, SensorSource> Open)
+{
+    /// <summary>Adds the settings that the input itself states.</summary>
+    public Action<SensorSettings>? Describe { get; init; }
+}

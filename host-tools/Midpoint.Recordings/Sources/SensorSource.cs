@@ -1,0 +1,23 @@
+using Midpoint.Recordings.Configuration;
+using Midpoint.Sensors;
+
+namespace Midpoint.Recordings.Sources;
+
+/// <summary>A measurement and its line, or its number among a topic's messages.</summary>
+internal readonly record struct Reading(Measurement Measurement, long Line)
+{
+    public long TimeNs => Measurement.TimeNs;
+}
+
+/// <summary>One sensor's data, wherever they are kept.</summary>
+/// <param name="Origin">The file or topic, for messages.</param>
+/// <param name="Read">A fresh pass over the readings in the order stored, given the sensor's index among the cameras or the aids.</param>
+internal sealed record SensorSource(SensorSettings Settings, string Origin, Func<int, IEnumerable<Reading>> Read)
+{
+    public string Name => Settings.Name;
+
+    public SensorKind Kind => Settings.Kind;
+
+    /// <summary>What <see cref="Reading.Line"/> counts.</summary>
+    public string Item { get; init; } = "line";
+}
