@@ -72,7 +72,8 @@ internal static class CameraTables
         if (found == 0 && missing > 0)
         {
             throw new InputException(table.Path, null, $"None of the {missing} listed images is in data/, such as {firstMissing}.",
-                "Copy them there, or leave the camera out with --ignore.") { Code = "images-missing" };
+                "Copy them there, or leave the camera out with --ignore.")
+            { Code = "images-missing" };
         }
     }
 

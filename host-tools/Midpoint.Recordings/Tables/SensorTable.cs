@@ -105,7 +105,8 @@ internal sealed class SensorTable
 
             return _bad * 2 > _rows ? throw new InputException(table.Path, _firstBadLine,
                 $"{_bad} of {Wording.Count(_rows, "row")} cannot be read; in the first, {_firstReason}.",
-                "Check the columns, and save the table again.") { Code = "bad-value" } : false;
+                "Check the columns, and save the table again.")
+            { Code = "bad-value" } : false;
         }
 
         /// <summary>Counts the current row as bad.</summary>

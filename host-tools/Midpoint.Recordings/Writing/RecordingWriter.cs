@@ -68,6 +68,11 @@ public sealed class RecordingWriter : IDisposable
                 break;
             case TrackMeasurement tracks:
                 StreamWriter table = Table(rig.Cameras[tracks.Camera].Name, "id,u [px],v [px]", "tracks.csv");
+                if (tracks.Points.IsEmpty)
+                {
+                    Row(table, $"{tracks.TimeNs},,,");
+                }
+
                 foreach (TrackPoint point in tracks.Points.Span)
                 {
                     Row(table, $"{tracks.TimeNs},{point.Id},{point.U:F3},{point.V:F3}");
