@@ -6,23 +6,23 @@ namespace Midpoint.Vision;
 /// <summary>A Kannala-Brandt fisheye: the image radius is an odd polynomial of the angle from the axis.</summary>
 internal sealed class EquidistantCamera : CameraModel
 {
-    private readonly RadialPolynomial radial;
+    private readonly RadialPolynomial _radial;
 
     public EquidistantCamera(CameraIntrinsics intrinsics)
         : base(intrinsics) =>
-        radial = new(Coefficient(0), Coefficient(1), Coefficient(2), Coefficient(3), largestRadius: 0.98 * Math.PI);
+        _radial = new(Coefficient(0), Coefficient(1), Coefficient(2), Coefficient(3), largestRadius: 0.98 * Math.PI);
 
     private protected override bool TryLift(double x, double y, out Vector3D bearing)
     {
         double distorted = Math.Sqrt(x * x + y * y);
         bearing = Vector3D.UnitZ;
-        if (distorted > 0 && distorted <= radial.DistortedLimit)
+        if (distorted > 0 && distorted <= _radial.DistortedLimit)
         {
-            (double sine, double cosine) = Math.SinCos(radial.Invert(distorted, tolerance: 1e-8));
+            (double sine, double cosine) = Math.SinCos(_radial.Invert(distorted, tolerance: 1e-8));
             bearing = new(x * sine / distorted, y * sine / distorted, cosine);
         }
 
-        return distorted <= radial.DistortedLimit;
+        return distorted <= _radial.DistortedLimit;
     }
 
     private protected override bool TryFlatten(
@@ -34,15 +34,15 @@ internal sealed class EquidistantCamera : CameraModel
         var scaleByPoint = new Vector3D(0, 0, -scale * scale);
         if (angle > 1e-7)
         {
-            scale = angle * radial.Gain(angle * angle) / offAxis;
+            scale = angle * _radial.Gain(angle * angle) / offAxis;
             var outward = new Vector3D(point.X, point.Y, 0) / offAxis;
             Vector3D angleByPoint = (outward * point.Z - Vector3D.UnitZ * offAxis) / point.SquaredLength;
-            scaleByPoint = (angleByPoint * radial.Slope(angle * angle) - outward * scale) / offAxis;
+            scaleByPoint = (angleByPoint * _radial.Slope(angle * angle) - outward * scale) / offAxis;
         }
 
         (x, y) = (point.X * scale, point.Y * scale);
         xByPoint = Vector3D.UnitX * scale + scaleByPoint * point.X;
         yByPoint = Vector3D.UnitY * scale + scaleByPoint * point.Y;
-        return angle <= radial.Limit && double.IsFinite(x + y);
+        return angle <= _radial.Limit && double.IsFinite(x + y);
     }
 }

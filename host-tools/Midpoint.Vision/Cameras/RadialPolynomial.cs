@@ -6,11 +6,11 @@ internal sealed class RadialPolynomial
     /// <summary>Flatter than this, a pixel's noise would swing the direction wildly.</summary>
     private const double SmallestSlope = 0.02;
 
-    private readonly double k1, k2, k3, k4;
+    private readonly double _k1, _k2, _k3, _k4;
 
     public RadialPolynomial(double k1, double k2, double k3, double k4, double largestRadius)
     {
-        (this.k1, this.k2, this.k3, this.k4) = (k1, k2, k3, k4);
+        (_k1, _k2, _k3, _k4) = (k1, k2, k3, k4);
         double radius = 0;
         while (radius < largestRadius)
         {
@@ -33,10 +33,10 @@ internal sealed class RadialPolynomial
     public double DistortedLimit { get; }
 
     /// <summary>d(r) / r, from r².</summary>
-    public double Gain(double squared) => 1 + squared * (k1 + squared * (k2 + squared * (k3 + squared * k4)));
+    public double Gain(double squared) => 1 + squared * (_k1 + squared * (_k2 + squared * (_k3 + squared * _k4)));
 
     /// <summary>The derivative of <see cref="Gain"/> by r².</summary>
-    public double GainSlope(double squared) => k1 + squared * (2 * k2 + squared * (3 * k3 + squared * 4 * k4));
+    public double GainSlope(double squared) => _k1 + squared * (2 * _k2 + squared * (3 * _k3 + squared * 4 * _k4));
 
     /// <summary>d′(r), from r².</summary>
     public double Slope(double squared) => Gain(squared) + 2 * squared * GainSlope(squared);

@@ -11,24 +11,24 @@ internal sealed class UnifiedCamera : CameraModel
     /// <summary>88° from a pinhole's axis.</summary>
     private const double LargestRadius = 30;
 
-    private readonly RadialPolynomial radial;
-    private readonly double xi, p1, p2;
+    private readonly RadialPolynomial _radial;
+    private readonly double _xi, _p1, _p2;
 
     public UnifiedCamera(CameraIntrinsics intrinsics, double xi)
         : base(intrinsics)
     {
-        (this.xi, p1, p2) = (xi, Coefficient(2), Coefficient(3));
+        (_xi, _p1, _p2) = (xi, Coefficient(2), Coefficient(3));
         double rim = xi > 1 ? Math.Min(LargestRadius, 0.9999 / Math.Sqrt(xi * xi - 1)) : LargestRadius;
-        radial = new(Coefficient(0), Coefficient(1), Coefficient(4), 0, rim);
+        _radial = new(Coefficient(0), Coefficient(1), Coefficient(4), 0, rim);
     }
 
-    private protected override double CentreScale => 1 + xi;
+    private protected override double CentreScale => 1 + _xi;
 
     private protected override bool TryLift(double x, double y, out Vector3D bearing)
     {
         // The radial part alone, which cannot fail, starts Newton's method on the whole.
         double distorted = Math.Sqrt(x * x + y * y);
-        double scale = distorted > 0 ? radial.Invert(distorted, tolerance: 0.02) / distorted : 1;
+        double scale = distorted > 0 ? _radial.Invert(distorted, tolerance: 0.02) / distorted : 1;
         double a = x * scale, b = y * scale;
         bool converged = false;
         for (int iteration = 0; iteration < 20 && !converged; iteration++)
@@ -42,14 +42,14 @@ internal sealed class UnifiedCamera : CameraModel
         }
 
         double squared = a * a + b * b;
-        if (!converged || squared > radial.Limit * radial.Limit)
+        if (!converged || squared > _radial.Limit * _radial.Limit)
         {
             bearing = Vector3D.UnitZ;
             return false;
         }
 
-        double height = (xi + Math.Sqrt(1 + (1 - xi * xi) * squared)) / (1 + squared);
-        bearing = new(height * a, height * b, height - xi);
+        double height = (_xi + Math.Sqrt(1 + (1 - _xi * _xi) * squared)) / (1 + squared);
+        bearing = new(height * a, height * b, height - _xi);
         return true;
     }
 
@@ -57,9 +57,9 @@ internal sealed class UnifiedCamera : CameraModel
         Vector3D point, out double x, out double y, out Vector3D xByPoint, out Vector3D yByPoint)
     {
         double length = point.Length;
-        double inverse = 1 / (point.Z + xi * length);
+        double inverse = 1 / (point.Z + _xi * length);
         double a = point.X * inverse, b = point.Y * inverse;
-        Vector3D heightByPoint = Vector3D.UnitZ + point * (xi / length);
+        Vector3D heightByPoint = Vector3D.UnitZ + point * (_xi / length);
         Vector3D aByPoint = (Vector3D.UnitX - heightByPoint * a) * inverse;
         Vector3D bByPoint = (Vector3D.UnitY - heightByPoint * b) * inverse;
         Distortion at = Distort(a, b);
@@ -68,19 +68,19 @@ internal sealed class UnifiedCamera : CameraModel
         yByPoint = aByPoint * at.Cross + bByPoint * at.YByB;
 
         // With ξ > 1 the sphere's far side covers the same disc again.
-        return inverse > 0 && xi * point.Z > -length && a * a + b * b <= radial.Limit * radial.Limit;
+        return inverse > 0 && _xi * point.Z > -length && a * a + b * b <= _radial.Limit * _radial.Limit;
     }
 
     private Distortion Distort(double a, double b)
     {
         double squared = a * a + b * b;
-        double gain = radial.Gain(squared), slope = 2 * radial.GainSlope(squared);
+        double gain = _radial.Gain(squared), slope = 2 * _radial.GainSlope(squared);
         return new(
-            X: a * gain + 2 * p1 * a * b + p2 * (squared + 2 * a * a),
-            Y: b * gain + 2 * p2 * a * b + p1 * (squared + 2 * b * b),
-            XByA: gain + slope * a * a + 2 * p1 * b + 6 * p2 * a,
-            Cross: slope * a * b + 2 * p1 * a + 2 * p2 * b,
-            YByB: gain + slope * b * b + 2 * p2 * a + 6 * p1 * b);
+            X: a * gain + 2 * _p1 * a * b + _p2 * (squared + 2 * a * a),
+            Y: b * gain + 2 * _p2 * a * b + _p1 * (squared + 2 * b * b),
+            XByA: gain + slope * a * a + 2 * _p1 * b + 6 * _p2 * a,
+            Cross: slope * a * b + 2 * _p1 * a + 2 * _p2 * b,
+            YByB: gain + slope * b * b + 2 * _p2 * a + 6 * _p1 * b);
     }
 
     /// <summary>A distorted position and its symmetric Jacobian.</summary>

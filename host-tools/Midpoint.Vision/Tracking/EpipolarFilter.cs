@@ -1,0 +1,116 @@
+using System.Runtime.InteropServices;
+using Midpoint.Geometry;
+
+namespace Midpoint.Vision;
+
+/// <summary>
+/// Drops the tracks that do not move with the rest of the scene. It compares with a frame some way back, since over one
+/// frame a point that slides is within the noise. The limit follows the median misfit, so a rolling shutter or a poor
+/// calibration does not empty the image.
+/// </summary>
+internal sealed class EpipolarFilter(double pixelAngle, int capacity)
+{
+    private const int CheckpointFrames = 6;
+    private const int FewestPairs = 20, FittedPairs = 64, Trials = 24;
+
+    /// <summary>In pixels.</summary>
+    private const float SmallestLimit = 1.0f;
+
+    private const float LimitOverMedian = 8;
+
+    private readonly RelativeRotation _relativeRotation = new();
+    private readonly List<BearingPair> _pairs = new(capacity), _sample = new(FittedPairs);
+    private readonly List<double> _misfits = new(capacity);
+    private int _frames;
+
+    /// <summary>Clears <see cref="Track.Found"/> of each outlier.</summary>
+    public void Reject(List<Track> tracks)
+    {
+        _pairs.Clear();
+        foreach (Track track in tracks)
+        {
+            if (track is { Found: not null, Checkpoint: { } checkpoint })
+            {
+                _pairs.Add(new(checkpoint, track.Bearing));
+            }
+        }
+
+        // Every second frame is often enough, and halves the cost.
+        if (++_frames % 2 != 0 || _pairs.Count < FewestPairs || !TryFitMotion(out Matrix3D turn, out Vector3D travel))
+        {
+            return;
+        }
+
+        _misfits.Clear();
+        foreach (BearingPair pair in _pairs)
+        {
+            _misfits.Add(Misfit(pair.First, turn * pair.Second, travel));
+        }
+
+        _misfits.Sort();
+        double limit = Math.Max(SmallestLimit * pixelAngle, LimitOverMedian * _misfits[_misfits.Count / 2]);
+        foreach (Track track in tracks)
+        {
+            if (track.Checkpoint is { } checkpoint && Misfit(checkpoint, turn * track.Bearing, travel) > limit)
+            {
+                track.Found = null;
+            }
+        }
+    }
+
+    /// <summary>Makes this frame the one to compare with, when that is due.</summary>
+    public void Advance(List<Track> tracks)
+    {
+        if (_frames >= CheckpointFrames || _pairs.Count < FewestPairs)
+        {
+            _frames = 0;
+            foreach (Track track in tracks)
+            {
+                track.Checkpoint = track.Bearing;
+            }
+        }
+    }
+
+    /// <summary>The angle between a bearing and its epipolar plane.</summary>
+    private static double Misfit(Vector3D first, Vector3D second, Vector3D travel)
+    {
+        Vector3D normal = travel.Cross(first);
+        return Math.Abs(normal.Dot(second)) / Math.Sqrt(normal.SquaredLength + 1e-4);
+    }
+
+    /// <summary>The turn from a sample of the pairs; then the direction of travel by consensus, which two pairs fix.</summary>
+    private bool TryFitMotion(out Matrix3D turn, out Vector3D travel)
+    {
+        _sample.Clear();
+        int count = Math.Min(FittedPairs, _pairs.Count);
+        for (int i = 0; i < count; i++)
+        {
+            _sample.Add(_pairs[i * _pairs.Count / count]);
+        }
+
+        Span<BearingPair> sample = CollectionsMarshal.AsSpan(_sample);
+        bool found = _relativeRotation.TryEstimate(sample, 0.5 * pixelAngle, out Rotation rotation);
+        turn = rotation.ToMatrix();
+        foreach (ref BearingPair pair in sample)
+        {
+            pair = pair with { Second = turn * pair.Second };
+        }
+
+        travel = Vector3D.UnitZ;
+        double best = double.MaxValue;
+        for (int trial = 0; trial < Trials; trial++)
+        {
+            BearingPair a = sample[trial * 5 % count], b = sample[(trial * 11 + count / 2) % count];
+            Vector3D candidate = a.First.Cross(a.Second).Cross(b.First.Cross(b.Second)).Normalized();
+            double cost = 0;
+            foreach (BearingPair pair in sample)
+            {
+                cost += Math.Min(pixelAngle, Misfit(pair.First, pair.Second, candidate));
+            }
+
+            (best, travel) = cost < best ? (cost, candidate) : (best, travel);
+        }
+
+        return found && best < double.MaxValue;
+    }
+}

@@ -1,0 +1,106 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using Midpoint.Geometry;
+
+namespace Midpoint.Vision;
+
+/// <summary>Finds each track of the previous image in the new one, to within a fraction of a pixel, and the turn between them.</summary>
+internal sealed class FrameFlow(CameraView view, int capacity)
+{
+    private const float LeastCorrelation = 0.7f;
+
+    /// <summary>How far, in pixels, following a point back may end from where it started.</summary>
+    private const float ReturnLimit = 0.5f;
+
+    private const int FewestForTurn = 6;
+
+    private readonly TurnPredictor _predictor = new();
+    private readonly List<BearingPair> _pairs = new(capacity);
+    private readonly List<Track> _leaders = new(capacity);
+
+    /// <summary>Sets <see cref="Track.Found"/>, and gives the current-from-previous turn of the image.</summary>
+    public Matrix3D Follow(List<Track> tracks, ImagePyramid previous, ImagePyramid current, double seconds, Rotation? gyroscope)
+    {
+        var frames = new Frames(previous, current, seconds);
+        Span<Rotation> guesses = stackalloc Rotation[4];
+        _predictor.Predict(seconds, gyroscope, guesses);
+        _pairs.Clear();
+        _leaders.Clear();
+
+        // The coarsest level reaches furthest, but is the most easily misled where near and far things meet.
+        int coarsest = current.Count - 1;
+        Rotation turn = guesses[0];
+        int found = FollowAll(tracks, frames, turn, Math.Max(1, coarsest - 1));
+        for (int i = 0; i < guesses.Length && 2 * _leaders.Count < tracks.Count; i++)
+        {
+            int more = FollowAll(tracks, frames, guesses[i], coarsest);
+            (found, turn) = more > found ? (more, guesses[i]) : (found, turn);
+        }
+
+        if (_pairs.Count < FewestForTurn)
+        {
+            return turn.Inverse().ToMatrix();
+        }
+
+        turn = TurnPredictor.Fit(CollectionsMarshal.AsSpan(_pairs), turn, view.Model.PixelAngle);
+        _predictor.Learn(turn);
+        Matrix3D currentFromPrevious = turn.Inverse().ToMatrix();
+        foreach (Track track in tracks)
+        {
+            if (track.Found is null && !TryFollow(track, frames, currentFromPrevious * track.Bearing + track.Parallax * seconds, top: 1))
+            {
+                Track leader = NearestLeader(track.Position);
+                Vector3D parallax = leader.Found!.Value.Bearing - currentFromPrevious * leader.Bearing;
+                TryFollow(track, frames, currentFromPrevious * track.Bearing + parallax, top: 1);
+            }
+        }
+
+        return currentFromPrevious;
+    }
+
+    private int FollowAll(List<Track> tracks, in Frames frames, Rotation previousFromCurrent, int top)
+    {
+        Matrix3D turn = previousFromCurrent.Inverse().ToMatrix();
+        int before = _leaders.Count;
+        foreach (Track track in tracks)
+        {
+            if (track.Found is null && TryFollow(track, frames, turn * track.Bearing + track.Parallax * frames.Seconds, top))
+            {
+                _leaders.Add(track);
+                _pairs.Add(new(track.Bearing, track.Found!.Value.Bearing));
+            }
+        }
+
+        return _leaders.Count - before;
+    }
+
+    private bool TryFollow(Track track, in Frames frames, Vector3D guess, int top)
+    {
+        Vector2 back = track.Position;
+        if (view.TryProject(guess, out Vector2 position)
+            && FlowPatch.Follow(frames.Previous, track.Position, frames.Current, ref position, top) > LeastCorrelation
+            && FlowPatch.Follow(frames.Current, position, frames.Previous, ref back, top: 1) > LeastCorrelation
+            && Vector2.Distance(back, track.Position) < ReturnLimit
+            && view.TryAdmit(position, out Vector3D bearing))
+        {
+            track.Found = (position, bearing);
+        }
+
+        return track.Found is not null;
+    }
+
+    private Track NearestLeader(Vector2 position)
+    {
+        Track nearest = _leaders[0];
+        float least = float.MaxValue;
+        foreach (Track leader in _leaders)
+        {
+            float distance = Vector2.DistanceSquared(leader.Position, position);
+            (least, nearest) = distance < least ? (distance, leader) : (least, nearest);
+        }
+
+        return nearest;
+    }
+
+    private readonly record struct Frames(ImagePyramid Previous, ImagePyramid Current, double Seconds);
+}
