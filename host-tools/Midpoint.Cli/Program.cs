@@ -6,7 +6,10 @@ namespace Midpoint.Cli;
 
 internal static class Program
 {
-    public static int Main(string[] args) => Run(args, new Terminal(Console.Out, Console.Error));
+    public static int Main(string[] args) => Run(args, new Terminal(Console.Out, Console.Error)
+    {
+        IsInteractive = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") is not (null or "dumb"),
+    });
 
     public static int Run(string[] args, Terminal terminal)
     {

@@ -1,0 +1,62 @@
+using System.CommandLine;
+using Midpoint.Recordings;
+using Midpoint.Sensors;
+
+namespace Midpoint.Cli.Fusion;
+
+/// <summary>The command-line options that <c>run</c>, <c>demo</c> and <c>live</c> share.</summary>
+internal sealed class FusionOptions
+{
+    private readonly Option<string> output = new("--out") { Description = "The folder for the results.", HelpName = "DIR" };
+    private readonly Option<string[]> files = new("--config")
+    {
+        Description = "Settings, or calibration as Kalibr, VINS or an earlier run wrote it. May be repeated.",
+        HelpName = "FILE",
+    };
+
+    private readonly Option<string[]> assignments = new("--set")
+    {
+        Description = "One setting, such as estimator.keyframes=10. May be repeated.",
+        HelpName = "key=value",
+    };
+
+    private readonly Option<int> threads = new("--threads")
+    {
+        Description = "Threads for decoding, tracking and solving. The results do not depend on it.",
+        HelpName = "N",
+        DefaultValueFactory = _ => Math.Min(2, Environment.ProcessorCount),
+    };
+
+    private readonly Option<bool> imuRate = new("--imu-rate") { Description = "Also gives poses between frames, in propagated.tum." };
+    private readonly Option<bool> timings = new("--timings") { Description = "Plots each frame's time in the report." };
+    private readonly Option<bool> view = new("--view") { Description = "Shows the run in a page on 127.0.0.1, in real time." };
+    private readonly Option<int> viewPort = new("--view-port") { Description = "The page's port; any free one by default.", HelpName = "PORT" };
+
+    /// <param name="defaultOutput">Without one, <c>--out</c> is required.</param>
+    public FusionOptions(Command command, string? defaultOutput = null)
+    {
+        output.Required = defaultOutput is null;
+        output.DefaultValueFactory = defaultOutput is null ? null : _ => defaultOutput;
+        foreach (Option option in new Option[] { output, files, assignments, threads, imuRate, timings, view, viewPort })
+        {
+            command.Options.Add(option);
+        }
+    }
+
+    public FusionSettings Read(ParseResult parsed)
+    {
+        string[] inputs = parsed.GetValue(files) ?? [];
+        return new(parsed.GetRequiredValue(output), Settings.Load(inputs, parsed.GetValue(assignments)), InRange(parsed, threads, 1, 64))
+        {
+            Inputs = inputs,
+            AtImuRate = parsed.GetValue(imuRate),
+            ReportsTimings = parsed.GetValue(timings),
+            ViewPort = parsed.GetValue(view) || parsed.GetValue(viewPort) != 0 ? InRange(parsed, viewPort, 0, 65535) : null,
+        };
+    }
+
+    private static int InRange(ParseResult parsed, Option<int> option, int least, int most) =>
+        parsed.GetValue(option) is var value && value >= least && value <= most
+            ? value
+            : throw new InputException($"{option.Name} is {value}. Give a number from {least} to {most}.");
+}

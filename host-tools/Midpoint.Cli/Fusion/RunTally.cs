@@ -1,0 +1,39 @@
+using Midpoint.Estimation;
+using Midpoint.Geometry;
+
+namespace Midpoint.Cli.Fusion;
+
+/// <summary>Totals over a run's causal estimates.</summary>
+internal sealed class RunTally
+{
+    private readonly long[] poses = new long[Enum.GetValues<Health>().Length];
+    private long firstNs;
+
+    public Estimate? Latest { get; private set; }
+
+    public long Poses => poses.Sum();
+
+    /// <summary>The length of the path, in metres.</summary>
+    public double Distance { get; private set; }
+
+    /// <summary>The seconds from the first pose to the last.</summary>
+    public double Duration => Latest is { } latest ? Nanoseconds.ToSeconds(latest.TimeNs - firstNs) : 0;
+
+    public long this[Health health] => poses[(int)health];
+
+    public void Add(Estimate estimate)
+    {
+        if (Latest is { } before)
+        {
+            // By speed, because the corrections of a causal position would add length that was never travelled.
+            Distance += estimate.Velocity.Length * Nanoseconds.ToSeconds(estimate.TimeNs - before.TimeNs);
+        }
+        else
+        {
+            firstNs = estimate.TimeNs;
+        }
+
+        poses[(int)estimate.Health]++;
+        Latest = estimate;
+    }
+}

@@ -1,0 +1,120 @@
+using System.Text.Json;
+using Midpoint.Cli.Output;
+using Midpoint.Cli.Pages;
+using Midpoint.Estimation;
+using Midpoint.Estimation.Pipeline;
+using Midpoint.Recordings;
+using Midpoint.Recordings.Evaluation;
+using Midpoint.Sensors;
+
+namespace Midpoint.Cli.Fusion;
+
+/// <summary>One run of the estimator, from measurements to files and pages. <c>run</c>, <c>demo</c> and <c>live</c> all use it.</summary>
+internal sealed class Session : IDisposable
+{
+    private readonly Terminal terminal;
+    private readonly FusionSettings settings;
+    private readonly RunTally tally = new();
+    private readonly FrameClock clock;
+    private readonly ViewFeed feed;
+    private readonly ViewServer? server;
+    private readonly EstimateFiles files;
+
+    /// <param name="name">What the pages call the run.</param>
+    public Session(Terminal terminal, string name, Rig rig, FusionSettings settings)
+    {
+        (this.terminal, this.settings) = (terminal, settings);
+        Progress = new Progress(terminal);
+        Findings = new FindingLog(Progress.Print);
+        Estimator = new Estimator(rig, settings.Estimator);
+        Estimator.Estimated += tally.Add;
+        Estimator.Reported += Findings.Add;
+        clock = new FrameClock(Estimator, rig);
+        View = new RunView(name, rig, Findings);
+        feed = new ViewFeed(View, Estimator, tally, clock, settings);
+        Pipeline = new MeasurementPipeline(rig, Consume, settings.Pipeline);
+        Pipeline.Reported += Findings.Add;
+        Pipeline.Tracked += frame =>
+        {
+            clock.FrontEnd.Add(frame.Tracking);
+            clock.Decoding.Add(frame.Decoding);
+            feed.Add(frame);
+        };
+
+        server = settings.ViewPort is int port ? new ViewServer(port) : null;
+        Folder = new OutputFolder(settings.Folder, settings.Inputs);
+        files = new EstimateFiles(Folder, Estimator, settings.AtImuRate);
+        if (server is not null)
+        {
+            server.Serve(View);
+            Progress.Print($"Watch at {server.Address}");
+        }
+    }
+
+    public Estimator Estimator { get; }
+
+    public MeasurementPipeline Pipeline { get; }
+
+    public OutputFolder Folder { get; }
+
+    public Progress Progress { get; }
+
+    public FindingLog Findings { get; }
+
+    public RunView View { get; }
+
+    public string Status => tally.Latest is { } latest ? $"{latest.Health.Name()}, {tally.Distance:F1} m" : "waiting to start";
+
+    /// <summary>Processes what is left, writes the files that cover the whole run, and prints the result.</summary>
+    /// <param name="score">Scores the causal poses, where there is a truth.</param>
+    /// <param name="summarise">Adds the source's own properties to the summary.</param>
+    /// <returns>The exit code.</returns>
+    public int Finish(Func<TimedPose[], TrajectoryScore?>? score = null, Action<Utf8JsonWriter>? summarise = null)
+    {
+        Pipeline.Finish();
+        Estimator.Finish();
+        files.Dispose();
+        Progress.Clear();
+        string? failure = tally.Poses == 0 ? Estimator.Waiting ?? "No pose was estimated."
+            : tally.Poses == tally[Health.Lost] ? "The estimator was lost throughout." : null;
+        View.Score = score?.Invoke(View.History.Poses);
+        feed.Finish(failure);
+        if (failure is null)
+        {
+            CalibrationFile.Write(Folder[OutputFolder.Calibration], Estimator.Calibration);
+        }
+
+        Folder.WriteWhole(OutputFolder.Summary, new Summary(Estimator, tally, clock, Findings.ToArray(), failure, View.Score, summarise).Write);
+        Folder.WriteWhole(OutputFolder.Report, View.WriteReport);
+        View.IsFinished = true;
+        if (failure is not null)
+        {
+            terminal.Error.WriteLine($"error: There is no usable estimate. {failure}");
+            return ExitCode.NoEstimate;
+        }
+
+        TextWriter results = settings.StreamsPoses ? terminal.Error : terminal.Output;
+        results.WriteLine($"{tally.Poses} poses over {tally.Duration:F1} s and {tally.Distance:F1} m, {Estimator.Resets} resets");
+        if (View.Score is { } scored)
+        {
+            results.WriteLine($"Error against truth: {scored.Ate:F3} m RMS after rigid alignment");
+        }
+
+        results.WriteLine($"Report: {Folder[OutputFolder.Report]}");
+        return ExitCode.Done;
+    }
+
+    public void Dispose()
+    {
+        Progress.Clear();
+        Pipeline.Dispose();
+        files.Dispose();
+        server?.Dispose();
+    }
+
+    private void Consume(Measurement measurement)
+    {
+        clock.Add(measurement);
+        feed.Add(measurement);
+    }
+}

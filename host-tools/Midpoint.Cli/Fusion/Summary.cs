@@ -1,0 +1,73 @@
+using System.Text.Json;
+using Midpoint.Cli.Output;
+using Midpoint.Estimation;
+using Midpoint.Geometry.Inertial;
+using Midpoint.Recordings.Evaluation;
+using Midpoint.Sensors;
+
+namespace Midpoint.Cli.Fusion;
+
+/// <summary>The content of <c>summary.json</c>. Only the keys with <c>_ms_</c> in them differ from run to run.</summary>
+internal sealed record Summary(
+    Estimator Estimator, RunTally Tally, FrameClock Clock, Finding[] Findings, string? Failure, TrajectoryScore? Score,
+    Action<Utf8JsonWriter>? WriteMore)
+{
+    /// <summary>The version of all the files of a run. It rises when a key or a column changes its meaning, not when one is added.</summary>
+    public const int FormatVersion = 1;
+
+    public void Write(Stream stream)
+    {
+        using (var json = new Utf8JsonWriter(stream, new JsonWriterOptions { Indented = true, NewLine = "\n" }))
+        {
+            json.WriteStartObject();
+            json.WriteNumber("format_version", FormatVersion);
+            json.WriteString("failure", Failure);
+            WriteTotals(json);
+            WriteTimings(json);
+            WriteCalibration(json);
+            WriteMore?.Invoke(json);
+            json.WriteFindings("warnings", Findings);
+            json.WriteEndObject();
+        }
+
+        stream.Write("\n"u8);
+    }
+
+    private void WriteTotals(Utf8JsonWriter json)
+    {
+        json.WriteNumber("frames", Clock.BackEnd.Count);
+        json.WriteNumber("poses", Tally.Poses);
+        json.WriteRounded("duration_s", Tally.Duration, "F3");
+        json.WriteRounded("distance_m", Tally.Distance, "F3");
+        json.WriteRounded("ate_m", Score?.Ate ?? double.NaN, "F4");
+        json.WriteNumber("resets", Estimator.Resets);
+        json.WriteNumber("loops", 0);
+        json.WriteStartObject("health");
+        foreach (Health health in Enum.GetValues<Health>())
+        {
+            json.WriteNumber(health.Name(), Tally[health]);
+        }
+
+        json.WriteEndObject();
+    }
+
+    private void WriteTimings(Utf8JsonWriter json)
+    {
+        json.WriteRounded("backend_ms_mean", Clock.BackEnd.MeanMs, "F4");
+        json.WriteRounded("backend_ms_p99", Clock.BackEnd.PercentileMs(99), "F4");
+        json.WriteRounded("frontend_ms_mean", Clock.FrontEnd.MeanMs, "F4");
+        json.WriteRounded("decoding_ms_mean", Clock.Decoding.MeanMs, "F4");
+    }
+
+    private void WriteCalibration(Utf8JsonWriter json)
+    {
+        ImuNoise noise = Estimator.AdaptedNoise;
+        json.WriteRounded("time_offset_s", Estimator.Calibration.Cameras is [var first, ..] ? first.TimeOffset : 0, "F6");
+        json.WriteStartObject("adapted_noise");
+        json.WriteRounded("gyroscope_noise_density", noise.GyroscopeNoiseDensity);
+        json.WriteRounded("gyroscope_random_walk", noise.GyroscopeRandomWalk);
+        json.WriteRounded("accelerometer_noise_density", noise.AccelerometerNoiseDensity);
+        json.WriteRounded("accelerometer_random_walk", noise.AccelerometerRandomWalk);
+        json.WriteEndObject();
+    }
+}

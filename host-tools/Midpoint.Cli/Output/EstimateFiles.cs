@@ -1,0 +1,35 @@
+using Midpoint.Estimation;
+using Midpoint.Recordings.Evaluation;
+
+namespace Midpoint.Cli.Output;
+
+/// <summary>Streams an estimator's results to their files as they come.</summary>
+internal sealed class EstimateFiles : IDisposable
+{
+    private readonly OutputFolder folder;
+    private readonly List<IDisposable> files = [];
+
+    /// <param name="atImuRate">Whether to write the poses between frames too.</param>
+    public EstimateFiles(OutputFolder folder, Estimator estimator, bool atImuRate)
+    {
+        this.folder = folder;
+        var states = new StatesFile(folder[OutputFolder.States]);
+        files.Add(states);
+        estimator.Estimated += estimate => states.Write(estimate);
+        estimator.Estimated += OpenTrajectory(OutputFolder.Trajectory);
+        estimator.Smoothed += OpenTrajectory(OutputFolder.Smoothed);
+        if (atImuRate)
+        {
+            estimator.Propagated += OpenTrajectory(OutputFolder.Propagated);
+        }
+    }
+
+    public void Dispose() => files.ForEach(file => file.Dispose());
+
+    private Action<Estimate> OpenTrajectory(string name)
+    {
+        var file = new LineFile(folder[name]);
+        files.Add(file);
+        return estimate => file.Append(TrajectoryFile.Line(estimate.TimeNs, estimate.WorldFromBody)).EndLine(estimate.TimeNs);
+    }
+}

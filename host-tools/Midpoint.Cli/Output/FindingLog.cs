@@ -1,0 +1,38 @@
+using Midpoint.Sensors;
+
+namespace Midpoint.Cli.Output;
+
+/// <summary>Prints findings as they come, and keeps the first few of each code. Any thread may add to it.</summary>
+internal sealed class FindingLog(Action<string> print)
+{
+    private const int KeptPerCode = 10;
+
+    private readonly List<Finding> kept = [];
+    private readonly SortedDictionary<string, int> counts = new(StringComparer.Ordinal);
+
+    public void Add(Finding finding)
+    {
+        lock (kept)
+        {
+            if (!kept.Contains(finding) && (counts[finding.Code] = counts.GetValueOrDefault(finding.Code) + 1) <= KeptPerCode)
+            {
+                kept.Add(finding);
+                print($"{finding.Severity.ToString().ToLowerInvariant()} [{finding.Code}]: {finding.Message}");
+            }
+        }
+    }
+
+    /// <summary>The findings by severity and code, so that their order does not depend on how threads took turns.</summary>
+    public Finding[] ToArray()
+    {
+        lock (kept)
+        {
+            return
+            [
+                .. kept.OrderByDescending(finding => finding.Severity).ThenBy(finding => finding.Code, StringComparer.Ordinal),
+                .. counts.Where(code => code.Value > KeptPerCode).Select(code =>
+                    new Finding(code.Key, Severity.Info, $"{code.Value - KeptPerCode} more findings have this code.")),
+            ];
+        }
+    }
+}

@@ -1,0 +1,62 @@
+using System.Buffers;
+using System.Globalization;
+using System.Text;
+using Midpoint.Geometry;
+
+namespace Midpoint.Cli.Output;
+
+/// <summary>A text file that reaches the disk in whole lines only, so that a run that is killed leaves it readable.</summary>
+internal sealed class LineFile(string path) : IDisposable
+{
+    private const long FlushPeriodNs = Nanoseconds.PerSecond / 2;
+
+    private readonly FileStream stream = new(path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
+    private readonly ArrayBufferWriter<byte> pending = new();
+    private long flushedNs;
+
+    public LineFile Append(ReadOnlySpan<char> text)
+    {
+        Encoding.UTF8.GetBytes(text, pending);
+        return this;
+    }
+
+    public LineFile Append<T>(T number, string format)
+        where T : IUtf8SpanFormattable
+    {
+        // Room for the largest double without an exponent.
+        number.TryFormat(pending.GetSpan(340), out int length, format, CultureInfo.InvariantCulture);
+        pending.Advance(length);
+        return this;
+    }
+
+    /// <summary>Appends a time in seconds, exact to the nanosecond.</summary>
+    public LineFile AppendTime(long timeNs) => Append(timeNs / (decimal)Nanoseconds.PerSecond, "F9");
+
+    /// <summary>Ends a line about the given time. Lines are written out after every half second of data.</summary>
+    public void EndLine(long timeNs)
+    {
+        Append("\n");
+        if (Math.Abs(timeNs - flushedNs) >= FlushPeriodNs)
+        {
+            flushedNs = timeNs;
+            Flush();
+        }
+    }
+
+    public void Dispose()
+    {
+        using (stream)
+        {
+            Flush();
+        }
+    }
+
+    private void Flush()
+    {
+        if (pending.WrittenCount > 0)
+        {
+            stream.Write(pending.WrittenSpan);
+            pending.ResetWrittenCount();
+        }
+    }
+}

@@ -1,0 +1,61 @@
+using Midpoint.Estimation;
+using Midpoint.Geometry;
+
+namespace Midpoint.Cli.Output;
+
+/// <summary>Writes <c>states.csv</c>: the whole of each estimate, one a row.</summary>
+internal sealed class StatesFile : IDisposable
+{
+    private static readonly string[] PoseAxes = ["px", "py", "pz", "rx", "ry", "rz"];
+
+    private readonly LineFile file;
+
+    public StatesFile(string path)
+    {
+        file = new LineFile(path);
+        file.Append("t,px,py,pz,qx,qy,qz,qw,vx,vy,vz,bax,bay,baz,bgx,bgy,bgz");
+        for (int row = 0; row < PoseAxes.Length; row++)
+        {
+            for (int column = row; column < PoseAxes.Length; column++)
+            {
+                file.Append($",cov_{PoseAxes[row]}_{PoseAxes[column]}");
+            }
+        }
+
+        file.Append(",health\n");
+    }
+
+    public void Write(in Estimate estimate)
+    {
+        Rotation rotation = estimate.WorldFromBody.Rotation;
+        file.AppendTime(estimate.TimeNs);
+        Write(estimate.WorldFromBody.Position, "F6");
+        Write(new Vector3D(rotation.X, rotation.Y, rotation.Z), "F9");
+        Write(rotation.W, "F9");
+        Write(estimate.Velocity, "F6");
+        Write(estimate.Bias.Accelerometer, "F7");
+        Write(estimate.Bias.Gyroscope, "F9");
+        PoseCovariance covariance = estimate.Covariance;
+        for (int row = 0; row < PoseAxes.Length; row++)
+        {
+            for (int column = row; column < PoseAxes.Length; column++)
+            {
+                Matrix3D block = column < 3 ? covariance.Position : row < 3 ? covariance.PositionAttitude : covariance.Attitude;
+                Write(block[row % 3, column % 3], "G10");
+            }
+        }
+
+        file.Append(",").Append(estimate.Health.Name()).EndLine(estimate.TimeNs);
+    }
+
+    public void Dispose() => file.Dispose();
+
+    private void Write(double value, string format) => file.Append(",").Append(value, format);
+
+    private void Write(Vector3D vector, string format)
+    {
+        Write(vector.X, format);
+        Write(vector.Y, format);
+        Write(vector.Z, format);
+    }
+}

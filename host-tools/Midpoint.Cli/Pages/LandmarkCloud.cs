@@ -1,0 +1,38 @@
+using Midpoint.Estimation;
+using Midpoint.Geometry;
+
+namespace Midpoint.Cli.Pages;
+
+/// <summary>The latest positions of an even sample of all landmarks, in fixed memory.</summary>
+internal sealed class LandmarkCloud
+{
+    private const int Capacity = 8000;
+
+    private readonly Dictionary<long, Vector3D> positions = [];
+    private int halvings;
+
+    public void Add(ReadOnlySpan<LandmarkView> landmarks)
+    {
+        foreach (LandmarkView landmark in landmarks)
+        {
+            if (IsSampled(landmark.TrackId))
+            {
+                positions[landmark.TrackId] = landmark.Position;
+            }
+        }
+
+        if (positions.Count > Capacity)
+        {
+            halvings++;
+            foreach (long id in positions.Keys.Where(id => !IsSampled(id)))
+            {
+                positions.Remove(id);
+            }
+        }
+    }
+
+    public Vector3D[] ToArray() => [.. positions.Values];
+
+    // Fibonacci hashing, so that the sample is even whatever pattern the ids follow.
+    private bool IsSampled(long id) => unchecked((ulong)id * 0x9E3779B97F4A7C15) <= ulong.MaxValue >> halvings;
+}

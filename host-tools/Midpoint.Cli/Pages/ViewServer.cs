@@ -1,0 +1,122 @@
+using System.Net;
+using System.Net.Sockets;
+using Midpoint.Cli.Output;
+using Midpoint.Sensors;
+
+namespace Midpoint.Cli.Pages;
+
+/// <summary>Serves the viewer on 127.0.0.1. It only answers GET, and only to its own page, so no other site can read it.</summary>
+internal sealed class ViewServer : IDisposable
+{
+    private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(3);
+
+    private readonly HttpListener listener = new() { IgnoreWriteExceptions = true };
+    private readonly ManualResetEventSlim endSeen = new();
+    private readonly string host;
+    private RunView? source;
+    private Task serving = Task.CompletedTask;
+    private long lastPollMs = long.MinValue / 2;
+
+    /// <param name="port">0 takes any free port.</param>
+    public ViewServer(int port)
+    {
+        host = $"127.0.0.1:{(port == 0 ? FreePort() : port)}";
+        listener.Prefixes.Add(Address);
+        try
+        {
+            listener.Start();
+        }
+        catch (HttpListenerException error)
+        {
+            throw new InputException($"The viewer cannot listen on {host}: {error.Message}. Give --view-port another port.");
+        }
+    }
+
+    public string Address => $"http://{host}/";
+
+    public void Serve(RunView shown)
+    {
+        source = shown;
+        serving = Task.Run(AcceptAsync);
+    }
+
+    /// <summary>Gives an open page a moment to fetch the final state, and stops.</summary>
+    public void Dispose()
+    {
+        if (source is { IsFinished: true } && Environment.TickCount64 - Volatile.Read(ref lastPollMs) < Farewell.TotalMilliseconds)
+        {
+            endSeen.Wait(Farewell);
+        }
+
+        listener.Close();
+        serving.Wait(Farewell);
+    }
+
+    private static int FreePort()
+    {
+        using var probe = new TcpListener(IPAddress.Loopback, 0);
+        probe.Start();
+        return ((IPEndPoint)probe.LocalEndpoint).Port;
+    }
+
+    private async Task AcceptAsync()
+    {
+        while (listener.IsListening)
+        {
+            try
+            {
+                _ = AnswerAsync(await listener.GetContextAsync());
+            }
+            catch (Exception error) when (error is HttpListenerException or InvalidOperationException)
+            {
+                // The listener was closed, or one client went away.
+            }
+        }
+    }
+
+    private async Task AnswerAsync(HttpListenerContext context)
+    {
+        HttpListenerRequest request = context.Request;
+        using HttpListenerResponse response = context.Response;
+        response.Headers["Cache-Control"] = "no-store";
+        response.Headers["X-Content-Type-Options"] = "nosniff";
+        response.Headers["Content-Security-Policy"] = "frame-ancestors 'none'";
+        bool isOwn = request.UserHostName == host
+            && (request.Headers["Origin"] is null || request.Headers["Origin"] == $"http://{host}")
+            && request.Headers["Sec-Fetch-Site"] is null or "none" or "same-origin";
+        if (!isOwn || request.HttpMethod != "GET" || Content(request.Url?.AbsolutePath, source!) is not var (type, body))
+        {
+            response.StatusCode = (int)(!isOwn ? HttpStatusCode.Forbidden
+                : request.HttpMethod != "GET" ? HttpStatusCode.MethodNotAllowed : HttpStatusCode.NotFound);
+            return;
+        }
+
+        Volatile.Write(ref lastPollMs, Environment.TickCount64);
+        (response.ContentType, response.ContentLength64) = (type, body.Length);
+        await response.OutputStream.WriteAsync(body);
+        if (request.RawUrl == "/history.json?last")
+        {
+            endSeen.Set();
+        }
+    }
+
+    private static (string Type, ReadOnlyMemory<byte> Body)? Content(string? path, RunView source)
+    {
+        switch (path)
+        {
+            case "/":
+                using (var page = new MemoryStream())
+                {
+                    Page.Write(page, []);
+                    return ("text/html; charset=utf-8", page.ToArray());
+                }
+
+            case "/present.json":
+                return ("application/json", JsonWriting.Object(source.WritePresent));
+            case "/history.json":
+                return ("application/json", JsonWriting.Object(source.WriteHistory));
+            default:
+                return null;
+        }
+    }
+}

@@ -1,0 +1,203 @@
+using Midpoint.Geometry;
+using Midpoint.Sensors;
+using Midpoint.Vision;
+
+namespace Midpoint.Estimation.Pipeline;
+
+/// <summary>
+/// Hands measurements on in the order in which they came, with each frame's images turned into tracks: the way from any source
+/// to <see cref="Estimator.Add"/>. Use it from one thread; the consumer and the events are called on that thread, from within
+/// its methods. It holds only a few frames, and its output depends on nothing but its input.
+/// </summary>
+public sealed class MeasurementPipeline : IDisposable
+{
+    /// <summary>Images of different cameras that are this close belong to one frame.</summary>
+    private const long TogetherNs = 2_000_000;
+
+    /// <summary>How long a frame waits for the IMU to reach it, and how many may, before it is tracked without a prediction.</summary>
+    private const long PatienceNs = Nanoseconds.PerSecond / 2;
+    private const int MostHeldFrames = 16;
+
+    /// <summary>How far tracking may run ahead of the consumer, in frames and in measurements of any kind.</summary>
+    private const int FramesAhead = 6, MeasurementsAhead = 4096;
+
+    private const int MostUnreadableInARow = 10;
+
+    private readonly Rig rig;
+    private readonly Action<Measurement> consume;
+    private readonly PipelineOptions options;
+    private readonly GyroscopeTurns? turns;
+    private readonly Queue<(Measurement? Plain, FrameJob? Frame)> queue = [];
+    private readonly Queue<FrameJob> held = [];
+    private readonly Stack<FrameJob> spare = [];
+    private FrameWorkers? workers;
+    private FrameJob? open;
+    private int released, unreadableInARow;
+    private long unmatched;
+
+    /// <summary>A pipeline that has seen nothing yet.</summary>
+    /// <param name="consume">Takes all but images. The memory of the tracks that it is given is reused.</param>
+    public MeasurementPipeline(Rig rig, Action<Measurement> consume, PipelineOptions? options = null)
+    {
+        (this.rig, this.consume, this.options) = (rig, consume, options ?? new());
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(this.options.Threads);
+        turns = rig.Cameras is [var first, ..] ? new(first) : null;
+    }
+
+    /// <summary>Raised just before a frame's tracks are handed on.</summary>
+    public event Action<TrackedFrame>? Tracked;
+
+    /// <summary>An image was left out.</summary>
+    public event Action<Finding>? Reported;
+
+    /// <summary>A source with its images turned into tracks, which here are the caller's to keep.</summary>
+    public static IEnumerable<Measurement> Track(Rig rig, IEnumerable<Measurement> source, PipelineOptions? options = null)
+    {
+        var ready = new Queue<Measurement>();
+        using var pipeline = new MeasurementPipeline(
+            rig, next => ready.Enqueue(next is TrackMeasurement tracks ? tracks with { Points = tracks.Points.ToArray() } : next), options);
+        foreach (Measurement? measurement in source.Append<Measurement?>(null))
+        {
+            if (measurement is null)
+            {
+                pipeline.Finish();
+            }
+            else
+            {
+                pipeline.Add(measurement);
+            }
+
+            while (ready.TryDequeue(out Measurement? next))
+            {
+                yield return next;
+            }
+        }
+    }
+
+    /// <summary>Takes the next measurement. It may be handed on later, so leave its memory as it is.</summary>
+    /// <exception cref="InputException">An image has the wrong size, or many in a row cannot be read.</exception>
+    public void Add(Measurement measurement)
+    {
+        if (open is not null && measurement.TimeNs > open.TimeNs + TogetherNs)
+        {
+            open = null;
+        }
+
+        if (measurement is ImageMeasurement image)
+        {
+            Gather(image);
+        }
+        else
+        {
+            turns?.Add(measurement);
+            queue.Enqueue((measurement, null));
+        }
+
+        while (held.TryPeek(out FrameJob? job) && job != open
+            && (turns!.Reaches(job.TimeNs) || measurement.TimeNs > job.TimeNs + PatienceNs || held.Count > MostHeldFrames))
+        {
+            Release();
+        }
+
+        Deliver(options.Threads > 1 && queue.Count < MeasurementsAhead ? FramesAhead : 0);
+    }
+
+    /// <summary>Hands on all that does not wait for more input. Call it when a live source has nothing more for the moment.</summary>
+    public void Flush() => Deliver(0);
+
+    /// <summary>Hands on everything, at the end of the input.</summary>
+    public void Finish()
+    {
+        open = null;
+        while (held.Count > 0)
+        {
+            Release();
+        }
+
+        Flush();
+        if (unmatched > 0)
+        {
+            Reported?.Invoke(new("images-unmatched", Severity.Warning,
+                $"{unmatched} frames were left out because {rig.Cameras[0].Name} has no image within {TogetherNs / 1_000_000} ms of them. " +
+                "Trigger the cameras together, or ignore all but the first."));
+        }
+    }
+
+    /// <summary>Ends the threads.</summary>
+    public void Dispose() => workers?.Dispose();
+
+    private void Gather(ImageMeasurement image)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)image.Camera, (uint)rig.Cameras.Count, nameof(image));
+        workers ??= new FrameWorkers(new FeatureTracker(rig.Cameras, options.Tracker), options.Threads - 1);
+        if (open is null || open.Contents[image.Camera] is not null)
+        {
+            open = spare.TryPop(out FrameJob? job) ? job : new FrameJob(rig.Cameras, options.Clock);
+            open.Reset(image.TimeNs);
+            held.Enqueue(open);
+            queue.Enqueue((null, open));
+        }
+
+        open.Contents[image.Camera] = image.Content;
+        open.TimeNs = image.Camera == 0 ? image.TimeNs : open.TimeNs;
+        open = Array.IndexOf(open.Contents, null) < 0 ? null : open;
+    }
+
+    private void Release()
+    {
+        FrameJob job = held.Dequeue();
+        job.PreviousFromCurrent = job.Contents[0] is null ? null : turns!.Advance(job.TimeNs);
+        released++;
+        workers!.Add(job);
+    }
+
+    /// <summary>Hands on what is ready, and works or waits until at most so many frames are with the workers.</summary>
+    private void Deliver(int framesLeft)
+    {
+        while (queue.TryPeek(out var next))
+        {
+            if (next.Frame is not { } job)
+            {
+                consume(queue.Dequeue().Plain!);
+            }
+            else if (released > framesLeft || (released > 0 && workers!.IsTracked(job)))
+            {
+                workers!.WorkUntilTracked(job);
+                queue.Dequeue();
+                released--;
+                HandOn(job);
+                spare.Push(job);
+            }
+            else
+            {
+                return;
+            }
+        }
+    }
+
+    private void HandOn(FrameJob job)
+    {
+        job.Failure?.Throw();
+        unmatched += job.Contents[0] is null ? 1 : 0;
+        unreadableInARow = job.Unreadable is null ? 0 : unreadableInARow + 1;
+        if (job.Unreadable is { } error)
+        {
+            Reported?.Invoke(unreadableInARow < MostUnreadableInARow
+                ? new("image-unreadable", Severity.Warning, $"An image was left out. {error.Message}")
+                : throw new InputException($"{unreadableInARow} images in a row cannot be read. {error.Message}"));
+        }
+
+        if (job.Result is { } frame)
+        {
+            Tracked?.Invoke(frame);
+        }
+
+        for (int camera = 0; camera < rig.Cameras.Count; camera++)
+        {
+            if (job.Tracks(camera) is { } tracks)
+            {
+                consume(tracks);
+            }
+        }
+    }
+}
