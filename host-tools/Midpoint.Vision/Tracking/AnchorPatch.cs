@@ -206,7 +206,7 @@ internal sealed class AnchorPatch
                 };
             }
 
-            _inverse[unknown] = Vector256<float>.Zero.WithElement(unknown, 1);
+            _inverse[unknown] = Vector256.Equals(Vector256<float>.Indices, Vector256.Create((float)unknown)) & Vector256<float>.One;
             rows[unknown] = Products(column) + _inverse[unknown] * (unknown < 2 ? 0 : unknown < 4 ? 1e-4f : Stiffness);
         }
 
