@@ -9,7 +9,8 @@ public sealed class ImuDelta
     /// <summary>The number of rows and columns of <see cref="Covariance"/>.</summary>
     public const int Size = 15;
 
-    internal const int AlphaRow = 0, RotationRow = 3, BetaRow = 6, AccelerometerBiasRow = 9, GyroscopeBiasRow = 12;
+    /// <summary>The first of the three rows and columns of <see cref="Covariance"/> that belong to an error.</summary>
+    public const int AlphaRow = 0, RotationRow = 3, BetaRow = 6, AccelerometerBiasRow = 9, GyroscopeBiasRow = 12;
 
     private readonly double[] covariance = new double[Size * Size];
 
@@ -113,7 +114,7 @@ public sealed class ImuDelta
     }
 
     /// <summary>Sets a block of the covariance and its mirror image.</summary>
-    internal void SetCovariance(int row, int column, in Matrix3D block)
+    public void SetCovariance(int row, int column, in Matrix3D block)
     {
         SetBlock(covariance, row, column, block);
         if (row != column)

@@ -79,9 +79,9 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
     /// <summary>Adds a board's delta. Any part of it before <see cref="EndNs"/> is ignored.</summary>
     public void Add(KnotDelta delta)
     {
-        var clipping = new Doubt(delta.ClippedAngle * delta.ClippedAngle, delta.ClippedVelocity * delta.ClippedVelocity)
+        var doubt = new Doubt(delta.RotationDoubt * delta.RotationDoubt, delta.BetaDoubt * delta.BetaDoubt)
             * (1 / Nanoseconds.ToSeconds(delta.EndNs - delta.StartNs));
-        ClippedCount += clipping != default ? 1 : 0;
+        ClippedCount += delta.IsClipped ? 1 : 0;
         foreach (KnotPiece piece in delta.Pieces)
         {
             if (!IsEmpty && piece.EndNs <= EndNs)
@@ -100,7 +100,7 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
             }
 
             ImuSample end = start with { TimeNs = piece.EndNs };
-            steps.Add(new(start, end, piece, clipping));
+            steps.Add(new(start, end, piece, doubt));
             Observe(end, Nanoseconds.ToSeconds(piece.EndNs - (IsEmpty ? piece.StartNs : EndNs)));
         }
     }

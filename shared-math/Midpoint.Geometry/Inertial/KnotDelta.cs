@@ -43,11 +43,14 @@ public sealed class KnotDelta
     /// <summary>The number of sample periods that the delta spans.</summary>
     public int SampleCount { get; init; }
 
-    /// <summary>The gyroscope's range times the time that it spent clipped, in rad: about what the delta may lack.</summary>
-    public double ClippedAngle { get; init; }
+    /// <summary>Whether a reading was at the end of its range.</summary>
+    public bool IsClipped { get; init; }
 
-    /// <summary>The accelerometer's range times the time that it spent clipped, in m/s.</summary>
-    public double ClippedVelocity { get; init; }
+    /// <summary>The standard deviation in rad that clipping or missing data add to each axis of the rotation.</summary>
+    public double RotationDoubt { get; init; }
+
+    /// <summary>The standard deviation in m/s that clipping or missing data add to each axis of β.</summary>
+    public double BetaDoubt { get; init; }
 
     /// <summary>The whole interval with the covariance and Jacobians that the board computed, for use without cutting.</summary>
     public ImuDelta? Whole { get; init; }

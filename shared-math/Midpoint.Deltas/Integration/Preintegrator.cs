@@ -1,0 +1,235 @@
+using System;
+
+namespace Midpoint.Deltas
+{
+    /// <summary>
+    /// Mid-point preintegration of a chip's FIFO bytes in single precision, with fixed-size state:
+    /// R' = R Exp(½(ω + ω') dt), ā = ½(R a + R' a'), α' = α + β dt + ½ ā dt², β' = β + ā dt.
+    /// A sample updates the mean alone; covariance and bias Jacobians follow from the knots when the delta is closed.
+    /// Call <see cref="Restart"/>, then for each delta <see cref="Begin"/>, <see cref="Add"/> and <see cref="Close"/>.
+    /// </summary>
+    public sealed class Preintegrator
+    {
+        private const float ClipLevel = 32700;
+
+        // Rows of (x, y, z, constant) that turn counts into calibrated, bias-free readings: gyroscope, then accelerometer.
+        private readonly float[] map = new float[24];
+        private readonly float[] calibratedOffset = new float[6];
+
+        // The quaternion; β in units of dt/2; α in units of dt²/4; the last angular velocity; the last force, in the frame
+        // of the start and in the body's own.
+        private readonly float[] state = new float[19];
+        private readonly DeltaMessage delta = new();
+        private readonly KnotQuadrature quadrature;
+        private int gyroscopeOffset, highByte, periodNs, plannedSamples, samples, gyroscopeClipped, accelerometerClipped;
+        private bool hasSample;
+
+        /// <summary>Allocates all that the preintegrator will ever need.</summary>
+        public Preintegrator() => quadrature = new KnotQuadrature(delta);
+
+        /// <summary>Whether a sample has come since the restart. The first marks a delta's start and adds no time to it.</summary>
+        public bool HasSample => hasSample;
+
+        /// <summary>The sample periods in the open delta.</summary>
+        public int SampleCount => samples;
+
+        /// <summary>Starts afresh, as after a gap. The bias stays.</summary>
+        /// <param name="calibration">As in <see cref="SettingsMessage.Calibration"/>, or null for none.</param>
+        public void Restart(SampleFormat format, float[]? calibration)
+        {
+            gyroscopeOffset = format.GyroscopeOffset;
+            highByte = format.HighByte;
+            delta.GyroscopeRange = format.GyroscopeRange;
+            delta.AccelerometerRange = format.AccelerometerRange;
+            for (int row = 0; row < 6; row++)
+            {
+                float range = row < 3 ? format.GyroscopeRange * SampleFormat.Degree : format.AccelerometerRange * SampleFormat.Gravity;
+                int block = row / 3 * 12;
+                calibratedOffset[row] = 0;
+                for (int column = 0; column < 3; column++)
+                {
+                    float entry = calibration != null ? calibration[block + row % 3 * 3 + column] : column == row % 3 ? 1 : 0;
+                    map[row * 4 + column] = entry * range / SampleFormat.FullScale;
+                    calibratedOffset[row] += calibration != null ? entry * calibration[block + 9 + column] : 0;
+                }
+
+                map[row * 4 + 3] = calibratedOffset[row] + delta.Bias[row];
+            }
+
+            hasSample = false;
+            samples = plannedSamples = 0;
+        }
+
+        /// <summary>Sets the bias, in the order of <see cref="DeltaMessage.Bias"/>. Call it only between deltas.</summary>
+        public void SetBias(float[] bias)
+        {
+            for (int row = 0; row < 6; row++)
+            {
+                state[row < 3 ? 10 + row : 13 + row] -= bias[row] - delta.Bias[row];
+                delta.Bias[row] = bias[row];
+                map[row * 4 + 3] = calibratedOffset[row] + bias[row];
+            }
+        }
+
+        /// <summary>Opens a delta at the last sample or, after a restart, at the next.</summary>
+        public void Begin(long startUs, int samplePeriodNs, int sampleCount, int samplesPerKnot)
+        {
+            if (sampleCount < 1 || samplesPerKnot > 255 || sampleCount > samplesPerKnot * DeltaMessage.MostKnots)
+            {
+                throw new ArgumentOutOfRangeException(nameof(samplesPerKnot));
+            }
+
+            delta.StartUs = startUs;
+            delta.SamplesPerKnot = samplesPerKnot;
+            delta.FollowsGap = !hasSample;
+            periodNs = samplePeriodNs;
+            plannedSamples = sampleCount;
+            samples = gyroscopeClipped = accelerometerClipped = 0;
+            Array.Clear(state, 0, 10);
+            state[0] = 1;
+            Array.Copy(state, 16, state, 13, 3);
+        }
+
+        /// <summary>Integrates samples until they run out or the delta is full, and gives the number taken.</summary>
+        /// <remarks>One long method on locals, because on nanoCLR a field or an element costs four times as much as a local.</remarks>
+        public int Add(byte[] fifo, int offset, int count)
+        {
+            float[] m = map, s = state;
+            float gxx = m[0], gxy = m[1], gxz = m[2], gx0 = m[3], gyx = m[4], gyy = m[5], gyz = m[6], gy0 = m[7];
+            float gzx = m[8], gzy = m[9], gzz = m[10], gz0 = m[11], axx = m[12], axy = m[13], axz = m[14], ax0 = m[15];
+            float ayx = m[16], ayy = m[17], ayz = m[18], ay0 = m[19], azx = m[20], azy = m[21], azz = m[22], az0 = m[23];
+            float qw = s[0], qx = s[1], qy = s[2], qz = s[3];
+            float betaX = s[4], betaY = s[5], betaZ = s[6], alphaX = s[7], alphaY = s[8], alphaZ = s[9];
+            float rateX = s[10], rateY = s[11], rateZ = s[12], forceX = s[13], forceY = s[14], forceZ = s[15];
+            float ax = s[16], ay = s[17], az = s[18];
+            float halfStep = periodNs * 0.5e-9f, quarterStep = halfStep * 0.5f, alphaUnit = halfStep * halfStep;
+
+            bool isFirst = !hasSample;
+            int room = plannedSamples - samples + (isFirst ? 1 : 0), taken = count < room ? count : room;
+            int high = offset + gyroscopeOffset + highByte, toLow = 1 - 2 * highByte, toAccelerometer = 6 - 2 * gyroscopeOffset;
+            int perKnot = delta.SamplesPerKnot, done = samples - (isFirst ? 1 : 0), last = done + taken;
+            while (done < last)
+            {
+                int knot = done / perKnot, run = (knot + 1) * perKnot < last ? (knot + 1) * perKnot - done : last - done;
+                done += run;
+                for (int end = high + run * SampleFormat.Size; high < end; high += SampleFormat.Size)
+                {
+                    int at = high + toAccelerometer, low = at + toLow;
+                    float x = (short)((fifo[at] << 8) | fifo[low]);
+                    float y = (short)((fifo[at + 2] << 8) | fifo[low + 2]);
+                    float z = (short)((fifo[at + 4] << 8) | fifo[low + 4]);
+                    if (x > ClipLevel || x < -ClipLevel || y > ClipLevel || y < -ClipLevel || z > ClipLevel || z < -ClipLevel)
+                    {
+                        accelerometerClipped++;
+                    }
+
+                    ax = axx * x + axy * y + axz * z - ax0;
+                    ay = ayx * x + ayy * y + ayz * z - ay0;
+                    az = azx * x + azy * y + azz * z - az0;
+
+                    low = high + toLow;
+                    x = (short)((fifo[high] << 8) | fifo[low]);
+                    y = (short)((fifo[high + 2] << 8) | fifo[low + 2]);
+                    z = (short)((fifo[high + 4] << 8) | fifo[low + 4]);
+                    if (x > ClipLevel || x < -ClipLevel || y > ClipLevel || y < -ClipLevel || z > ClipLevel || z < -ClipLevel)
+                    {
+                        gyroscopeClipped++;
+                    }
+
+                    // h is half the step's rotation vector.
+                    float hx = (rateX + (rateX = gxx * x + gxy * y + gxz * z - gx0)) * quarterStep;
+                    float hy = (rateY + (rateY = gyx * x + gyy * y + gyz * z - gy0)) * quarterStep;
+                    float hz = (rateZ + (rateZ = gzx * x + gzy * y + gzz * z - gz0)) * quarterStep;
+                    if (isFirst)
+                    {
+                        isFirst = false;
+                        forceX = ax;
+                        forceY = ay;
+                        forceZ = az;
+                        continue;
+                    }
+
+                    // q ← q (cos |h|, h sin |h| / |h|), by series: off by under 1e-6 at 2000 deg/s and 100 Hz.
+                    float squared = hx * hx + hy * hy + hz * hz;
+                    float cosine = 1 + squared * (squared * (1f / 24) - 0.5f);
+                    float sine = 1 + squared * (squared * (1f / 120) - 1f / 6);
+                    x = qx * cosine + (qw * hx + qy * hz - qz * hy) * sine;
+                    y = qy * cosine + (qw * hy + qz * hx - qx * hz) * sine;
+                    z = qz * cosine + (qw * hz + qx * hy - qy * hx) * sine;
+                    qw = qw * cosine - (qx * hx + qy * hy + qz * hz) * sine;
+                    qx = x;
+                    qy = y;
+                    qz = z;
+
+                    // R a = a + 2 (w t + q × t), with t = q × a.
+                    x = qy * az - qz * ay;
+                    y = qz * ax - qx * az;
+                    z = qx * ay - qy * ax;
+                    alphaX += betaX + (betaX += forceX + (forceX = ax + 2 * (qw * x + qy * z - qz * y)));
+                    alphaY += betaY + (betaY += forceY + (forceY = ay + 2 * (qw * y + qz * x - qx * z)));
+                    alphaZ += betaZ + (betaZ += forceZ + (forceZ = az + 2 * (qw * z + qx * y - qy * x)));
+                }
+
+                // A knot is written as far as it has come, so that the delta can be closed after any call.
+                float[] knots = delta.Knots;
+                knot *= DeltaMessage.KnotSize;
+                knots[knot] = qw;
+                knots[knot + 1] = qx;
+                knots[knot + 2] = qy;
+                knots[knot + 3] = qz;
+                knots[knot + 4] = betaX * halfStep;
+                knots[knot + 5] = betaY * halfStep;
+                knots[knot + 6] = betaZ * halfStep;
+                knots[knot + 7] = alphaX * alphaUnit;
+                knots[knot + 8] = alphaY * alphaUnit;
+                knots[knot + 9] = alphaZ * alphaUnit;
+            }
+
+            s[0] = qw;
+            s[1] = qx;
+            s[2] = qy;
+            s[3] = qz;
+            s[4] = betaX;
+            s[5] = betaY;
+            s[6] = betaZ;
+            s[7] = alphaX;
+            s[8] = alphaY;
+            s[9] = alphaZ;
+            s[10] = rateX;
+            s[11] = rateY;
+            s[12] = rateZ;
+            s[13] = forceX;
+            s[14] = forceY;
+            s[15] = forceZ;
+            s[16] = ax;
+            s[17] = ay;
+            s[18] = az;
+            hasSample = !isFirst;
+            samples = done < 0 ? 0 : done;
+            return taken;
+        }
+
+        /// <summary>Closes the delta, which need not be full but must hold a period. The result is valid until the next call.</summary>
+        /// <param name="noise">As in <see cref="SettingsMessage.Noise"/>, or null to leave out covariance and Jacobians.</param>
+        public DeltaMessage Close(float[]? noise)
+        {
+            if (samples == 0)
+            {
+                throw new InvalidOperationException("The delta is empty.");
+            }
+
+            delta.SampleCount = samples;
+            delta.DurationUs = (int)(((long)samples * periodNs + 500) / 1000);
+            delta.GyroscopeClipped = gyroscopeClipped;
+            delta.AccelerometerClipped = accelerometerClipped;
+            delta.HasUncertainty = noise != null;
+            if (noise != null)
+            {
+                quadrature.Fill(noise);
+            }
+
+            samples = plannedSamples = 0;
+            return delta;
+        }
+    }
+}
