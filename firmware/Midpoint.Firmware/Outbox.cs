@@ -1,0 +1,29 @@
+using Midpoint.Deltas;
+
+namespace Midpoint.Firmware
+{
+    /// <summary>Sends frames. One that the link will not take is dropped and counted, so a blocked link never stops the sampling.</summary>
+    internal sealed class Outbox
+    {
+        private readonly ILink link;
+        private readonly StatusMessage status;
+
+        public Outbox(ILink link, FrameWriter writer, StatusMessage status)
+        {
+            this.link = link;
+            this.status = status;
+            Writer = writer;
+        }
+
+        public FrameWriter Writer { get; }
+
+        /// <summary>Ends and sends the frame in <see cref="Writer"/>.</summary>
+        public void Send()
+        {
+            if (!link.Send(Writer.Buffer, Writer.End()))
+            {
+                status.UnsentFrames++;
+            }
+        }
+    }
+}

@@ -1,0 +1,64 @@
+using System;
+using Midpoint.Deltas;
+
+namespace Midpoint.Firmware
+{
+    /// <summary>
+    /// Samples between the bus and the preintegrator. A working chip is noisy, so one that repeats all twelve bytes may be
+    /// stuck: repeats are held back until a different sample clears them, or enough of them condemn the chip.
+    /// </summary>
+    internal sealed class SampleQueue
+    {
+        private const int StuckRepeats = 8, Size = SampleFormat.Size;
+
+        private readonly byte[] bytes = new byte[(1024 / Size + StuckRepeats + 1) * Size];
+
+        // Slot 0 holds the sample before the queued ones, to compare the first with.
+        private int held;
+
+        public byte[] Bytes => bytes;
+
+        /// <summary>Where the samples that are ready start in <see cref="Bytes"/>.</summary>
+        public static int ReadyOffset => Size;
+
+        /// <summary>Where newly read samples belong in <see cref="Bytes"/>.</summary>
+        public int FreeOffset => (1 + held) * Size;
+
+        public bool IsStuck { get; private set; }
+
+        public void Clear()
+        {
+            held = 0;
+            IsStuck = false;
+        }
+
+        /// <summary>Takes note of newly read samples, and gives the number that are ready.</summary>
+        public int Accept(int count)
+        {
+            byte[] b = bytes;
+            int repeats = held, at = FreeOffset;
+            for (int end = at + count * Size; at < end && repeats < StuckRepeats; at += Size)
+            {
+                int i = at;
+                while (b[i] == b[i - Size] && ++i < at + Size)
+                {
+                }
+
+                repeats = i < at + Size ? 0 : repeats + 1;
+            }
+
+            held = repeats;
+            IsStuck = repeats >= StuckRepeats;
+            return at / Size - 1 - repeats;
+        }
+
+        /// <summary>Removes the samples that were ready.</summary>
+        public void Remove(int ready)
+        {
+            if (ready > 0)
+            {
+                Array.Copy(bytes, ready * Size, bytes, 0, (1 + held) * Size);
+            }
+        }
+    }
+}
