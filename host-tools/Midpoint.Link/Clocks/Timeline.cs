@@ -1,0 +1,53 @@
+namespace Midpoint.Link;
+
+/// <summary>
+/// Stamps a board's data. The offset follows the clock map gradually, so that deltas which touch in the board's time touch
+/// in the host's and keep their length. With an empty map the board's own time is kept, and made to run on after a reboot.
+/// </summary>
+internal sealed class Timeline
+{
+    private const double Slew = 1e-3;
+    private const long LargestSlewedNs = 50_000_000, RebootGapNs = 1_000_000_000;
+
+    private long offsetNs, boardAtNs;
+    private long? latestNs;
+    private bool isSet;
+
+    public ClockMap Map { get; private set; } = new();
+
+    public void Reboot() => (Map, isSet) = (new ClockMap(), false);
+
+    /// <summary>Stamps a time that lies near the latest delta, without moving the offset.</summary>
+    public long Stamp(long boardNs)
+    {
+        if (!isSet)
+        {
+            offsetNs = !Map.IsEmpty ? Map.OffsetNs(boardNs) : latestNs + RebootGapNs - boardNs ?? 0;
+            (boardAtNs, isSet) = (boardNs, true);
+        }
+
+        return boardNs + offsetNs;
+    }
+
+    /// <summary>Stamps a delta. Only its start can jump, when the offset is too far out to be made up gradually.</summary>
+    public (long StartNs, long EndNs) Stamp(long boardStartNs, long boardEndNs)
+    {
+        isSet &= Map.IsEmpty || Math.Abs(Map.OffsetNs(boardStartNs) - offsetNs) <= LargestSlewedNs;
+        (long StartNs, long EndNs) stamps = (Advance(boardStartNs), Advance(boardEndNs));
+        latestNs = stamps.EndNs;
+        return stamps;
+    }
+
+    private long Advance(long boardNs)
+    {
+        _ = Stamp(boardNs);
+        if (!Map.IsEmpty && boardNs > boardAtNs)
+        {
+            long limitNs = (long)((boardNs - boardAtNs) * (Slew + Math.Abs(Map.Drift)));
+            offsetNs += Math.Clamp(Map.OffsetNs(boardNs) - offsetNs, -limitNs, limitNs);
+            boardAtNs = boardNs;
+        }
+
+        return boardNs + offsetNs;
+    }
+}

@@ -1,0 +1,168 @@
+using Midpoint.Deltas;
+using Midpoint.Firmware;
+using Midpoint.Geometry;
+using Midpoint.Simulation.Chips;
+
+namespace Midpoint.Simulation.Board;
+
+/// <summary>The host's side of a virtual board's link. It is told the simulated time, and may hold the board to the real one.</summary>
+internal interface IWire
+{
+    bool Send(byte[] buffer, int count, long nowNs);
+
+    int Receive(byte[] buffer, long nowNs);
+
+    /// <summary>Gives the time at which the wait ended.</summary>
+    long Wait(long nowNs, long untilNs);
+}
+
+/// <summary>
+/// The real firmware on a simulated bus, clock and link. Time passes only in waits and in transfers at 400 kHz, so the
+/// same input always gives the same bytes. Until a reboot the board's clock shows the time of the data.
+/// </summary>
+internal sealed class VirtualHardware : IBus, IClock, ILink
+{
+    /// <summary>The board is switched on this long before the data start, so that it is streaming by then.</summary>
+    public const long LeadNs = 1_000_000_000;
+
+    private const long ByteNs = 22_500, CallNs = 40_000;
+
+    private static readonly byte[] BootText = "\r\nboot: power-on reset, loading image\r\n"u8.ToArray();
+
+    private readonly VirtualBoardOptions options;
+    private readonly SettingsMessage settings;
+    private readonly ChipModel chip;
+    private readonly IWire wire;
+    private readonly NoiseSource chance;
+    private readonly byte[] sent = new byte[Frame.LongestSize];
+    private readonly long startNs;
+    private long clockOriginNs;
+    private int session;
+    private bool hasPower = true;
+
+    public VirtualHardware(MeanReading signal, long startNs, VirtualBoardOptions options, SettingsMessage settings, IWire wire, int session)
+    {
+        (this.startNs, this.options, this.settings, this.wire, this.session) = (startNs, options, settings, wire, session);
+        chance = new NoiseSource(options.Seed, "link");
+        chip = options.Chip == ChipKind.Bmi160
+            ? new Bmi160Model(signal, options.ClockError, options.Seed)
+            : new Mpu6050Model(signal, options.ClockError, options.Seed, options.Identity ?? (byte)(options.Chip == ChipKind.Mpu6500 ? 0x70 : 0x68));
+        NowNs = startNs - LeadNs;
+        chip.PowerOn(NowNs);
+        Firmware = new BoardLoop(this, this, this, settings, session);
+    }
+
+    public BoardLoop Firmware { get; private set; }
+
+    public long NowNs { get; private set; }
+
+    public long NowUs => (NowNs - clockOriginNs) / 1000;
+
+    public void Step()
+    {
+        if (EndOf(BoardFaultKind.Reboot) is { } backNs)
+        {
+            Pass(backNs - NowNs);
+            clockOriginNs = NowNs;
+            _ = wire.Send(BootText, BootText.Length, NowNs);
+            Firmware = new BoardLoop(this, this, this, settings, ++session);
+        }
+
+        Firmware.Step();
+    }
+
+    public bool Read(int address, int registerAddress, byte[] buffer, int offset, int count)
+    {
+        if (!Address(address))
+        {
+            return false;
+        }
+
+        // The FIFO fills while it is read, and the transfer can break off at any byte.
+        for (int done = 0; done < count; done += 4)
+        {
+            int part = Math.Min(4, count - done);
+            chip.Read(registerAddress, buffer.AsSpan(offset + done, part));
+            Pass(part * ByteNs);
+            if (!Answers(address))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    public bool Write(int address, int registerAddress, int value)
+    {
+        bool answers = Address(address);
+        if (answers)
+        {
+            chip.Write(registerAddress, (byte)value);
+        }
+
+        return answers;
+    }
+
+    public void Sleep(int milliseconds) => Pass(milliseconds * 1_000_000L);
+
+    public bool Send(byte[] buffer, int count)
+    {
+        Array.Copy(buffer, sent, count);
+        for (int i = 0; i < count && options.CorruptedBytes > 0; i++)
+        {
+            sent[i] ^= chance.Uniform() < options.CorruptedBytes ? (byte)chance.Uniform(1, 256) : (byte)0;
+        }
+
+        return EndOf(BoardFaultKind.Block) is null && (chance.Uniform() < options.DroppedFrames || wire.Send(sent, count, NowNs));
+    }
+
+    public int Receive(byte[] buffer) => wire.Receive(buffer, NowNs);
+
+    public void Wait(int milliseconds) => Pass(wire.Wait(NowNs, NowNs + milliseconds * 1_000_000L) - NowNs);
+
+    private bool Address(int address)
+    {
+        Pass(CallNs + 3 * ByteNs);
+        Pass(EndOf(BoardFaultKind.Stall) - NowNs ?? 0);
+        return Answers(address);
+    }
+
+    private bool Answers(int address) => address == options.Address && hasPower && EndOf(BoardFaultKind.Nack) is null;
+
+    private void Pass(long durationNs)
+    {
+        for (long endNs = NowNs + durationNs; NowNs < endNs;)
+        {
+            NowNs = Math.Min(endNs, NowNs + 1_000_000);
+            chip.IsFrozen = EndOf(BoardFaultKind.Freeze) is not null;
+            hasPower = EndOf(BoardFaultKind.Unplug) is null;
+            if (hasPower)
+            {
+                chip.AdvanceTo(NowNs);
+            }
+            else
+            {
+                chip.PowerOn(NowNs);
+            }
+        }
+    }
+
+    /// <summary>When the fault of this kind that is now present will end.</summary>
+    private long? EndOf(BoardFaultKind kind)
+    {
+        for (int i = 0; i < options.Faults.Count; i++)
+        {
+            BoardFault fault = options.Faults[i];
+            long fromNs = startNs + Nanoseconds.FromSeconds(fault.Start), endNs = fromNs + Nanoseconds.FromSeconds(fault.Duration);
+
+            // A reboot takes effect between steps, so it stays due until it has happened.
+            if (fault.Kind == kind && NowNs >= fromNs && (kind == BoardFaultKind.Reboot ? clockOriginNs < endNs : NowNs < endNs))
+            {
+                return Math.Max(endNs, NowNs);
+            }
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,98 @@
+using System.Buffers.Binary;
+
+namespace Midpoint.Simulation.Chips;
+
+/// <summary>
+/// A BMI160 with both sensors at the gyroscope's rate. Its sensors take time to start, it ignores writes that come too
+/// quickly while they are off, a full FIFO drops its oldest frame, and an empty one reads 0x80.
+/// </summary>
+internal sealed class Bmi160Model(MeanReading signal, double clockError, int seed) : ChipModel(signal, clockError, seed)
+{
+    private const int PowerStatus = 0x03, Gyroscope = 0x0C, Accelerometer = 0x12, SensorTime = 0x18, Temperature = 0x20;
+    private const int FifoLength = 0x22, AccelerometerRate = 0x40, AccelerometerRange = 0x41, GyroscopeRate = 0x42;
+    private const int GyroscopeRange = 0x43, FifoSources = 0x47, Command = 0x7E, WithHeaders = 0x10;
+
+    private long accelerometerOnNs, gyroscopeOnNs, writableNs, resetNs;
+
+    protected override int FifoRegister => 0x24;
+
+    protected override bool IsSampling => NowNs >= Math.Max(accelerometerOnNs, gyroscopeOnNs);
+
+    protected override long NominalPeriodNs => 40_000_000L >> Math.Clamp((Registers[GyroscopeRate] & 15) - 6, 0, 7);
+
+    protected override long FilterDelayNs => NominalPeriodNs;
+
+    protected override (double, double) Ranges => (
+        2000 >> Math.Min(Registers[GyroscopeRange] & 7, 4),
+        Registers[AccelerometerRange] switch { 0x05 => 4, 0x08 => 8, 0x0C => 16, _ => 2 });
+
+    public override void Write(int register, byte value)
+    {
+        if (NowNs < writableNs)
+        {
+            return;
+        }
+
+        writableNs = NowNs + (NowNs < Math.Min(accelerometerOnNs, gyroscopeOnNs) ? 450_000 : 2_000);
+        switch (register, value)
+        {
+            case (Command, 0xB6):
+                Reset();
+                break;
+            case (Command, 0x11):
+                accelerometerOnNs = NowNs + 3_800_000;
+                break;
+            case (Command, 0x15):
+                gyroscopeOnNs = NowNs + 80_000_000;
+                break;
+            case (Command, 0xB0):
+                Fifo.Clear();
+                break;
+            case ( >= AccelerometerRate and < Command, _):
+                Registers[register] = value;
+                break;
+        }
+    }
+
+    protected override void Reset()
+    {
+        base.Reset();
+        (Registers[0], Registers[FifoSources]) = (0xD1, WithHeaders);
+        (Registers[AccelerometerRate], Registers[AccelerometerRange], Registers[GyroscopeRate]) = (0x28, 0x03, 0x28);
+        (accelerometerOnNs, gyroscopeOnNs, writableNs, resetNs) = (long.MaxValue, long.MaxValue, NowNs + 1_000_000, NowNs);
+    }
+
+    protected override void Refresh()
+    {
+        Registers[PowerStatus] = (byte)((NowNs >= accelerometerOnNs ? 0x10 : 0) | (NowNs >= gyroscopeOnNs ? 0x04 : 0));
+        BinaryPrimitives.WriteInt32LittleEndian(Registers.AsSpan(SensorTime), (int)((NowNs - resetNs) * 2 / 78_125 & 0xFFFFFF));
+        Store(Temperature, (short)((Celsius - 23) * 512));
+        Store(FifoLength, (short)Fifo.Count);
+    }
+
+    protected override byte ReadFifo() => Fifo.TryDequeue(out byte value) ? value : (byte)0x80;
+
+    protected override void Publish(ReadOnlySpan<short> gyroscope, ReadOnlySpan<short> accelerometer)
+    {
+        for (int axis = 0; axis < 3; axis++)
+        {
+            Store(Gyroscope + 2 * axis, gyroscope[axis]);
+            Store(Accelerometer + 2 * axis, accelerometer[axis]);
+        }
+
+        int sources = Registers[FifoSources], before = Fifo.Count;
+        if ((sources & WithHeaders) != 0 && (sources & 0xC0) != 0)
+        {
+            Fifo.Enqueue((byte)(0x80 | ((sources & 0xC0) >> 4)));
+        }
+
+        Enqueue(Gyroscope, (sources & 0x80) != 0 ? 6 : 0);
+        Enqueue(Accelerometer, (sources & 0x40) != 0 ? 6 : 0);
+        for (int excess = Fifo.Count > 1024 ? Fifo.Count - before : 0; excess > 0; excess--)
+        {
+            _ = Fifo.Dequeue();
+        }
+    }
+
+    private void Store(int register, short value) => BinaryPrimitives.WriteInt16LittleEndian(Registers.AsSpan(register), value);
+}
