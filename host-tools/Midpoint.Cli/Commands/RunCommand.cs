@@ -1,8 +1,8 @@
 using System.CommandLine;
 using Midpoint.Cli.Fusion;
 using Midpoint.Recordings;
-using Midpoint.Recordings.Evaluation;
 using Midpoint.Sensors;
+using Midpoint.Simulation;
 
 namespace Midpoint.Cli.Commands;
 
@@ -17,9 +17,14 @@ internal sealed class RunCommand : ICommandDefinition
         HelpName = "SENSOR",
     };
 
+    private readonly Option<bool> viaDevice = new("--via-device")
+    {
+        Description = "Sends the IMU's samples through a simulated chip, the firmware and the wire.",
+    };
+
     public Command Create(Terminal terminal)
     {
-        var command = new Command("run", "Fuses every sensor that a recording holds.") { path, start, duration, ignore };
+        var command = new Command("run", "Fuses every sensor that a recording holds.") { path, start, duration, ignore, viaDevice };
         var fusion = new FusionOptions(command);
         command.SetAction(parsed => Run(terminal, parsed, fusion.Read(parsed)));
         return command;
@@ -41,26 +46,14 @@ internal sealed class RunCommand : ICommandDefinition
         settings = settings with { Inputs = [.. settings.Inputs, input, recording.TruthPath ?? input] };
         using var interruption = new Interruption();
         using var session = new Session(terminal, name, recording.Rig, settings);
-        Playback.Play(session, recording.Read(), recording.StartNs, recording.EndNs, settings.ViewPort is not null, interruption.Token);
+        IEnumerable<Measurement> measurements =
+            parsed.GetValue(viaDevice) ? VirtualBoard.ViaDevice(recording.Read(), recording.Rig.Imu) : recording.Read();
+        Playback.Play(session, measurements, recording.StartNs, recording.EndNs, settings.ViewPort is not null, interruption.Token);
         foreach (Finding finding in recording.Findings)
         {
             session.Findings.Add(finding);
         }
 
-        return session.Finish(poses => Score(recording.TruthPath, poses, session));
-    }
-
-    /// <summary>A truth that cannot be read costs the run nothing but its score.</summary>
-    private static TrajectoryScore? Score(string? truthPath, TimedPose[] poses, Session session)
-    {
-        try
-        {
-            return truthPath is null ? null : TrajectoryScore.Of(TrajectoryFile.Read(truthPath).Poses, poses);
-        }
-        catch (InputException error)
-        {
-            session.Findings.Add(new("truth-unreadable", Severity.Info, error.Message));
-            return null;
-        }
+        return session.Finish(recording.TruthPath);
     }
 }

@@ -45,6 +45,11 @@ internal sealed class FusionOptions
 
     public FusionSettings Read(ParseResult parsed)
     {
+        if (parsed.GetValue(threads) > 1)
+        {
+            Precompiler.Start();
+        }
+
         string[] inputs = parsed.GetValue(files) ?? [];
         return new(parsed.GetRequiredValue(output), Settings.Load(inputs, parsed.GetValue(assignments)), InRange(parsed, threads, 1, 64))
         {

@@ -49,6 +49,8 @@ internal sealed class Session : IDisposable
             server.Serve(View);
             Progress.Print($"Watch at {server.Address}");
         }
+
+        Precompiler.Finish();
     }
 
     public Estimator Estimator { get; }
@@ -66,10 +68,10 @@ internal sealed class Session : IDisposable
     public string Status => tally.Latest is { } latest ? $"{latest.Health.Name()}, {tally.Distance:F1} m" : "waiting to start";
 
     /// <summary>Processes what is left, writes the files that cover the whole run, and prints the result.</summary>
-    /// <param name="score">Scores the causal poses, where there is a truth.</param>
+    /// <param name="truthPath">The true trajectory, where there is one. It is first opened here.</param>
     /// <param name="summarise">Adds the source's own properties to the summary.</param>
     /// <returns>The exit code.</returns>
-    public int Finish(Func<TimedPose[], TrajectoryScore?>? score = null, Action<Utf8JsonWriter>? summarise = null)
+    public int Finish(string? truthPath, Action<Utf8JsonWriter>? summarise = null)
     {
         Pipeline.Finish();
         Estimator.Finish();
@@ -77,7 +79,7 @@ internal sealed class Session : IDisposable
         Progress.Clear();
         string? failure = tally.Poses == 0 ? Estimator.Waiting ?? "No pose was estimated."
             : tally.Poses == tally[Health.Lost] ? "The estimator was lost throughout." : null;
-        View.Score = score?.Invoke(View.History.Poses);
+        View.Score = truthPath is null || failure is not null ? null : Score(truthPath);
         feed.Finish(failure);
         if (failure is null)
         {
@@ -110,6 +112,21 @@ internal sealed class Session : IDisposable
         Pipeline.Dispose();
         files.Dispose();
         server?.Dispose();
+    }
+
+    /// <summary>Scores the poses that the report draws. A truth that cannot be read costs the run nothing but its score.</summary>
+    private TrajectoryScore? Score(string truthPath)
+    {
+        try
+        {
+            TimedPose[] poses = View.History.Poses;
+            return TrajectoryScore.Of(TrajectoryFile.Read(truthPath).Poses, poses);
+        }
+        catch (InputException error)
+        {
+            Findings.Add(new("truth-unreadable", Severity.Info, error.Message));
+            return null;
+        }
     }
 
     private void Consume(Measurement measurement)

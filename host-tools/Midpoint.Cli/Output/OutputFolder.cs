@@ -13,11 +13,12 @@ internal sealed class OutputFolder
     public const string Track = "track.geojson";
     public const string Landmarks = "landmarks.ply";
     public const string Calibration = "calibration.yaml";
+    public const string DemoTruth = "demo-truth.tum";
     public const string Summary = "summary.json";
     public const string Report = "report.html";
 
     private static readonly string[] Results =
-        [Trajectory, Smoothed, Corrected, Propagated, States, Track, Landmarks, Calibration, Summary, Report];
+        [Trajectory, Smoothed, Corrected, Propagated, States, Track, Landmarks, Calibration, DemoTruth, Summary, Report];
 
     /// <summary>Makes the folder, and removes the results of an earlier run from it.</summary>
     /// <param name="inputs">The files that this run reads.</param>

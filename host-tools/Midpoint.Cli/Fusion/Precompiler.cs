@@ -1,0 +1,48 @@
+using System.Collections.Concurrent;
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using Midpoint.Estimation;
+using Midpoint.Geometry;
+using Midpoint.Optimization;
+using Midpoint.Vision;
+
+namespace Midpoint.Cli.Fusion;
+
+/// <summary>
+/// Compiles the code that frames run before the first frame comes. Left to the runtime, the first solve, the first
+/// marginalisation and so on would each make one pose late by many frames' time.
+/// </summary>
+internal static class Precompiler
+{
+    /// <summary>Shorter methods are inlined or quick to compile.</summary>
+    private const int FewestBytes = 48;
+
+    private const BindingFlags Declared =
+        BindingFlags.DeclaredOnly | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static;
+
+    private static readonly ConcurrentQueue<Type> Waiting = new(
+        new[] { typeof(Estimator), typeof(Solver), typeof(Pose), typeof(FeatureTracker) }
+            .SelectMany(type => type.Assembly.GetTypes())
+            .Where(type => !type.ContainsGenericParameters));
+
+    /// <summary>Works on another thread, while the input is opened.</summary>
+    public static void Start() => new Thread(Finish) { IsBackground = true }.Start();
+
+    /// <summary>Compiles what no other thread has taken.</summary>
+    public static void Finish()
+    {
+        while (Waiting.TryDequeue(out Type? type))
+        {
+            foreach (MethodBase method in type.GetMethods(Declared).Concat<MethodBase>(type.GetConstructors(Declared)).Where(IsWorthIt))
+            {
+                RuntimeHelpers.PrepareMethod(method.MethodHandle);
+            }
+        }
+    }
+
+    private static bool IsWorthIt(MethodBase method) =>
+        !method.ContainsGenericParameters
+        && !method.MethodImplementationFlags.HasFlag(MethodImplAttributes.AggressiveInlining)
+        && method.Name is not (nameof(Equals) or nameof(GetHashCode) or nameof(ToString) or "PrintMembers" or ".cctor")
+        && method.GetMethodBody()?.GetILAsByteArray()?.Length >= FewestBytes;
+}
