@@ -60,6 +60,13 @@ public sealed class Estimator
         remove => _stepper.Solving -= value;
     }
 
+    /// <summary>An aiding sensor's reading has been accepted or rejected.</summary>
+    public event Action<AidingResidual>? AidingJudged
+    {
+        add => _stepper.Aids.Judged += value;
+        remove => _stepper.Aids.Judged -= value;
+    }
+
     /// <summary>Something is wrong with the data.</summary>
     public event Action<Finding>? Reported;
 
@@ -70,13 +77,19 @@ public sealed class Estimator
     public int Resets => _supervisor.Resets;
 
     /// <summary>The rig with its calibration as now estimated.</summary>
-    public Rig Calibration => _rig with { Cameras = _stepper.Cameras.Calibration };
+    public Rig Calibration => _rig with { Cameras = _stepper.Cameras.Calibration, Aids = [.. Aiding.Select(static aid => aid.Calibration)] };
+
+    /// <summary>What has been made of each aiding sensor, in the order of <see cref="Rig.Aids"/>.</summary>
+    public IReadOnlyList<AidingStatus> Aiding => _stepper.Aids.Status;
 
     /// <summary>The IMU's noise as learnt from the residuals.</summary>
     public ImuNoise AdaptedNoise => _stepper.Window.Noise;
 
     /// <summary>The last frame's solve.</summary>
     public SolverSummary LastSolve => _stepper.LastSolve;
+
+    /// <summary>The place on Earth of a position in the estimates' world frame; null until GNSS has shown where that frame lies.</summary>
+    public GeodeticPoint? ToGeodetic(Vector3D position) => _stepper.Aids.ToGeodetic(position);
 
     /// <summary>Takes an IMU sample, a board's delta, a camera's tracks or an aiding measurement, and copies what it keeps.</summary>
     public void Add(Measurement measurement)
@@ -94,7 +107,7 @@ public sealed class Estimator
                 _lateFrames += _frames.Add(tracks) ? 0 : 1;
                 break;
             case AidingMeasurement aid when (uint)aid.Sensor < (uint)_rig.Aids.Count:
-                _stepper.Aids?.Add(aid);
+                _stepper.Aids.Add(aid);
                 break;
             default:
                 throw new ArgumentException($"The rig has no sensor for this {measurement.GetType().Name}, or it is an image still to be tracked.");
@@ -116,6 +129,10 @@ public sealed class Estimator
             _stepper.Smoother.Release(int.MaxValue);
             Report(_rig.Cameras.Count > 0 ? CalibrationFindings.TimeOffset(_stepper.Cameras) : null);
             Report(CalibrationFindings.Noise(_rig.Imu.Noise, AdaptedNoise));
+            foreach (Finding finding in _stepper.Aids.Findings())
+            {
+                Report(finding);
+            }
         }
 
         Report(_lateFrames == 0 ? null : new Finding("frames-dropped", Severity.Warning,
@@ -160,7 +177,7 @@ public sealed class Estimator
                 return;
             }
 
-            long neededNs = (_supervisor.TimeNs ?? _inertial.StartNs) - MountingMonitor.MemoryNs;
+            long neededNs = (_supervisor.TimeNs ?? _inertial.StartNs) - Math.Max(MountingMonitor.MemoryNs, _stepper.Aids.MemoryNs);
             _inertial.DropBefore(_supervisor.IsRunning ? Math.Min(neededNs, _stepper.Window.States[0].TimeNs) : neededNs);
         }
     }
@@ -178,7 +195,7 @@ public sealed class Estimator
         while (_inertial.NextBoundaryAfter(_propagated.TimeNs) is var timeNs and < long.MaxValue)
         {
             _propagated = _propagated.Propagate(_inertial, timeNs, window.Gravity);
-            Propagated?.Invoke(_supervisor.Publish(_supervisor.Latest, _propagated));
+            Propagated?.Invoke(Supervisor.Publish(_supervisor.Latest, _propagated));
         }
     }
 }

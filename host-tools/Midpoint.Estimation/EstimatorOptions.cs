@@ -70,6 +70,12 @@ public sealed record EstimatorOptions
     /// <summary>Whether the cameras' time offset is searched for and refined.</summary>
     public bool EstimateTimeOffset { get; init; } = true;
 
+    /// <summary>Whether the point between the wheels moves only forwards and backwards, as a car's rear axle does.</summary>
+    public bool NoSideslip { get; init; } = true;
+
+    /// <summary>Whether a rig without a camera is held still while its IMU is quiet and its velocity seems nil.</summary>
+    public bool Standstill { get; init; } = true;
+
     /// <summary>Whether residuals are differentiated numerically, to compare with the analytic Jacobians.</summary>
     public bool NumericJacobians { get; init; }
 

@@ -11,6 +11,9 @@ internal readonly record struct StartState(BodyState State, double VelocitySigma
 
     public double YawSigma { get; init; } = 1e-4;
 
+    /// <summary>Whether it is in an absolute sensor's frame, and so must stay where it is.</summary>
+    public bool IsAbsolute { get; init; }
+
     /// <summary>Moves the start to the position and yaw of an earlier estimate, with that estimate's uncertainty.</summary>
     public StartState TiedTo(in Estimate anchor)
     {

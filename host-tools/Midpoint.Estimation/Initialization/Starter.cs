@@ -41,13 +41,13 @@ internal sealed class Starter(WindowStepper stepper, FrameStore frames, Estimato
             return true;
         }
 
-        if (stepper.Aids?.TryStart(nowNs, out StartState start) == true)
+        if (stepper.Aids.TryStart(nowNs, out StartState start))
         {
-            CatchUp(anchor is { } last ? start.TiedTo(last) : start, nowNs, frame);
+            CatchUp(anchor is { } last && !start.IsAbsolute ? start.TiedTo(last) : start, nowNs, frame);
             return true;
         }
 
-        Lack = stepper.Cameras.Count == 0 ? stepper.Aids?.Lack ?? Lack : Lack;
+        Lack = stepper.Cameras.Count == 0 ? stepper.Aids.Lack : Lack;
         return frame is not null && TryMotion(nowNs);
     }
 
@@ -127,7 +127,7 @@ internal sealed class Starter(WindowStepper stepper, FrameStore frames, Estimato
     {
         stepper.Advance(timeNs, frame);
         Estimate estimate = stepper.Solve(frame);
-        stepper.Aids?.AfterSolve(estimate);
+        stepper.Aids.AfterSolve(estimate);
         stepper.Slide();
     }
 }

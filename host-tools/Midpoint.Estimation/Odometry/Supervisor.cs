@@ -37,12 +37,9 @@ internal sealed class Supervisor
     /// <summary>The last estimate that was published.</summary>
     public Estimate Latest { get; private set; }
 
-    /// <summary>An estimate with other values, in the published frame.</summary>
-    public Estimate Publish(in Estimate like, in BodyState values)
-    {
-        BodyState state = _stepper.Aids?.Publish(values) ?? values;
-        return like with { TimeNs = state.TimeNs, WorldFromBody = state.WorldFromBody, Velocity = state.Velocity, Bias = state.Bias };
-    }
+    /// <summary>An estimate with other values.</summary>
+    public static Estimate Publish(in Estimate like, in BodyState state) =>
+        like with { TimeNs = state.TimeNs, WorldFromBody = state.WorldFromBody, Velocity = state.Velocity, Bias = state.Bias };
 
     /// <param name="frame">The last of the recent frames, or null for a tick.</param>
     public void Process(long timeNs, Frame? frame)
@@ -65,6 +62,11 @@ internal sealed class Supervisor
         }
 
         TimeNs = timeNs;
+        if (IsRunning && _stepper.Aids.HasBetterStart(timeNs))
+        {
+            Stop(isTrusted: true);
+        }
+
         if (IsRunning)
         {
             _stepper.Advance(timeNs, frame);
@@ -98,7 +100,7 @@ internal sealed class Supervisor
     private void Step(Frame? frame)
     {
         Estimate local = _stepper.Solve(frame);
-        if (_stepper.Health.Divergence is { } reason)
+        if ((_stepper.Health.Divergence ?? _stepper.Aids.Divergence) is { } reason)
         {
             Resets++;
             Reported?.Invoke(new Finding("diverged", Severity.Warning, Invariant(
@@ -110,7 +112,7 @@ internal sealed class Supervisor
         }
 
         _lastGood = local.Health == Health.Tracking || _lastGood is null ? local : _lastGood;
-        Latest = _stepper.Aids?.AfterSolve(local) ?? local;
+        Latest = _stepper.Aids.AfterSolve(local);
         _stepper.Smoother.Add(Latest);
         Estimated?.Invoke(Latest);
         if (frame is not null)

@@ -1,3 +1,4 @@
+using Midpoint.Estimation.Aiding;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Optimization;
 using Midpoint.Sensors;
@@ -21,6 +22,7 @@ internal sealed class WindowStepper
         Cameras = new CameraRig(rig.Cameras, options);
         Window = new SlidingWindow(inertial, _noise.Noise, Cameras.Count, options);
         Map = new LandmarkMap(Window, Cameras, options, Math.Max(options.Keyframes, MotionInitializer.MostStates) + 2);
+        Aids = new AidingSensors(rig, Window, options);
         Smoother = new Smoother(Window);
         _keyframes = new KeyframePolicy(Window, Map, options);
         _solverOptions = new SolverOptions
@@ -46,7 +48,7 @@ internal sealed class WindowStepper
 
     public HealthMonitor Health { get; } = new();
 
-    public IAidingSensors? Aids { get; set; }
+    public AidingSensors Aids { get; }
 
     public SolverSummary LastSolve => _solver.Summary;
 
@@ -71,7 +73,7 @@ internal sealed class WindowStepper
     {
         _learntNs = Window.States[0].TimeNs;
         Health.Begin(Window.Newest.TimeNs);
-        Aids?.Begin();
+        Aids.Begin();
     }
 
     /// <summary>Adds a later state. One that was no keyframe makes way for it.</summary>
@@ -95,12 +97,12 @@ internal sealed class WindowStepper
     public Estimate Solve(Frame? frame)
     {
         WindowState newest = Window.Newest;
-        Aids?.BeforeSolve();
+        Aids.BeforeSolve();
         Solving?.Invoke(Window);
         bool isFinite = _solver.Solve(Window.Problem, _solverOptions).Termination != Termination.NotFinite;
         var (seen, inliers) = Cameras.Count > 0 ? Map.Review(cut: false) : default;
         BodyState state = newest.Values;
-        Health health = Health.Judge(state, isFinite, seen, inliers, Aids?.IsHolding ?? false);
+        Health health = Health.Judge(state, isFinite, seen, inliers, Aids.IsHolding);
         var estimate = new Estimate(state.TimeNs, state.WorldFromBody, state.Velocity, state.Bias, Window.CovarianceOf(newest), health);
         newest.IsKeyframe = Window.States.Count < 2 || _keyframes.IsKeyframe(seen, frame is null ? 0 : frame[0].Length);
         if (newest.IsKeyframe && Cameras.Count > 0)

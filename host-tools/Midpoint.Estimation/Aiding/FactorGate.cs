@@ -1,0 +1,143 @@
+using Midpoint.Geometry.Dense;
+using Midpoint.Optimization;
+
+namespace Midpoint.Estimation.Aiding;
+
+/// <summary>What the gate made of a reading.</summary>
+/// <param name="Surprise">Its distance from the prediction in standard deviations, as an RMS over its rows.</param>
+internal readonly record struct Verdict(bool IsAccepted, double Surprise)
+{
+    public static Verdict Untested => new(true, 0);
+}
+
+/// <summary>The way by which aiding factors enter a window: it lends them out, tests them, and learns from their residuals.</summary>
+internal sealed class FactorGate(SlidingWindow window, bool learns)
+{
+    /// <summary>
+    /// The window's covariance counts this many times over. A prediction is more often overconfident than a sensor is, most of
+    /// all after an outage, and a good reading that is turned away makes the next one look worse still.
+    /// </summary>
+    private const double SelfDoubt = 9;
+
+    /// <summary>A row's square counts as at most this in learning, so that an outlier is not taken for noise.</summary>
+    private const double MostSurprise = 16;
+
+    private const int MostRows = 9;
+
+    private readonly List<AidingFactor> _factors = [];
+    private readonly DenseMatrix _scatter = new();
+    private readonly double[] _residual = new double[MostRows], _explained = new double[MostRows * MostRows];
+    private bool _isFresh;
+
+    /// <summary>While false, every reading is let in, under its robust loss.</summary>
+    public bool Tests { get; set; }
+
+    /// <summary>The window has a new state, which the last solve's covariance lacks.</summary>
+    public void Expire() => _isFresh = false;
+
+    /// <summary>A factor that is in no use.</summary>
+    public T Lend<T>()
+        where T : AidingFactor, new()
+    {
+        foreach (AidingFactor factor in _factors)
+        {
+            if (factor is T spare && !window.Problem.Contains(spare))
+            {
+                return spare;
+            }
+        }
+
+        var made = new T();
+        _factors.Add(made);
+        return made;
+    }
+
+    /// <summary>Adds a factor to the window unless it is far from what the window expects.</summary>
+    /// <param name="known">The verdict on the same reading at an earlier state, which stands.</param>
+    public Verdict Offer(AidingFactor factor, Verdict? known = null)
+    {
+        Verdict verdict = known ?? (Tests ? Test(factor) : Verdict.Untested);
+        if (verdict.IsAccepted)
+        {
+            window.Problem.Add(factor);
+        }
+
+        return verdict;
+    }
+
+    /// <summary>The factor's chi-square against the window's prediction, with the window's covariance as it is.</summary>
+    public double ChiSquare(AidingFactor factor)
+    {
+        if (!_isFresh)
+        {
+            window.Problem.Posterior.Refresh();
+            _isFresh = true;
+        }
+
+        window.Problem.Posterior.Predict(factor, _residual, _explained);
+        return ChiSquare(factor.ResidualSize, 1);
+    }
+
+    /// <summary>After a solve, learns once from each factor up to a time.</summary>
+    public void Learn(long untilNs)
+    {
+        foreach (AidingFactor factor in _factors)
+        {
+            if (learns && factor.TimeNs <= untilNs && factor.RowNoise[0].Noise is not null && window.Problem.Contains(factor))
+            {
+                window.Problem.Posterior.Predict(factor, _residual, _explained);
+                Learn(factor, isInside: true);
+                Array.Clear(factor.RowNoise);
+            }
+        }
+    }
+
+    private Verdict Test(AidingFactor factor)
+    {
+        int rows = factor.ResidualSize;
+        double chiSquare = ChiSquare(factor), doubted = ChiSquare(rows, SelfDoubt), limit = 16 + 3 * rows;
+
+        // Readings that only just miss may be noisier than stated: learning from them opens the gate.
+        if (learns && doubted > limit && doubted < 16 * limit)
+        {
+            Learn(factor, isInside: false);
+        }
+
+        return new Verdict(doubted <= limit, Math.Sqrt(chiSquare / rows));
+    }
+
+    /// <summary>rᵀ(I + doubt C)⁻¹r, for the last prediction.</summary>
+    private double ChiSquare(int rows, double doubt)
+    {
+        _scatter.Reset(rows, rows + 1);
+        for (int row = 0; row < rows; row++)
+        {
+            DenseKernels.AddScaled(doubt, _explained.AsSpan(row * rows, rows), _scatter.Row(row)[..rows]);
+            _scatter[row, row] += 1;
+            _scatter[row, rows] = _residual[row];
+        }
+
+        Cholesky.Factor(_scatter);
+        double sum = 0;
+        for (int row = 0; row < rows; row++)
+        {
+            sum += _scatter[row, rows] * _scatter[row, rows];
+        }
+
+        return sum;
+    }
+
+    private void Learn(AidingFactor factor, bool isInside)
+    {
+        for (int row = 0; row < factor.ResidualSize; row++)
+        {
+            double explained = _explained[row * (factor.ResidualSize + 1)], square = _residual[row] * _residual[row];
+
+            // A factor that was left out would, inside, have had its residual shrunk by 1 + C.
+            double redundancy = isInside ? Math.Max(1 - explained, 0) : 1 / (1 + explained);
+            square *= isInside ? 1 : redundancy * redundancy;
+            var (noise, scale) = factor.RowNoise[row];
+            noise?.Learn(scale, new ResidualShare(Math.Min(square, MostSurprise * redundancy), redundancy));
+        }
+    }
+}

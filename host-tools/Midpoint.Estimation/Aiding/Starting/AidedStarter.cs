@@ -1,0 +1,121 @@
+using Midpoint.Geometry;
+using Midpoint.Sensors;
+using static System.FormattableString;
+
+namespace Midpoint.Estimation.Aiding;
+
+/// <summary>Decides when and where the aiding sensors, or the IMU alone, can start a window.</summary>
+internal sealed class AidedStarter(Rig rig, SlidingWindow window, Standstill standstill, EstimatorOptions options)
+{
+    /// <summary>The most data that a trial takes in. A slow vehicle with a poor receiver needs this long to show its heading.</summary>
+    public const long LongestTrialNs = 30 * Nanoseconds.PerSecond;
+
+    /// <summary>A heading known this well, in radians, is near enough for the window to refine.</summary>
+    public const double NeededHeadingSigma = 0.2;
+
+    private const long LeastRetryNs = 200_000_000, CameraTrialNs = 3 * Nanoseconds.PerSecond;
+
+    /// <summary>How long wheels or odometry wait for a first fix before they start in a frame of their own.</summary>
+    private const long FixPatienceNs = 3 * Nanoseconds.PerSecond;
+
+    private readonly TrialWindow _trial = new(rig, window.Inertial, options);
+    private readonly bool _hasCamera = rig.Cameras.Count > 0;
+    private long _earliestNs = long.MinValue, _nextTrialNs = long.MinValue;
+    private Vector3D? _gyroscopeBias;
+    private StartState? _found;
+    private FixSensor? _reference;
+    private bool _hasStarted;
+
+    public string Lack { get; private set; } = "Less than half a second of IMU data has come.";
+
+    /// <summary>The index of the sensor in whose frame the last start is; null for a frame of its own.</summary>
+    public int? Reference => _reference is null || _hasCamera ? null : Array.IndexOf(_trial.Sensors.All, _reference);
+
+    /// <summary>How well the last trial knew the heading, in radians.</summary>
+    public double HeadingSigma { get; private set; }
+
+    public void Add(AidingMeasurement measurement) => _trial.Sensors.All[measurement.Sensor].Add(measurement);
+
+    /// <summary>Leaves data from before a time out of all later trials.</summary>
+    public void DistrustBefore(long timeNs) => (_earliestNs, _found) = (Math.Max(_earliestNs, timeNs), null);
+
+    /// <summary>Takes a gyroscope bias that was measured at rest as the guess from now on.</summary>
+    public void Rested(Vector3D gyroscopeBias) => _gyroscopeBias = gyroscopeBias;
+
+    /// <summary>While a window runs without a heading: whether there is now a start that has one, for <see cref="TryStart"/>.</summary>
+    public bool FindsHeading(long nowNs)
+    {
+        _found = Attempt(nowNs) is { } start && HeadingSigma <= NeededHeadingSigma ? start : null;
+        return _found is not null;
+    }
+
+    public bool TryStart(long nowNs, out StartState start)
+    {
+        StartState? found = _found ?? Attempt(nowNs);
+        (start, _found) = (found.GetValueOrDefault(), null);
+        _hasStarted |= found is not null;
+        return found is not null;
+    }
+
+    private StartState? Attempt(long nowNs)
+    {
+        long fromNs = Math.Max(Math.Max(_earliestNs, window.Inertial.StartNs), nowNs - (_hasCamera ? CameraTrialNs : LongestTrialNs));
+        if (nowNs < _nextTrialNs || nowNs - fromNs < Standstill.SpanNs || !ChooseData(ref fromNs, nowNs))
+        {
+            return null;
+        }
+
+        _nextTrialNs = nowNs + Math.Max(LeastRetryNs, (nowNs - fromNs) / 15);
+        bool isQuiet = standstill.IsQuiet(fromNs, fromNs + Standstill.SpanNs, out Vector3D rate);
+        Vector3D gyroscopeBias = _gyroscopeBias ?? (isQuiet ? rate : default);
+        Trial trial = _trial.Solve(fromNs, nowNs, _reference, window.Noise, gyroscopeBias);
+        if (Tune.Log) { Console.Error.WriteLine($"trial {(nowNs - fromNs) * 1e-9:F1} s: {trial.SpeedSigma:F2} m/s, heading {trial.First.WorldFromBody.Rotation.Yaw:F2} +- {trial.HeadingSigma:F2}"); }
+        HeadingSigma = trial.HeadingSigma;
+        BodyState first = trial.First with { Bias = trial.First.Bias with { Accelerometer = default } };
+        if (rig.Aids.Count == 0)
+        {
+            return new StartState(first with { Velocity = default }, VelocitySigma: 1, TiltSigma: 0.3, TrialWindow.GyroscopeBiasSigma);
+        }
+
+        // A poor sensor never gets the velocity to within the first figure, so patience raises it.
+        double neededSpeedSigma = _hasCamera ? 0.3 : 0.7 + 0.2 * Nanoseconds.ToSeconds(nowNs - fromNs);
+        bool hasHeading = HeadingSigma <= NeededHeadingSigma;
+        if (!(trial.SpeedSigma <= neededSpeedSigma) || (_hasCamera && !hasHeading))
+        {
+            Lack = Invariant($"The aiding sensors give the velocity to {trial.SpeedSigma:F1} m/s, and {neededSpeedSigma:F1} is needed. More readings will do it.");
+            return null;
+        }
+
+        // The window will take in the trial's data again, so the start says little more than where to linearise.
+        var start = new StartState(first, VelocitySigma: Math.Max(1, 5 * trial.SpeedSigma), TiltSigma: 0.1, TrialWindow.GyroscopeBiasSigma);
+        return Reference is null
+            ? start.TiedTo(new Estimate { WorldFromBody = Pose.Identity })
+            : start with { IsAbsolute = true, PositionSigma = 100, YawSigma = hasHeading ? 2 * NeededHeadingSigma : Math.PI / 2 };
+    }
+
+    /// <summary>Chooses the reference sensor, and moves the trial's start up to its first fix.</summary>
+    private bool ChooseData(ref long fromNs, long nowNs)
+    {
+        SensorSet sensors = _trial.Sensors;
+        bool hasRelative = sensors.Relative.Any(sensor => sensor.LatestNs > nowNs - Nanoseconds.PerSecond);
+        if (!_hasStarted || _hasCamera)
+        {
+            // A pose gives the heading at once. With a camera the frame does not matter, and relative motion is the easier start.
+            long sinceNs = fromNs;
+            _reference = _hasCamera && hasRelative ? null : sensors.Absolute.Where(sensor => sensor.CountBetween(sinceNs - 1, nowNs) > 0)
+                .MaxBy(static sensor => sensor.Calibration.Kind == AidingKind.Pose);
+        }
+
+        if (_reference is null)
+        {
+            Lack = $"No reading of {string.Join(" or ", rig.Aids.Select(static aid => aid.Name))} lies within the time of the IMU's data. Check their clocks, or leave them out with --ignore.";
+            bool awaitsFix = !_hasStarted && !_hasCamera && sensors.Absolute.Length > 0 && nowNs - fromNs < FixPatienceNs;
+            return rig.Aids.Count == 0 ? !_hasCamera : hasRelative && !awaitsFix;
+        }
+
+        int fixes = _reference.CountBetween(fromNs - 1, nowNs);
+        Lack = $"{_reference.Calibration.Name} has given {fixes} fixes lately, and 2 are needed.";
+        fromNs = fixes < 2 ? fromNs : _reference.After(fromNs - 1)!.Value.TimeNs;
+        return fixes >= 2 && nowNs - fromNs >= Standstill.SpanNs;
+    }
+}

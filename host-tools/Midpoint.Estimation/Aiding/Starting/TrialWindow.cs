@@ -1,0 +1,132 @@
+using Midpoint.Geometry;
+using Midpoint.Geometry.Inertial;
+using Midpoint.Optimization;
+using Midpoint.Sensors;
+
+namespace Midpoint.Estimation.Aiding;
+
+/// <summary>The best fit of a stretch of IMU and aiding data.</summary>
+/// <param name="First">The state at its start.</param>
+/// <param name="SpeedSigma">How well the velocity at its end is known, in m/s.</param>
+/// <param name="HeadingSigma">How well the heading in the reference sensor's frame is known, in radians.</param>
+internal readonly record struct Trial(BodyState First, double SpeedSigma, double HeadingSigma);
+
+/// <summary>A window of its own, in which the last seconds are solved from no guess, to find where the real one can start.</summary>
+internal sealed class TrialWindow
+{
+    public const double GyroscopeBiasSigma = 0.03;
+
+    private const int MostIntervals = 10, MostFixes = 50;
+    private const long LeastIntervalNs = 250_000_000;
+
+    private static readonly SolverOptions Options = new() { MaxIterations = 12, AbsoluteTolerance = 0.05, InitialDamping = 1e-14 };
+
+    private readonly SlidingWindow _window;
+    private readonly Solver _solver = new();
+    private readonly double _accelerometerBiasSigma;
+    private readonly List<BodyState> _guesses = [];
+    private AnchorFactor? _anchor;
+
+    public TrialWindow(Rig rig, InertialHistory inertial, EstimatorOptions options)
+    {
+        _window = new SlidingWindow(inertial, rig.Imu.Noise, 0, options);
+        _accelerometerBiasSigma = options.AccelerometerBiasSigma;
+        Sensors = new SensorSet(rig, _window, options);
+    }
+
+    public SensorSet Sensors { get; }
+
+    /// <param name="reference">One of <see cref="Sensors"/>, whose frame to solve in; null for a frame at the first pose.</param>
+    public Trial Solve(long fromNs, long toNs, FixSensor? reference, in ImuNoise noise, Vector3D gyroscopeBias)
+    {
+        _window.Noise = noise;
+        Build(fromNs, toNs, reference, gyroscopeBias);
+        bool seeksHeading = reference is { Calibration.Kind: not AidingKind.Pose };
+        var (heading, concentration) = seeksHeading ? SeekHeading() : (0, double.PositiveInfinity);
+        double cost = SolveAt(heading, reference is null ? 1e-3 : 0.5, reference is null ? 1e-3 : 1e4);
+        if (!double.IsFinite(cost))
+        {
+            return new Trial(_guesses[0], double.PositiveInfinity, double.PositiveInfinity);
+        }
+
+        // Where the fit is worse than the noise allows, so is its certainty.
+        int redundancy = _window.Problem.Factors.Sum(static factor => factor is AidingFactor ? factor.ResidualSize : 0);
+        double misfit = Math.Max(1, 2 * cost / Math.Max(redundancy, 1));
+        Span<double> covariance = stackalloc double[81];
+        _window.Problem.Posterior.Refresh();
+        _window.Problem.Posterior.Covariance([_window.Newest.MotionBlock], covariance);
+        return new Trial(_window.States[0].Values, Math.Sqrt(Math.Max(covariance[0], covariance[10])), Math.Sqrt(misfit / concentration));
+    }
+
+    /// <summary>
+    /// With the heading ψ pinned the problem is nearly linear, and its cost is A − B cos(ψ − ψ₀). Four headings give ψ₀, and B,
+    /// which is the inverse of its variance. Unlike the curvature at one minimum, that is nil when all headings fit alike.
+    /// </summary>
+    private (double Heading, double Concentration) SeekHeading()
+    {
+        // Pinned in the middle, a heading cannot escape to the true one by way of the gyroscope's bias.
+        double Pinned(int quarters) => SolveAt(quarters * Math.PI / 2, yawSigma: 1e-3, positionSigma: 1e4, anchored: _guesses.Count / 2);
+        double cosine = (Pinned(2) - Pinned(0)) / 2, sine = (Pinned(3) - Pinned(1)) / 2;
+        return double.IsFinite(cosine + sine) ? (Math.Atan2(sine, cosine), double.Hypot(sine, cosine)) : (0, 0);
+    }
+
+    private double SolveAt(double heading, double yawSigma, double positionSigma, int anchored = 0)
+    {
+        Rotation turn = Rotation.Exp(Vector3D.UnitZ * heading);
+        for (int i = 0; i < _guesses.Count; i++)
+        {
+            BodyState guess = _guesses[i];
+            _window.States[i].Values = guess with { WorldFromBody = guess.WorldFromBody with { Rotation = turn * guess.WorldFromBody.Rotation } };
+        }
+
+        if (_anchor is not null)
+        {
+            _window.Problem.Remove(_anchor);
+        }
+
+        _anchor = new AnchorFactor(_window.States[anchored], positionSigma, tiltSigma: 0.5, yawSigma);
+        _window.Problem.Add(_anchor);
+        SolverSummary summary = _solver.Solve(_window.Problem, Options);
+        return summary.Termination == Termination.NotFinite ? double.NaN : summary.FinalCost;
+    }
+
+    private void Build(long fromNs, long toNs, FixSensor? reference, Vector3D gyroscopeBias)
+    {
+        int intervals = (int)Math.Clamp((toNs - fromNs) / LeastIntervalNs, 1, MostIntervals);
+        var bias = new ImuBias(default, gyroscopeBias);
+        WindowState first = _window.Begin(Guess(new BodyState(fromNs, Pose.Identity, default, bias), fromNs, toNs, reference));
+        _window.Problem.Add(new StartState(default, VelocitySigma: 50, 0, GyroscopeBiasSigma).MotionPrior(first, _accelerometerBiasSigma));
+        _guesses.Clear();
+        _guesses.Add(first.Values);
+        AidingSensor[] used = reference is null ? Sensors.Relative : [reference, .. Sensors.Relative];
+        reference?.DefinesWorld = true;
+        reference?.SpacingNs = (toNs - fromNs) / MostFixes;
+        Array.ForEach(used, static sensor => sensor.Begin());
+        for (int i = 1; i <= intervals; i++)
+        {
+            WindowState state = _window.Append(fromNs + (toNs - fromNs) * i / intervals);
+            state.Values = Guess(state.Values, fromNs, toNs, reference);
+            _guesses.Add(state.Values);
+            Array.ForEach(used, static sensor => sensor.Attach());
+            Array.ForEach(used, static sensor => sensor.Commit());
+        }
+    }
+
+    /// <summary>Levels a state by the specific force of the second around it, and puts it at the nearest fix, at rest.</summary>
+    private BodyState Guess(in BodyState state, long fromNs, long toNs, FixSensor? reference)
+    {
+        Vector3D Gain(long timeNs, in BodyState at) => _window.Inertial.IntegrateMean(at.TimeNs, Math.Clamp(timeNs, fromNs, toNs), at.Bias).Beta;
+        Rotation attitude = state.WorldFromBody.Rotation;
+        Vector3D up = attitude * (Gain(state.TimeNs + Nanoseconds.PerSecond / 2, state) - Gain(state.TimeNs - Nanoseconds.PerSecond / 2, state));
+        attitude = up.Length > 0 ? Rotation.Between(up, Vector3D.UnitZ) * attitude : attitude;
+        Vector3D position = default;
+        if (reference?.After(state.TimeNs - 1) is var (fixNs, fix))
+        {
+            position = fix.Position;
+            attitude = fix.Attitude * reference.Calibration.BodyFromSensor.Rotation.Inverse()
+                * _window.Inertial.IntegrateMean(state.TimeNs, Math.Min(fixNs, toNs), state.Bias).Rotation.Inverse() ?? attitude;
+        }
+
+        return state with { WorldFromBody = new Pose(attitude, position), Velocity = default };
+    }
+}
