@@ -31,7 +31,7 @@ public sealed class Estimator
         _rig = rig;
         _inertial = new InertialHistory(rig.Imu.GyroscopeRange, rig.Imu.AccelerometerRange);
         _stepper = new WindowStepper(rig, _inertial, options);
-        _frames = new FrameStore(_stepper.Cameras.Lenses, options.Residual);
+        _frames = _stepper.Frames;
         _supervisor = new Supervisor(_stepper, _frames, options);
         _supervisor.Estimated += estimate => Estimated?.Invoke(estimate);
         _supervisor.Smoothed += estimate => Smoothed?.Invoke(estimate);
@@ -159,7 +159,7 @@ public sealed class Estimator
             // Ticks wait for a frame that may be on its way, and fill only a gap of more than two frames.
             long graceNs = _rig.Cameras.Count == 0 ? 0 : Math.Max(2 * _frames.PeriodNs, TickNs / 2);
             bool isGap = _frames.Recent.Count == 0 || tickNs > _stepper.Cameras.ToImuTime(_frames.Recent[^1].CameraTimeNs) + TickNs;
-            long quietNs = frame is not null ? frameNs : isLast ? long.MaxValue : Math.Min(_stepper.Cameras.ToImuTime(_clockNs), _clockNs);
+            long quietNs = frame is not null ? frameNs : isLast && _rig.Cameras.Count == 0 ? long.MaxValue : Math.Min(_stepper.Cameras.ToImuTime(_clockNs), _clockNs);
             if (tickNs <= _inertial.EndNs && tickNs + (isGap && frame is not null ? TickNs / 10 : graceNs) < quietNs)
             {
                 _supervisor.Process(tickNs, null);

@@ -15,6 +15,7 @@ internal sealed class ImuFactor : Factor
     /// <summary>Ten micrometres. States closer in time than that allows would swamp the rest of the window in rounding.</summary>
     private const double LeastPositionVariance = 1e-10;
 
+    private static readonly double Slack = Tune.Get("SLACK", 0);
     private readonly Vector3D _gravity;
     private WindowState _from, _to;
 
@@ -42,7 +43,7 @@ internal sealed class ImuFactor : Factor
         inertial.Integrate(_from.TimeNs, _to.TimeNs, _from.Bias, noise, Delta);
         for (int axis = 0; axis < 3; axis++)
         {
-            Delta.Covariance[axis * (ImuDelta.Size + 1)] += LeastPositionVariance;
+            Delta.Covariance[axis * (ImuDelta.Size + 1)] += LeastPositionVariance + Slack * Slack * Delta.Duration;
         }
 
         Whitening!.SetCovariance(Delta.Covariance);

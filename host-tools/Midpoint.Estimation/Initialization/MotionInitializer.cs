@@ -18,16 +18,8 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
     private const long SpacingNs = 140_000_000;
     private static readonly double LeastExcitation = Tune.Get("EXC", 0.002), ScaleLimit = Tune.Get("SCL", 0.08);
 
-    private static readonly SolverOptions Careful = new()
-    {
-        Method = SolverMethod.Dogleg,
-        InitialRadius = 1e12,
-        MaxIterations = 3,
-        AbsoluteTolerance = 2,
-        RelativeTolerance = 2e-3,
-    };
-
-    private static readonly SolverOptions Thorough = Careful with { MaxIterations = 12, AbsoluteTolerance = 0.3, RelativeTolerance = 0 };
+    // The way to the right scale is a curved valley, which full steps follow far sooner than tested ones.
+    private static readonly SolverOptions Steps = new() { Method = SolverMethod.GaussNewton, AbsoluteTolerance = 2, EvaluateFinalCost = false };
 
     private readonly List<Frame> _frames = [];
     private readonly InertialAlignment _alignment = new();
@@ -53,7 +45,7 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         }
 
         var (extrinsic, offset, noise) = (rig.BodyFromFirst, rig.TimeOffset, window.Noise);
-        window.Noise = noise with { AccelerometerNoiseDensity = 1 };
+        window.Noise = noise with { AccelerometerNoiseDensity = Tune.Get("LOOSE", 10) };
         Factor[] gauge = SolveStructure(bias);
         window.Noise = noise;
         Array.ForEach(gauge, window.Problem.Remove);
@@ -111,7 +103,7 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         long firstNs = rig.ToImuTime(_frames[0].CameraTimeNs);
         Vector3D up = InertialAlignment.MeanForce(window.Inertial, firstNs, rig.ToImuTime(_frames[^1].CameraTimeNs), bias);
         var start = new StartState(
-            new BodyState(firstNs, new Pose(Rotation.Between(up, Vector3D.UnitZ), default), default, bias), 30, 1e-3, 0.02);
+            new BodyState(firstNs, new Pose(Rotation.Between(up, Vector3D.UnitZ), default), default, bias), 30, 1e-3, Tune.Get("BGS", 0.01));
         WindowState first = window.Begin(start.State);
         map.Begin();
         map.TypicalInverseDepth = LandmarkMap.FirstInverseDepth;
@@ -122,7 +114,7 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
             WindowState state = frame == _frames[0] ? first : window.Append(rig.ToImuTime(frame.CameraTimeNs));
             state.Values = state.Values with { WorldFromBody = state.WorldFromBody with { Position = default }, Velocity = default };
             state.IsKeyframe = true;
-            map.Observe(frame);
+            map.Observe(frame, isStill: false);
             map.StartTracks(frame);
         }
 
@@ -133,19 +125,19 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
             landmark.InverseDepth = IsStereo ? landmark.InverseDepth : landmark.GuessedInverseDepth;
         }
 
-        Solve(Careful with { MaxIterations = 2 }, leniency: 50, guessTrust: IsStereo ? 1 : 1e6);
-        Solve(Careful, leniency: 6);
-        Solve(Careful, leniency: 1.5);
+        Solve(iterations: 1, inflation: 100, guessTrust: IsStereo ? null : 1e6);
+        Solve(iterations: 3, inflation: 10, guessTrust: IsStereo ? null : 1);
+        Solve(iterations: 3, inflation: 1.5, guessTrust: IsStereo ? null : 1);
         rig.Hold(false);
         return gauge;
     }
 
-    private void Solve(SolverOptions solverOptions, double leniency, double guessTrust = 1)
+    private void Solve(int iterations, double inflation, double? guessTrust = null)
     {
-        (map.Noise.Leniency, map.Term.Eliminator.GuessTrust) = (leniency, guessTrust);
-        _solver.Solve(window.Problem, solverOptions);
+        (map.Noise.Inflation, map.Term.Eliminator.GuessTrust) = (inflation, guessTrust);
+        _solver.Solve(window.Problem, Steps with { MaxIterations = iterations });
         if (Tune.Log) { Console.Error.WriteLine($"  {_solver.Summary} {string.Concat(_solver.Summary.Iterations.Select(i => i.Accepted ? '+' : '-'))}"); }
-        (map.Noise.Leniency, map.Term.Eliminator.GuessTrust) = (1, 1);
+        (map.Noise.Inflation, map.Term.Eliminator.GuessTrust) = (1, null);
     }
 
     /// <summary>Scales the structure, turns it upright, and gives the states their velocities.</summary>
@@ -229,10 +221,10 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         FixGauge();
         window.Reintegrate(all: true);
         map.RefreshVelocities();
-        Solve(Careful, leniency: 3);
+        Solve(iterations: 2, inflation: 2);
         window.Reintegrate(all: false);
         map.RefreshVelocities();
-        Solve(Thorough, leniency: 1);
+        Solve(iterations: 6, inflation: 1);
 
         double[] misfits = [.. map.Landmarks.Where(landmark => landmark.Observations.Length > 2)
             .Select(landmark => landmark.Factorization.Misfit / (2 * landmark.Observations.Length - 3)).Order()];

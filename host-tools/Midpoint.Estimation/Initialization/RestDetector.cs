@@ -1,6 +1,5 @@
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
-using Midpoint.Vision;
 
 namespace Midpoint.Estimation;
 
@@ -8,9 +7,7 @@ namespace Midpoint.Estimation;
 internal sealed class RestDetector(InertialHistory inertial, CameraRig rig, double gravity)
 {
     public const long SpanNs = 450_000_000;
-    private const int LeastTracks = 15;
-    private readonly List<BearingPair> _pairs = [];
-    private readonly List<double> _flows = [];
+    private readonly ImageFlow _flow = new(rig);
 
     /// <summary>Whether the span that begins at one of the frames was spent at rest, and if so the state at that frame.</summary>
     public bool TryStart(IReadOnlyList<Frame> frames, int first, out StartState start)
@@ -22,14 +19,7 @@ internal sealed class RestDetector(InertialHistory inertial, CameraRig rig, doub
             last++;
         }
 
-        if (last >= frames.Count)
-        {
-            return false;
-        }
-
-        // Noise moves a track as far in one frame as in ten, and motion does not.
-        double flow = Flow(frames[first], frames[last]), jitter = Flow(frames[first], frames[first + 1]);
-        if (!(flow < 1.25 * jitter + 0.25 && flow < 3))
+        if (last >= frames.Count || !_flow.IsStill(frames[first], frames[first + 1], frames[last]))
         {
             return false;
         }
@@ -42,18 +32,5 @@ internal sealed class RestDetector(InertialHistory inertial, CameraRig rig, doub
         var state = new BodyState(fromNs, new Pose(Rotation.Between(up, Vector3D.UnitZ), default), default, bias);
         start = new StartState(state, VelocitySigma: 0.03, TiltSigma: 0.3, GyroscopeBiasSigma: 0.02);
         return half.Rotation.Angle < 0.005 && (half.Beta - whole.Beta / 2).Length < 0.05 && Math.Abs(up.Length - gravity) < 0.2 * gravity;
-    }
-
-    /// <summary>The median distance that the tracks have moved, in pixels.</summary>
-    private double Flow(Frame from, Frame to)
-    {
-        _flows.Clear();
-        foreach (BearingPair pair in from.Match(to, _pairs))
-        {
-            _flows.Add((pair.First - pair.Second).Length / rig.PixelAngle);
-        }
-
-        _flows.Sort();
-        return _flows.Count < LeastTracks ? double.NaN : _flows[_flows.Count / 2];
     }
 }

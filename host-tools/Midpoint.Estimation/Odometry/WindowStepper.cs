@@ -13,6 +13,7 @@ internal sealed class WindowStepper
     private readonly Solver _solver = new();
     private readonly KeyframePolicy _keyframes;
     private readonly ImuNoiseLearner _noise;
+    private readonly VisualStandstill _standstill;
     private long _learntNs;
 
     public WindowStepper(Rig rig, InertialHistory inertial, EstimatorOptions options)
@@ -24,6 +25,8 @@ internal sealed class WindowStepper
         Map = new LandmarkMap(Window, Cameras, options, Math.Max(options.Keyframes, MotionInitializer.MostStates) + 2);
         Aids = new AidingSensors(rig, Window, options);
         Smoother = new Smoother(Window);
+        Frames = new FrameStore(Cameras.Lenses, options.Residual);
+        _standstill = new VisualStandstill(Window, Map, Cameras, Frames);
         _keyframes = new KeyframePolicy(Window, Map, options);
         _solverOptions = new SolverOptions
         {
@@ -44,6 +47,8 @@ internal sealed class WindowStepper
 
     public LandmarkMap Map { get; }
 
+    public FrameStore Frames { get; }
+
     public Smoother Smoother { get; }
 
     public HealthMonitor Health { get; } = new();
@@ -61,7 +66,7 @@ internal sealed class WindowStepper
         if (Cameras.Count > 0)
         {
             Map.Begin();
-            Map.Observe(frame);
+            Map.Observe(frame, isStill: start.VelocitySigma < 0.1);
             Map.StartTracks(frame);
         }
 
@@ -72,6 +77,7 @@ internal sealed class WindowStepper
     public void Adopt()
     {
         _learntNs = Window.States[0].TimeNs;
+        _standstill.Begin();
         Health.Begin(Window.Newest.TimeNs);
         Aids.Begin();
     }
@@ -89,7 +95,7 @@ internal sealed class WindowStepper
         Window.Append(timeNs);
         if (Cameras.Count > 0)
         {
-            Map.Observe(frame);
+            Map.Observe(frame, _standstill.Apply(frame));
         }
     }
 
@@ -112,7 +118,7 @@ internal sealed class WindowStepper
             Map.StartTracks(frame);
         }
 
-        if (Tune.Log) { Console.Error.WriteLine($"{state.TimeNs / 1000000 % 1000000} kf {newest.IsKeyframe} n {Window.States.Count} {inliers}/{seen} it {LastSolve.Iterations.Count} {LastSolve.InitialCost:F0}>{LastSolve.FinalCost:F0} v {state.Velocity.Length:F3} ba {state.Bias.Accelerometer:F3} g {_noise.Noise.GyroscopeNoiseDensity:E1} a {_noise.Noise.AccelerometerNoiseDensity:E1} px {Map.Noise.White:F2} {Map.Noise.Drift:F2} rho {Map.TypicalInverseDepth:F2} td {Cameras.TimeOffset * 1e3:F2} {Cameras.BodyFromFirst.Position}"); }
+        if (Tune.Log) { var cc = new double[36]; if (Cameras.Count > 0) Window.Problem.Posterior.Covariance([Cameras.ExtrinsicBlock], cc); Console.Error.WriteLine($"{state.TimeNs / 1000000 % 1000000} kf {newest.IsKeyframe} n {Window.States.Count} {inliers}/{seen} it {LastSolve.Iterations.Count} {LastSolve.InitialCost:F0}>{LastSolve.FinalCost:F0} v {state.Velocity.Length:F3} ba {state.Bias.Accelerometer:F3} g {_noise.Noise.GyroscopeNoiseDensity:E1} a {_noise.Noise.AccelerometerNoiseDensity:E1} px {Map.Noise.White:F2} {Map.Noise.Drift:F2} rho {Map.TypicalInverseDepth:F2} td {Cameras.TimeOffset * 1e3:F2} {Cameras.BodyFromFirst.Position} s {Math.Sqrt(cc[0]):F4} {Math.Sqrt(cc[7]):F4} {Math.Sqrt(cc[21]):F4} max {Map.Landmarks.Select(l => l.InverseDepth).DefaultIfEmpty().Max():F1}"); }
         return estimate;
     }
 

@@ -94,6 +94,7 @@ internal sealed class CameraRig
             Vector3D velocity = state.BodyVelocity + state.AngularVelocity.Cross(bodyFromCamera.Position - bodyFromShifted.Position);
             view.WorldFromCamera = (body.Rotation * bodyFromCamera.Rotation).ToMatrix();
             (view.Centre, view.FirstCentre) = (body * bodyFromCamera.Position, first * bodyFromCamera.Position);
+            view.IsFrozen = first != body;
             view.Velocity = bodyFromCamera.Rotation.Inverse() * velocity;
 
             const int Stride = CameraView.MapColumns;

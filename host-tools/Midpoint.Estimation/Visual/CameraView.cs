@@ -21,6 +21,8 @@ internal sealed class CameraView(WindowState state, int camera)
     /// <summary>The camera's velocity in its own frame, for a rolling shutter.</summary>
     public Vector3D Velocity;
 
+    public bool IsFrozen;
+
     public WindowState State { get; } = state;
 
     public int Camera { get; } = camera;

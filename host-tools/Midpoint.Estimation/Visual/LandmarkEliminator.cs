@@ -15,7 +15,7 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
     public const int CouplingSize = 18;
 
     /// <summary>Beyond this many squared standard deviations a residual's weight falls as one over its square.</summary>
-    private static readonly double InlierLimit = Tune.Get("INL", 9);
+    private static readonly double PM = Tune.Get("PM", 9), InlierLimit = Tune.Get("INL", 9);
 
     private readonly TrackWeights _weights = new(capacity);
 
@@ -25,8 +25,8 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
     /// <summary>For each observation: the row of J for u and that for v, in the first six lanes.</summary>
     private readonly Vector512<double>[] _jacobians = new Vector512<double>[2 * capacity];
 
-    /// <summary>Multiplies the weight of the guessed depths.</summary>
-    public double GuessTrust { get; set; } = 1;
+    /// <summary>When set, the guessed depths count this many times over whatever the parallax, and so hold the scale.</summary>
+    public double? GuessTrust { get; set; }
 
     public bool UseNumericJacobians { get; init; }
 
@@ -95,7 +95,7 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         landmark.DepthInformation = Math.Max(factor.Factor(row0, row1, sum2[2]), 0);
 
         // The guess only tops up what parallax does not give, so it does not pull on the scale of a scene that has parallax.
-        double weight = factor.GuessWeight = Math.Max(GuessTrust / (landmark.GuessSigma * landmark.GuessSigma) - landmark.DepthInformation, 0);
+        double weight = factor.GuessWeight = GuessTrust is { } trust ? trust / (landmark.GuessSigma * landmark.GuessSigma) : PM == 0 ? Math.Max(1 / (landmark.GuessSigma * landmark.GuessSigma) - landmark.DepthInformation, 0) : Math.Max(1 - landmark.InverseDepth * landmark.InverseDepth * landmark.DepthInformation / PM, 0) / (landmark.GuessSigma * landmark.GuessSigma);
         double guess = 0;
         Vector3D guessByLandmark = default, guessByCentre = default;
         if (weight > 0)
@@ -192,6 +192,13 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
             observation.Weight = point.Dot(observation.Bearing) <= 0 ? weight * 1e-9 : squared <= limit ? weight : weight * limit / squared;
             Vector3D baseline = landmark.Origin - view.FirstCentre, ray = landmark.Direction + baseline * inverseDepth;
             Vector3D uByRay = view.WorldFromCamera * uByPoint, vByRay = view.WorldFromCamera * vByPoint;
+            if (view.IsFrozen)
+            {
+                // The length of a ray cannot be seen. That must hold for the first estimate's ray, as it does for the present one.
+                Vector3D along = ray / ray.SquaredLength, skew = observation.RowTime == 0 ? default : view.WorldFromCamera * view.Velocity * (-inverseDepth * observation.RowTime);
+                (uByRay, vByRay) = (uByRay - along * uByRay.Dot(ray + skew), vByRay - along * vByRay.Dot(ray + skew));
+            }
+
             Span<double> value = values.Slice(8 * i, 8), jacobian = jacobians.Slice(16 * i, 16);
             (value[0], value[1], value[3]) = (uByRay.Dot(first), uByRay.Dot(second), u);
             (value[4], value[5], value[7]) = (vByRay.Dot(first), vByRay.Dot(second), v);

@@ -60,12 +60,14 @@ internal sealed class LandmarkMap
     }
 
     /// <summary>Adds the newest state's sightings to the landmarks that exist.</summary>
-    public void Observe(Frame? frame)
+    /// <param name="isStill">Then the turn rate is mere noise, and must not seem to reveal the time offset.</param>
+    public void Observe(Frame? frame, bool isStill)
     {
         WindowState state = _window.Newest;
         state.CameraTimeNs = frame?.CameraTimeNs ?? state.TimeNs - _rig.ToImuTime(0);
         Rotation turn = _window.Inertial.IntegrateMean(state.TimeNs - TurnRateHalfSpanNs, state.TimeNs + TurnRateHalfSpanNs, state.Bias).Rotation;
-        state.AngularVelocity = turn.Log() / Nanoseconds.ToSeconds(2 * TurnRateHalfSpanNs);
+        state.AngularVelocity = isStill ? default : turn.Log() / Nanoseconds.ToSeconds(2 * TurnRateHalfSpanNs);
+        state.IsStill = isStill;
         RefreshVelocities();
         _rig.Place(state);
         for (int camera = 0; camera < _rig.Count && frame is not null; camera++)
@@ -89,7 +91,7 @@ internal sealed class LandmarkMap
         for (int i = _window.FirstInertial; i < _window.States.Count; i++)
         {
             WindowState state = _window.States[i];
-            state.BodyVelocity = state.WorldFromBody.Rotation.Inverse() * state.Velocity;
+            state.BodyVelocity = state.IsStill ? default : state.WorldFromBody.Rotation.Inverse() * state.Velocity;
         }
     }
 
@@ -119,6 +121,7 @@ internal sealed class LandmarkMap
     public void StartTracks(Frame? frame)
     {
         WindowState newest = _window.Newest;
+        int withDepth = 0;
         _inverseDepths.Clear();
         _byTrack.Clear();
         foreach (Landmark landmark in _all)
@@ -126,14 +129,15 @@ internal sealed class LandmarkMap
             if (landmark.IsSeenIn(newest))
             {
                 _byTrack[landmark.TrackId] = landmark;
-                if (landmark.DepthInformation * TypicalInverseDepth * TypicalInverseDepth > 9 || landmark.HasDepth)
+                withDepth += landmark.HasDepth ? 1 : 0;
+                if (landmark.DepthInformation * TypicalInverseDepth * TypicalInverseDepth > 25 || landmark.HasDepth)
                 {
                     _inverseDepths.Add(landmark.InverseDepth);
                 }
             }
         }
 
-        if (_inverseDepths.Count >= 10)
+        if (withDepth >= Math.Max(10, _byTrack.Count / 3))
         {
             _inverseDepths.Sort();
             TypicalInverseDepth = Math.Max(_inverseDepths[_inverseDepths.Count / 2], 0.01);
@@ -145,7 +149,7 @@ internal sealed class LandmarkMap
             {
                 Landmark landmark = _byTrack.GetValueOrDefault(sighting.Point.Id)
                     ?? Start(sighting.Point.Id, TypicalInverseDepth, GuessShare * TypicalInverseDepth);
-                if (landmark.Observations.IsEmpty || landmark.Observations[0].View.State == newest)
+                if (landmark.Observations is [] || (landmark.Observations[0].View.State == newest && landmark.Observations[^1].View.Camera < camera))
                 {
                     landmark.Add(_rig.Observe(newest.Views[camera], sighting));
                     Triangulation.Place(landmark, Noise.White);

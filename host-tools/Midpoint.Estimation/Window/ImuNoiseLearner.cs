@@ -9,7 +9,7 @@ namespace Midpoint.Estimation;
 /// </summary>
 internal sealed class ImuNoiseLearner
 {
-    private static readonly double FirstGyroscope = Tune.Get("G0", 3), FirstAccelerometer = Tune.Get("A0", 4), Trust = Tune.Get("TRUST", 4), Memory = Tune.Get("MEM", 60);
+    private static readonly double FirstGyroscope = Tune.Get("G0", 3), FirstAccelerometer = Tune.Get("A0", 10), Trust = Tune.Get("TRUST", 4), Memory = Tune.Get("MEM", 60);
     private static readonly double WalkG = Tune.Get("WG", 1), WalkA = Tune.Get("WA", 1);
     private const double MostInflation = 100, MostSurprise = 25;
 

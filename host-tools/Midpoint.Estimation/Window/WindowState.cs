@@ -58,6 +58,9 @@ public sealed class WindowState
     /// <summary>The factor from the state before; kept for reuse when it is in no problem.</summary>
     internal ImuFactor? Incoming { get; set; }
 
+    /// <summary>Likewise, the tie to the state before while the image is still.</summary>
+    internal StandstillFactor? Standstill { get; set; }
+
     internal CameraView[] Views { get; }
 
     /// <summary>The stamp of its frame, so that its time less this is the offset that it was placed with.</summary>
@@ -67,6 +70,9 @@ public sealed class WindowState
     internal Vector3D AngularVelocity { get; set; }
 
     internal Vector3D BodyVelocity { get; set; }
+
+    /// <summary>Whether the image showed it to be at rest.</summary>
+    internal bool IsStill { get; set; }
 
     internal static ImuBias BiasOf(ReadOnlySpan<double> motion) => new(Vector3D.Read(motion[3..]), Vector3D.Read(motion[6..]));
 }

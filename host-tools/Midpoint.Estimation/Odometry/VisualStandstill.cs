@@ -1,0 +1,66 @@
+using Midpoint.Geometry;
+
+namespace Midpoint.Estimation;
+
+/// <summary>
+/// Holds the window in place while the image does not move. Without it a parked rig drifts, since a path that wanders
+/// with the IMU's noise explains a still image too, by putting every landmark at infinity.
+/// </summary>
+internal sealed class VisualStandstill(SlidingWindow window, LandmarkMap map, CameraRig rig, FrameStore frames)
+{
+    /// <summary>The travel, in pixels of parallax, that might hide in an image that seems still.</summary>
+    private static readonly double HiddenPixels = Tune.Get("HID", 0.3);
+
+    /// <summary>A rig that the window believes to be faster than this, in m/s, is looking at something far away.</summary>
+    private const double MostSpeed = 0.5;
+
+    private const long LongestSpanNs = 2 * Nanoseconds.PerSecond;
+    private readonly ImageFlow _flow = new(rig);
+    private long? _sinceNs;
+
+    public void Begin() => _sinceNs = null;
+
+    /// <summary>Ties the newest state to the keyframe before it if its frame is still, and returns whether it was.</summary>
+    public bool Apply(Frame? frame)
+    {
+        WindowState newest = window.Newest, previous = window.States[^2];
+        if (frame is null || newest.Velocity.Length > MostSpeed || !IsStill(frame, previous.CameraTimeNs))
+        {
+            // Motion begins before it shows, so the last tie is not to be trusted.
+            if (_sinceNs is not null && previous.Standstill is { } last)
+            {
+                window.Problem.Remove(last);
+            }
+
+            _sinceNs = null;
+            return false;
+        }
+
+        newest.Standstill ??= new StandstillFactor(previous, newest);
+        newest.Standstill.Join(previous, newest, HiddenPixels * rig.PixelAngle / map.TypicalInverseDepth);
+        window.Problem.Add(newest.Standstill);
+        return true;
+    }
+
+    /// <summary>Compares with the frame at which the rest began, so that slow creeping shows in the end.</summary>
+    private bool IsStill(Frame frame, long keyframeNs)
+    {
+        IReadOnlyList<Frame> recent = frames.Recent;
+        long fromNs = Math.Max(_sinceNs ?? frame.CameraTimeNs - RestDetector.SpanNs, frame.CameraTimeNs - LongestSpanNs);
+        fromNs = Math.Min(fromNs, keyframeNs);
+        int first = recent.Count - 2;
+        while (first > 0 && recent[first].CameraTimeNs > fromNs)
+        {
+            first--;
+        }
+
+        if (first < 0 || recent[first + 1] == frame)
+        {
+            return false;
+        }
+
+        bool isStill = _flow.IsStill(recent[first], recent[first + 1], frame);
+        _sinceNs ??= isStill ? fromNs : null;
+        return isStill;
+    }
+}
