@@ -36,6 +36,12 @@ internal sealed class AnchorPatch
     /// <summary>The projection of the patch itself on the Jacobian.</summary>
     private Vector256<float> _own;
 
+    /// <summary>
+    /// How far, in pixels, the patch must slide in its weakest direction to change by as much as its own contrast. A point on
+    /// a nearly straight edge is loose: it correlates well even when it has slid.
+    /// </summary>
+    public float Looseness { get; private set; }
+
     /// <summary>Takes the patch around a position. False where it has no contrast.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryCapture(PaddedImage image, Vector2 centre)
@@ -73,6 +79,8 @@ internal sealed class AnchorPatch
         }
 
         InvertInformation();
+        float xx = _inverse[2][2], xy = _inverse[2][3], yy = _inverse[3][3];
+        Looseness = MathF.Sqrt((xx + yy + MathF.Sqrt((xx - yy) * (xx - yy) + 4 * xy * xy)) / 2);
         return true;
     }
 

@@ -10,6 +10,12 @@ internal sealed class CameraView(CameraCalibration calibration)
     /// <summary>How far a patch's centre stays from the image's edge and from masked pixels.</summary>
     private const int Inset = 6;
 
+    /// <summary>
+    /// The image's far corners are left out: a calibration target seldom reaches them, and the lens's model can be pixels off
+    /// there. This is the squared radius at which that starts, where the middle of each edge is at 1 and a corner at 2.
+    /// </summary>
+    private const float CornerCut = 1.5f;
+
     private readonly GrayImage? _mask = calibration.Mask is { } mask ? ImageDecoder.Decode(mask, calibration.Intrinsics) : null;
 
     public CameraModel Model { get; } = CameraModel.Create(calibration.Intrinsics);
@@ -52,6 +58,11 @@ internal sealed class CameraView(CameraCalibration calibration)
     public bool Allows(Vector2 pixel)
     {
         if (!(pixel.X >= Inset && pixel.Y >= Inset && pixel.X <= Width - 1 - Inset && pixel.Y <= Height - 1 - Inset))
+        {
+            return false;
+        }
+
+        if (new Vector2(2 * pixel.X / Width - 1, 2 * pixel.Y / Height - 1).LengthSquared() > CornerCut)
         {
             return false;
         }

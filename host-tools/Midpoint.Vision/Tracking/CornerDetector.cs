@@ -22,6 +22,9 @@ internal sealed unsafe class CornerDetector
     /// <summary>Below this lies what sensor noise alone produces.</summary>
     private const float WeakestCorner = 0.6f;
 
+    /// <summary>The share of the larger eigenvalue that counts against a corner, so that a kink in a bright edge is none.</summary>
+    private const float EdgePenalty = 0.1f;
+
     private const int Guard = 32, Window = 5, Moments = 3;
 
     private readonly int _stride;
@@ -36,7 +39,7 @@ internal sealed unsafe class CornerDetector
     }
 
     /// <summary>The corners, strongest first. Valid until the next call.</summary>
-    public ReadOnlySpan<Corner> Detect(PaddedImage image)
+    public ReadOnlySpan<Corner> Detect(PaddedImage image, int most)
     {
         _corners.Clear();
         fixed (float* rows = &_rows[Guard])
@@ -59,7 +62,7 @@ internal sealed unsafe class CornerDetector
         }
 
         _corners.Sort();
-        return CollectionsMarshal.AsSpan(_corners);
+        return CollectionsMarshal.AsSpan(_corners)[..Math.Min(most, _corners.Count)];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -111,7 +114,8 @@ internal sealed unsafe class CornerDetector
         for (int x = 0; x < width; x += Vector<float>.Count)
         {
             Vector<float> xx = SumAcross(sums + x), xy = SumAcross(sums + x + stride), yy = SumAcross(sums + x + 2 * stride);
-            ((xx + yy - Vector.SquareRoot((xx - yy) * (xx - yy) + xy * xy * 4)) * Scale).Store(strengths + x);
+            Vector<float> gap = Vector.SquareRoot((xx - yy) * (xx - yy) + xy * xy * 4);
+            ((xx + yy) * (Scale * (1 - EdgePenalty)) - gap * (Scale * (1 + EdgePenalty))).Store(strengths + x);
         }
     }
 

@@ -7,10 +7,10 @@ namespace Midpoint.Vision;
 /// <summary>Finds each track of the previous image in the new one, to within a fraction of a pixel, and the turn between them.</summary>
 internal sealed class FrameFlow(CameraView view, int capacity)
 {
-    private const float LeastCorrelation = 0.7f;
+    private const float LeastCorrelation = 0.6f;
 
     /// <summary>How far, in pixels, following a point back may end from where it started.</summary>
-    private const float ReturnLimit = 0.5f;
+    private const float ReturnLimit = 0.8f;
 
     private const int FewestForTurn = 6;
 
