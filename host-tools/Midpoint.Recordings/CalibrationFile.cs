@@ -50,6 +50,20 @@ public static class CalibrationFile
         File.WriteAllText(path, text.ToString());
     }
 
+    /// <summary>The IMU's bias, scale and misalignment from a file of settings, such as <c>calibrate imu</c> writes.</summary>
+    /// <exception cref="InputException">The file cannot be read, or has no such correction.</exception>
+    public static ImuCorrection ReadImuCorrection(string path)
+    {
+        var imu = new SensorSettings("imu0", SensorKind.Imu);
+        foreach (var (key, setting) in Settings.Load([path], null).Section(imu.Name))
+        {
+            imu.Set(key, setting);
+        }
+
+        return ImuCorrections.Read(imu)
+            ?? throw new InputException(path, null, "The file has no bias, matrix or axes for imu0.", "Make one with 'midpoint calibrate imu'.");
+    }
+
     internal static StringBuilder Begin(string note) => new($"# Give this file to midpoint with --config.\n# {note}\nversion: {Version}\n");
 
     internal static void Add(StringBuilder text, string key, double[] values, int perLine = int.MaxValue)

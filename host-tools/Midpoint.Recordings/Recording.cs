@@ -1,6 +1,8 @@
 using Midpoint.Geometry;
+using Midpoint.Recordings.Checks;
 using Midpoint.Recordings.Configuration;
 using Midpoint.Recordings.Sources;
+using Midpoint.Recordings.Tables;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings;
@@ -8,7 +10,7 @@ namespace Midpoint.Recordings;
 /// <summary>A recording's folder, a bag or an IMU log, as a rig and a stream of measurements. Memory does not grow with its length.</summary>
 public sealed class Recording
 {
-    private Recording(string path, RecordingOptions options, FindingLog log)
+    internal Recording(string path, RecordingOptions options, FindingLog log)
     {
         Log = log;
         List<SensorSource> sources = SourceCatalogue.Open(path, options, log);
@@ -19,20 +21,16 @@ public sealed class Recording
 
         Streams = [.. sources.Select((source, i) => new SensorStream(
             source, sources.Take(i).Count(other => source.Kind == SensorKind.Camera ? other.Kind == source.Kind : other.Kind > SensorKind.Camera), log))];
-        long count = 0, firstNs = 0, lastNs = 0;
-        foreach (Reading reading in Streams[0].Read())
-        {
-            (firstNs, lastNs) = (count++ == 0 ? reading.TimeNs : firstNs, reading.TimeNs);
-        }
-
-        if (count < 2)
+        SensorSettings imu = sources[0].Settings;
+        Survey = new ImuSurvey(Streams[0].Read(), imu.Range(Dimension.AngularRate), imu.Range(Dimension.Acceleration));
+        if (Survey.LastNs == Survey.FirstNs)
         {
             throw new InputException(sources[0].Origin, null, "There are fewer than two IMU readings.", "Record for longer.");
         }
 
-        ConvertPerSampleNoise(sources[0].Settings, Nanoseconds.ToSeconds(lastNs - firstNs) / (count - 1));
+        ConvertPerSampleNoise(imu, Survey.Period);
         Rig = RigBuilder.Build([.. sources.Select(source => source.Settings)], log);
-        (StartNs, EndNs) = Window(firstNs, lastNs, options);
+        (StartNs, EndNs) = Window(Survey.FirstNs, Survey.LastNs, options);
         TruthPath = Directory.Exists(path) ? FolderSources.FindTruth(path) : null;
     }
 
@@ -52,6 +50,8 @@ public sealed class Recording
     public IReadOnlyList<Finding> Findings => Log.Findings;
 
     internal FindingLog Log { get; }
+
+    internal ImuSurvey Survey { get; }
 
     /// <summary>The IMU, then the cameras, then the aids.</summary>
     internal IReadOnlyList<SensorStream> Streams { get; }

@@ -12,6 +12,9 @@ public sealed record RecordingOptions
     /// <summary>Sensors to leave out, such as <c>cam1</c>.</summary>
     public IReadOnlyList<string> Ignore { get; init; } = [];
 
+    /// <summary>In a bag, the topics to use where several have the same type. Cameras are numbered in this order.</summary>
+    public IReadOnlyList<string> Topics { get; init; } = [];
+
     /// <summary>Settings that override the recording's own.</summary>
     public Settings Settings { get; init; } = new();
 }

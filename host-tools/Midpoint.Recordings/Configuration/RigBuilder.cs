@@ -49,7 +49,7 @@ internal static class RigBuilder
         if (sensor.Find("preset") is null && stated.Contains(null))
         {
             log.Add("noise-assumed", Severity.Info, sensor.Name,
-                $"No {string.Join(", ", NoisePresets.Keys.Where((_, i) => stated[i] is null))} is stated, so a consumer-grade chip's is assumed. "
+                $"No {(stated.Any(figure => figure is not null) ? NoisePresets.Keys[Array.IndexOf(stated, null)] : "noise figure")} is stated, so a consumer-grade chip's is assumed. "
                 + $"Use --set {sensor.Name}.preset=mpu6050 (or bmi160), or measure it with 'midpoint calibrate noise'.");
         }
 

@@ -9,9 +9,10 @@ internal static class FileSources
     {
         switch (settings.Kind)
         {
+            case SensorKind.Imu when path.EndsWith(".bin", StringComparison.OrdinalIgnoreCase):
+                return CaptureSource.Open(path, settings, log);
             case SensorKind.Imu:
-                IEnumerable<Reading> samples = ImuTable.Open(path, settings, log);
-                return new SensorSource(settings, path, _ => samples);
+                return ImuTable.Open(path, settings, log);
             case SensorKind.Camera:
                 return new SensorSource(settings, path, Path.GetFileName(path).Contains("tracks", StringComparison.OrdinalIgnoreCase)
                     ? CameraTables.OpenTracks(path, settings, log)

@@ -20,4 +20,10 @@ internal sealed record SensorSource(SensorSettings Settings, string Origin, Func
 
     /// <summary>What <see cref="Reading.Line"/> counts.</summary>
     public string Item { get; init; } = "line";
+
+    /// <summary>Whether the readings are a board's deltas, which it has stamped and corrected itself.</summary>
+    public bool HoldsDeltas { get; init; }
+
+    /// <summary>For an IMU, the value of <c>columns</c> that exchanges its two sensors.</summary>
+    public string SwappedColumns { get; init; } = "time,ax,ay,az,gx,gy,gz";
 }

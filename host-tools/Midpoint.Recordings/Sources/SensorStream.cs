@@ -12,6 +12,7 @@ internal sealed class SensorStream(SensorSource source, int index, FindingLog lo
 {
     private readonly long _shiftNs = ReadShift(source.Settings.Find("clock_shift"));
     private readonly ImuCorrection? _correction = source.Kind == SensorKind.Imu ? ImuCorrections.Read(source.Settings) : null;
+    private readonly SteadyClock? _clock = source is { Kind: SensorKind.Imu, HoldsDeltas: false } ? SteadyClock.Detect(source.Read(index)) : null;
 
     public SensorSource Source => source;
 
@@ -22,7 +23,15 @@ internal sealed class SensorStream(SensorSource source, int index, FindingLog lo
 
     public IEnumerable<Reading> Read()
     {
-        IEnumerable<Reading> readings = StampOrder.Sort(source.Read(index), source, log);
+        IEnumerable<Reading> readings = source.Read(index);
+        if (source is { Kind: SensorKind.Imu, HoldsDeltas: false })
+        {
+            readings = MixedStreams.Refuse(readings, source);
+            readings = _clock?.Restamp(readings) ?? readings;
+            _clock?.Report(source, log);
+        }
+
+        readings = StampOrder.Sort(readings, source, log);
         return _shiftNs == 0 && _correction is null ? readings : readings.Select(reading => reading with { Measurement = Adjust(reading.Measurement) });
     }
 

@@ -6,8 +6,7 @@ namespace Midpoint.Recordings.Tables;
 /// <summary>Where each wanted column is in a table, and the unit that its heading states.</summary>
 /// <param name="Fields">For each wanted column, its field, or -1.</param>
 /// <param name="Width">How many fields a row may have.</param>
-/// <param name="IsNamed">Whether names, not just the order, gave the places.</param>
-internal sealed record ColumnMap(int[] Fields, string?[] Units, int Width, long? HeaderLine, bool IsNamed)
+internal sealed record ColumnMap(int[] Fields, string?[] Units, int Width, long? HeaderLine)
 {
     /// <summary>Places columns by the <c>columns</c> setting, or else by the header's names, or else by their usual order.</summary>
     /// <param name="columns">The time, its fraction, and then the values in their usual order.</param>
@@ -51,7 +50,7 @@ internal sealed record ColumnMap(int[] Fields, string?[] Units, int Width, long?
         }
 
         string?[] units = [.. fields.Select((field, i) => named.Units[i] ?? (header.Length == layout.Width && field >= 0 ? UnitOf(header[field]) : null))];
-        return new ColumnMap(fields, units, layout.Width, line, IsNamed: false);
+        return new ColumnMap(fields, units, layout.Width, line);
     }
 
     /// <summary>The line above the data that names the most columns, with the units of a line under it that holds only those.</summary>
@@ -98,7 +97,7 @@ internal sealed record ColumnMap(int[] Fields, string?[] Units, int Width, long?
             }
         }
 
-        return new ColumnMap(fields, units, Math.Max(width, header.Length), line, IsNamed: true);
+        return new ColumnMap(fields, units, Math.Max(width, header.Length), line);
     }
 
     private static string? UnitOf(string heading) =>

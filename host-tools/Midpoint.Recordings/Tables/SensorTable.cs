@@ -19,38 +19,43 @@ internal sealed class SensorTable
     private readonly TableClock _clock;
     private readonly double[] _factors;
     private readonly FindingLog _log;
+    private readonly SensorSettings _settings;
 
     /// <param name="values">The columns other than time, in their usual order, the optional ones last.</param>
     /// <param name="shortestStep">See <see cref="TableClock.Find"/>.</param>
     /// <param name="layout">The file's layout, if the caller has found it already.</param>
     public SensorTable(string path, Column[] values, SensorSettings settings, double shortestStep, FindingLog log, TableLayout? layout = null)
     {
-        (Path, _log, _columns) = (path, log, [Column.Time, Column.TimeFraction, .. values]);
+        (Path, _log, _settings, _columns) = (path, log, settings, [Column.Time, Column.TimeFraction, .. values]);
         _layout = layout ?? TableLayout.Detect(path);
         _map = ColumnMap.Find(path, _layout, _columns, settings);
         _clock = TableClock.Find(path, _layout, _map, settings, shortestStep, log);
-        _factors = [.. values.Select((column, i) => column.IsText || !Has(i) ? 1 : Factor(column, _map.Units[i + 2], settings))];
+        _factors = [.. values.Select((column, i) => column.IsText || _map.Fields[i + 2] < 0 ? 1 : Factor(column, _map.Units[i + 2]))];
     }
 
     public string Path { get; }
 
-    /// <summary>Whether the table has the value at an index of those given.</summary>
-    public bool Has(int value) => _map.Fields[value + 2] >= 0;
+    /// <summary>Whether the header or a setting gives the unit of a value.</summary>
+    public bool StatesUnit(int value) => _map.Units[value + 2] is not null || (_columns[value + 2].UnitKey is { } key && _settings.Find(key) is not null);
+
+    /// <summary>The <c>columns</c> setting that puts other columns in the values' places.</summary>
+    public string ColumnsSetting(Column[] values) => string.Join(',', Enumerable.Range(0, _map.Fields.Max() + 1)
+        .Select(field => Array.IndexOf(_map.Fields, field) switch { < 0 => "-", < 2 and var time => _columns[time].Name, var i => values[i - 2].Name }));
 
     public Cursor Open() => new(this);
 
-    private double Factor(Column column, string? inHeader, SensorSettings settings)
+    private double Factor(Column column, string? inHeader)
     {
-        Setting? setting = column.UnitKey is null ? null : settings.Find(column.UnitKey);
+        Setting? setting = column.UnitKey is null ? null : _settings.Find(column.UnitKey);
         if ((setting?.Text ?? inHeader) is not { } unit || column.Dimension == Dimension.None)
         {
             return column.DefaultFactor;
         }
 
         string problem = $"{Wording.Quote(unit)} is not a unit that {column.Name} can have.";
-        return settings.UnitFactor(unit, column.Dimension) ?? throw setting?.Error(problem, "Use one such as m/s2, g, rad/s, deg/s, m/s or counts.")
+        return _settings.UnitFactor(unit, column.Dimension) ?? throw setting?.Error(problem, "Use one such as m/s2, g, rad/s, deg/s, m/s or counts.")
             ?? new InputException(Path, _map.HeaderLine, problem,
-                column.UnitKey is null ? "Correct the header." : $"Correct the header, or state the unit with --set {settings.Name}.{column.UnitKey}=UNIT.");
+                column.UnitKey is null ? "Correct the header." : $"Correct the header, or state the unit with --set {_settings.Name}.{column.UnitKey}=UNIT.");
     }
 
     /// <summary>One pass over the rows. Bad rows are skipped, and reported when the pass is disposed of.</summary>

@@ -1,0 +1,16 @@
+using Midpoint.Sensors;
+
+namespace Midpoint.Cli.Inputs;
+
+internal static class FindingText
+{
+    public static string Name(Severity severity) => severity.ToString().ToLowerInvariant();
+
+    public static void Write(TextWriter writer, IEnumerable<Finding> findings)
+    {
+        foreach (Finding finding in findings)
+        {
+            writer.WriteLine($"{Name(finding.Severity)} [{finding.Code}]: {finding.Message}");
+        }
+    }
+}

@@ -1,0 +1,63 @@
+using System.Runtime.InteropServices;
+using Midpoint.Geometry;
+using Midpoint.Sensors;
+using Midpoint.Vision;
+
+namespace Midpoint.Recordings.Checks;
+
+/// <summary>Finds a camera's turns from its tracks for a <see cref="TurnCheck"/>, and sees that the tracks fit its image.</summary>
+internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check, FindingLog log)
+{
+    private const int MostPoints = 100;
+
+    private readonly CameraModel _model = CameraModel.Create(camera.Intrinsics);
+    private readonly RelativeRotation _relative = new();
+    private readonly List<BearingPair> _pairs = [];
+    private Dictionary<long, Vector3D> _earlier = [], _later = [];
+    private long? _earlierNs;
+    private int _framesAmiss;
+
+    public void Add(TrackMeasurement frame)
+    {
+        if (check.IsDone || frame.TimeNs - _earlierNs < TurnCheck.TurnNs)
+        {
+            return;
+        }
+
+        CheckExtent(frame.Points.Span);
+        _pairs.Clear();
+        _later.Clear();
+        foreach (TrackPoint point in frame.Points.Span)
+        {
+            if (_model.TryUnproject(point.U, point.V, out Vector3D bearing) && _later.TryAdd(point.Id, bearing)
+                && _pairs.Count < MostPoints && _earlier.TryGetValue(point.Id, out Vector3D before))
+            {
+                _pairs.Add(new BearingPair(before, bearing));
+            }
+        }
+
+        if (_earlierNs is long startNs && _relative.TryEstimate(CollectionsMarshal.AsSpan(_pairs), _model.PixelAngle, out Rotation turn))
+        {
+            check.Add(startNs, frame.TimeNs, turn);
+        }
+
+        (_earlier, _later, _earlierNs) = (_later, _earlier, frame.TimeNs);
+    }
+
+    private void CheckExtent(ReadOnlySpan<TrackPoint> points)
+    {
+        var (_, width, height, _, _, _, _) = camera.Intrinsics;
+        int amiss = 0;
+        foreach (var (_, u, v) in points)
+        {
+            amiss += u < 0 || v < 0 || u > 1.02 * width || v > 1.02 * height || (u < 2 && v < 2) ? 1 : 0;
+        }
+
+        _framesAmiss = amiss > 5 && amiss > points.Length / 5 ? _framesAmiss + 1 : 0;
+        if (_framesAmiss == 5)
+        {
+            log.Add("calibration-mismatch", Severity.Error, camera.Name, $"{amiss} of a frame's {points.Length} tracks are not in an image of "
+                + $"{width}x{height}. Give tracks in raw pixels, u before v, and the calibration of that resolution.");
+        }
+    }
+}

@@ -1,0 +1,179 @@
+using Midpoint.Geometry;
+using Midpoint.Geometry.Inertial;
+using Midpoint.Recordings.Sources;
+using Midpoint.Recordings.Tables;
+using Midpoint.Sensors;
+
+namespace Midpoint.Recordings.Checks;
+
+/// <summary>What the IMU's data show by themselves: units, columns, axes, gaps, clipping and noise.</summary>
+internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog log)
+{
+    private const double Gravity = Units.StandardGravity;
+    private static readonly int[] Ranges = [2, 4, 8, 16];
+
+    private string Set => $"--set {source.Name}.";
+
+    /// <summary>Multiplies the axes whose bits are set by −1.</summary>
+    public static Matrix3D Negating(int axes) => Matrix3D.Diagonal(1 - 2 * (axes & 1), 1 - (axes & 2), 1 - (axes & 4) / 2);
+
+    /// <summary>The value of an <c>axes</c> setting that does the same.</summary>
+    public static string AxesText(int axes) => string.Join(',', "xyz".Select((axis, i) => (axes >> i & 1) == 1 ? $"-{axis}" : $"{axis}"));
+
+    public void Run(in ImuNoise stated)
+    {
+        bool isSound = survey.Blocks.Count == 0 || (CheckAccelerometer() is bool forceIsSound && (CheckGyroscopeUnit() & forceIsSound));
+        if (isSound)
+        {
+            CheckAxes();
+        }
+
+        if (survey.Gaps is ( > 0 and var gaps, var seconds, var firstGap))
+        {
+            log.Add("imu-gap", Severity.Warning, source.Origin, $"Samples are missing, or were interpolated by the logger, in {Wording.Count(gaps, "gap")} "
+                + $"of {seconds:F3} s in all; the first shows at {Place(firstGap)}. Gaps are bridged with a larger covariance. "
+                + "Read the chip's FIFO, or lower the logger's load.");
+        }
+
+        if (isSound && survey.Clipped is ( > 0 and var clipped, var firstClipped))
+        {
+            log.Add("imu-clipping", Severity.Warning, source.Origin, $"The IMU is at the end of its range in {Wording.Count(clipped, "reading")}, the first at "
+                + $"{Place(firstClipped)}. These are trusted less. Choose a wider range on the chip, or mount it more softly.");
+        }
+
+        if (isSound && survey.Noise.Sigmas.Count >= 3)
+        {
+            CheckNoise(stated);
+        }
+    }
+
+    /// <summary>The median length of a sensor's readings, and whether the length is steady, as gravity's is.</summary>
+    private (double Length, bool IsSteady) Magnitude(Func<ImuBlock, Vector3D> sensor)
+    {
+        double[] lengths = [.. survey.Blocks.Select(block => sensor(block).Length)];
+        return (lengths.Median(), lengths.Quantile(0.75) - lengths.Quantile(0.25) < 0.25 * lengths.Median());
+    }
+
+    /// <summary>The settings under which a steady length is gravity; empty when it is so already, and null when none fits.</summary>
+    private string? SettingsForGravity((double Length, bool IsSteady) reading, out string unit)
+    {
+        bool Near(double expected) => reading.IsSteady && Math.Abs(reading.Length / expected - 1) < 0.2;
+        int range = Array.Find(Ranges, range => Near(32768.0 / range));
+        (unit, string? settings) = Near(Gravity) ? ("m/s2", "")
+            : Near(1) ? ("g", $"{Set}accelerometer_unit=g")
+            : Near(1000) ? ("mg", $"{Set}accelerometer_unit=mg")
+            : Near(Gravity / 0.3048) ? ("ft/s2", $"{Set}accelerometer_unit=ft/s^2")
+            : Near(Gravity * Gravity) ? ("m/s2 that were taken for g", $"{Set}accelerometer_unit=m/s2")
+            : range > 0 ? ($"raw counts at ±{range} g", $"{Set}accelerometer_range={range}g {Set}gyroscope_range=250deg/s (with the gyroscope's own range)")
+            : ("", (string?)null);
+        return settings;
+    }
+
+    /// <summary>Whether the accelerometer is sound; null when the gyroscope's columns cannot be judged either.</summary>
+    private bool? CheckAccelerometer()
+    {
+        var (force, rate) = (Magnitude(block => block.Accelerometer), Magnitude(block => block.Gyroscope));
+        string? fix = SettingsForGravity(force, out string unit), swappedFix = SettingsForGravity(rate, out string swappedUnit);
+        if (fix == "" || (force.Length is > 0.75 * Gravity and < 1.6 * Gravity && swappedFix is null))
+        {
+            return true;
+        }
+
+        if (swappedFix is not null && (fix is null || swappedFix == ""))
+        {
+            Fail("columns-swapped", $"The gyroscope's columns have a steady length of {rate.Length:G3}, which is gravity in {swappedUnit}, and the "
+                + $"accelerometer's have {force.Length:G3}: the two are swapped. Use {Set}columns={source.SwappedColumns} {swappedFix}".TrimEnd());
+            return null;
+        }
+
+        if (fix is not null)
+        {
+            Fail("accel-unit", $"The accelerometer reads a steady {force.Length:0.##} where gravity is 9.81 m/s2, which looks like {unit}. Use {fix}");
+            return unit.StartsWith("raw", StringComparison.Ordinal) ? null : false;
+        }
+
+        if (force.Length < 0.75 * Gravity && !(force.IsSteady && force.Length > 2))
+        {
+            Fail("gravity-missing", $"The accelerometer reads about {force.Length:G2} m/s2, so gravity has been taken out, as in a phone's "
+                + "\"linear acceleration\". Export the raw accelerometer (\"acceleration with g\", Android's TYPE_ACCELEROMETER), which reads 9.81 at rest.");
+            return null;
+        }
+
+        Fail("accel-unit", $"The accelerometer reads {force.Length:G4} where gravity is 9.81 m/s2: {force.Length / Gravity:G3} times as much. "
+            + $"Check that the logger's scale is that of the chip's range, or state the unit with {Set}accelerometer_unit=UNIT.");
+        return null;
+    }
+
+    private bool CheckGyroscopeUnit()
+    {
+        const double FastestChip = 4000 * Units.Degree;
+        double[] rates = [.. survey.Blocks.Select(block => block.Gyroscope.Length)];
+        double fast = rates.Quantile(0.98);
+        string? evidence = fast > FastestChip ? $"The gyroscope reads up to {fast:G3}, more than any chip measures in rad/s" : null;
+        if (evidence is null && rates.Quantile(0.75) > 0.5)
+        {
+            double stated = GravityWander.Measure(survey.Blocks, Matrix3D.Identity).Raw;
+            double inDegrees = stated > 0.5 ? GravityWander.Measure(survey.Blocks, Matrix3D.Identity * Units.Degree).Raw : stated;
+            evidence = inDegrees < stated / 3 || (fast > 20 && inDegrees < stated / 1.5)
+                ? $"The gyroscope reads up to {fast:G3}. In rad/s that turns gravity by {Degrees(stated)} in 2 s, and in deg/s by {Degrees(inDegrees)}"
+                : null;
+        }
+
+        return evidence is null || Fail("gyro-unit", $"{evidence}. This looks like deg/s: use {Set}gyroscope_unit=deg/s");
+    }
+
+    private void CheckAxes()
+    {
+        double stated = GravityWander.Measure(survey.Blocks, Matrix3D.Identity).Unbiased;
+        if (!(stated > 0.1))
+        {
+            return;
+        }
+
+        var (axes, wander) = Enumerable.Range(1, 7).Select(axes => (axes, GravityWander.Measure(survey.Blocks, Negating(axes)).Unbiased)).MinBy(pair => pair.Unbiased);
+        if (wander > 0.4 * stated)
+        {
+            return;
+        }
+
+        // A mirror reverses the sense of rotation: mirroring the accelerometer in x is negating the gyroscope's y and z.
+        Fail("axes-mirrored", $"By the gyroscope, gravity turns by {Degrees(stated)} in 2 s, and by {Degrees(wander)} " + axes switch
+        {
+            1 or 2 or 4 => $"with one of the gyroscope's axes negated. Use {Set}gyroscope_axes={AxesText(axes)}",
+            7 => $"in a mirror: the axes are left-handed. Negate the one that is reversed in both sensors, as in {Set}axes=x,-y,z "
+                + $"(or, if the gyroscope counts clockwise, {Set}gyroscope_axes=-x,-y,-z)",
+            _ => $"with one of the accelerometer's axes negated. Use {Set}accelerometer_axes={AxesText(7 - axes)}",
+        });
+    }
+
+    private void CheckNoise(in ImuNoise stated)
+    {
+        double toDensity = Math.Sqrt(survey.Period);
+        double gyroscope = survey.Noise.Sigmas.Select(sigma => sigma.Gyroscope).Median() * toDensity;
+        double accelerometer = survey.Noise.Sigmas.Select(sigma => sigma.Accelerometer).Median() * toDensity;
+        var (gyroscopeRatio, accelerometerRatio) = (stated.GyroscopeNoiseDensity / gyroscope, stated.AccelerometerNoiseDensity / accelerometer);
+        string figures = $"The stated noise densities are {stated.GyroscopeNoiseDensity:G2} (gyroscope) and {stated.AccelerometerNoiseDensity:G2} "
+            + $"(accelerometer); the samples show {gyroscope:G2} and {accelerometer:G2}.";
+        string fix = $"{Set}gyroscope_noise_density={gyroscope:G2} {Set}accelerometer_noise_density={accelerometer:G2}";
+        if (Math.Max(gyroscopeRatio, accelerometerRatio) > 6 && Math.Min(gyroscope, accelerometer) > 1e-7)
+        {
+            log.Add("noise-implausible", Severity.Warning, source.Name,
+                $"{figures} If those are per-sample standard deviations, divide them by {1 / toDensity:F1}, the root of the rate, or use {fix}");
+        }
+        else if (Math.Min(gyroscopeRatio, accelerometerRatio) < 1.0 / 8)
+        {
+            log.Add("noise-implausible", Severity.Info, source.Name, $"{figures} Bench figures leave out vibration. A run learns the noise "
+                + $"from its residuals; as much of vibration averages out, what fits lies between the stated figures and {fix}");
+        }
+    }
+
+    private static string Degrees(double angle) => $"{angle / Units.Degree:F0} degrees";
+
+    private string Place(Reading reading) => $"{source.Item} {reading.Line}, {Nanoseconds.ToSeconds(reading.TimeNs - survey.FirstNs):F2} s in";
+
+    private bool Fail(string code, string message)
+    {
+        log.Add(code, Severity.Error, source.Origin, message);
+        return false;
+    }
+}

@@ -1,0 +1,152 @@
+using Midpoint.Geometry;
+using Midpoint.Recordings.Configuration;
+using Midpoint.Recordings.Tables;
+using Midpoint.Sensors;
+using Midpoint.Vision;
+
+namespace Midpoint.Recordings.Checks;
+
+/// <summary>
+/// Compares the turns of a camera, or of a sensor that gives poses, with the gyroscope's. A fault is named only when
+/// undoing it fits much better than the data as stated, so weak motion gives silence and not a guess.
+/// </summary>
+/// <param name="stated">The sensor's mounting and time offset as stated.</param>
+internal sealed class TurnCheck(string name, (Pose Mounting, double TimeOffset) stated, GyroscopeIntegral gyroscope, Recording recording)
+{
+    /// <summary>The shortest time over which a turn is measured.</summary>
+    public const long TurnNs = 190_000_000;
+
+    private const double SearchRange = 0.5, LeastOffset = 0.012, LeastRate = 0.03;
+    private const int FewestTurns = 12, MostTurns = 200;
+
+    private readonly List<CameraTurn> _turns = [];
+    private int _nextTry = 50, _stillTurns;
+
+    /// <summary>Whether more turns would add nothing.</summary>
+    public bool IsDone { get; private set; }
+
+    private string Imu => recording.Streams[0].Source.Name;
+
+    private Rotation Mounting => stated.Mounting.Rotation;
+
+    public void Add(long startNs, long endNs, in Rotation startFromEnd)
+    {
+        // Rest fits every hypothesis, and a lot of it would outvote the turns that tell.
+        _stillTurns = startFromEnd.Angle < LeastRate * Nanoseconds.ToSeconds(endNs - startNs) ? _stillTurns + 1 : 0;
+        if (_stillTurns > 1 || IsDone || endNs - startNs > 6 * TurnNs)
+        {
+            return;
+        }
+
+        _turns.Add(new CameraTurn(startNs, endNs, startFromEnd.Log()));
+        if (_turns.Count == _nextTry)
+        {
+            _nextTry *= 2;
+            IsDone = Judge(isLast: _turns.Count >= MostTurns) || _turns.Count >= MostTurns;
+        }
+    }
+
+    public void Finish()
+    {
+        _ = IsDone || Judge(isLast: true);
+        IsDone = true;
+    }
+
+    /// <summary>Returns whether the turns were enough to decide.</summary>
+    private bool Judge(bool isLast)
+    {
+        long marginNs = Nanoseconds.FromSeconds(SearchRange + Math.Abs(stated.TimeOffset));
+        CameraTurn[] turns = [.. _turns.Where(turn => turn.StartNs - marginNs >= gyroscope.StartNs && turn.EndNs + marginNs <= gyroscope.EndNs)];
+        if (turns.Length < FewestTurns)
+        {
+            return false;
+        }
+
+        GyroscopeFit asStated = Search(turns, Matrix3D.Identity, Mounting);
+        if (asStated.Misfit > 0.15 * asStated.Spread.Z && FindFault(turns, asStated, isLast))
+        {
+            return true;
+        }
+
+        bool isSure = asStated.Misfit < 0.5 * asStated.Spread.Y;
+        if ((isSure || isLast) && asStated.Misfit < 0.3 * asStated.Spread.X)
+        {
+            CheckOffset(turns, asStated);
+        }
+
+        return isSure;
+    }
+
+    private bool FindFault(CameraTurn[] turns, GyroscopeFit asStated, bool isLast)
+    {
+        // Where the stated calibration fits roughly, its offset serves every hypothesis and spares their searches.
+        double? offset = asStated.Misfit < 0.25 * asStated.Spread.X ? asStated.TimeOffset : null;
+        GyroscopeFit free = Search(turns, Matrix3D.Identity, null, offset);
+        if (Math.Abs(free.Scale) is > 40 and < 80 or > 1 / 80.0 and < 1 / 40.0 && free.Misfit < 0.4 * Math.Abs(free.Scale) * free.Spread.X)
+        {
+            return Report("gyro-unit", Severity.Error, Imu, $"The gyroscope reads {Math.Abs(free.Scale):G3} times the turns of {name}, where a radian is "
+                + $"57.3 degrees. Use --set {Imu}.gyroscope_unit={(Math.Abs(free.Scale) > 1 ? "deg/s" : "rad/s")}");
+        }
+
+        int[] mirrors = [1, 2, 4, 7];
+        (int Axes, GyroscopeFit Fit)[] ranked = [.. mirrors.Select(axes => (axes, Search(turns, ImuCheck.Negating(axes), Mounting, offset)))
+            .Append((0, Search(turns, Matrix3D.Identity, Mounting.Inverse(), offset))).OrderBy(pair => pair.Item2.Misfit)];
+        var (bestAxes, best) = ranked[0];
+        bool Explains(in GyroscopeFit fit) => fit.Misfit < 0.35 * asStated.Misfit && fit.Misfit < 0.3 * fit.Spread.X;
+        string Evidence(in GyroscopeFit fit) => $"The turns of {name} differ from the gyroscope's by {asStated.Misfit:F3} rad/s, and by {fit.Misfit:F3}";
+        if (Explains(best) && best.Misfit < 2.5 * free.Misfit + 0.01 && ranked[1].Fit.Misfit > 1.5 * best.Misfit)
+        {
+            return bestAxes == 0
+                ? Report("extrinsic-inverted", Severity.Warning, name, $"{Evidence(best)} with the inverse of its mounting, as when Kalibr's T_cam_imu "
+                    + $"is pasted as T_BS. Use --set {name}.invert_mounting=true, or give Kalibr's file with --config.")
+                : Report("axes-mirrored", Severity.Error, Imu, $"{Evidence(best)} in a mirror. {MirrorFix(bestAxes)}");
+        }
+
+        if (!Explains(free) || Math.Abs(Math.Abs(free.Scale) - 1) > 0.2 || free.Misfit > (isLast ? 0.5 : 0.2) * free.Spread.Y)
+        {
+            return false;
+        }
+
+        double degrees = (Mounting.Inverse() * free.BodyFromCamera).Angle / Units.Degree;
+        IEnumerable<string> matrix = RigBuilder.Numbers(stated.Mounting with { Rotation = free.BodyFromCamera }).Take(12).Select(value => $"{value:0.####}");
+        return free.Scale < 0
+            ? Report("axes-mirrored", Severity.Error, Imu, $"{Evidence(free)} in a mirror, and no rotation fits. "
+                + $"Negate the IMU's reversed axis, as in --set {Imu}.axes=x,-y,z, and check the mounting of {name}.")
+            : degrees > 10 && Report("extrinsic-wrong", Severity.Warning, name, $"{Evidence(free)} with a mounting {degrees:F0} degrees from the stated one. "
+                + $"Use --set {name}.T_imu_sensor={string.Join(',', matrix)}");
+    }
+
+    /// <summary>The turns show the gyroscope's signs; gravity shows whether the accelerometer shares them.</summary>
+    private string MirrorFix(int axes)
+    {
+        string alone = $"--set {Imu}.gyroscope_axes={ImuCheck.AxesText(axes)}", both = $"--set {Imu}.axes={ImuCheck.AxesText(axes)}";
+        IReadOnlyList<ImuBlock> blocks = recording.Survey.Blocks;
+        return axes != 7 && GravityWander.Measure(blocks, ImuCheck.Negating(7)).Unbiased < GravityWander.Measure(blocks, ImuCheck.Negating(axes)).Unbiased
+            ? $"Use {both} (or, if the accelerometer is right, {alone})"
+            : $"Use {alone} (or, if the accelerometer is mirrored too, {both})";
+    }
+
+    private void CheckOffset(CameraTurn[] turns, in GyroscopeFit best)
+    {
+        double error = best.TimeOffset - stated.TimeOffset, misfit = Search(turns, Matrix3D.Identity, Mounting, stated.TimeOffset).Misfit;
+        if (Math.Abs(error) > LeastOffset && misfit > 1.4 * best.Misfit)
+        {
+            Report("time-offset", Severity.Warning, name, $"Its stamps are {Math.Abs(error) * 1e3:F0} ms too {(error > 0 ? "early" : "late")} for the IMU's clock: "
+                + $"moving them brings its turns from {misfit:F3} to {best.Misfit:F3} rad/s of the gyroscope's. Use --set {name}.time_offset={best.TimeOffset:F3}");
+        }
+    }
+
+    private GyroscopeFit Search(CameraTurn[] turns, Matrix3D gyroscopeMap, Rotation? mounting, double? offset = null)
+    {
+        var alignment = new GyroscopeAlignment((fromNs, toNs) => gyroscopeMap * gyroscope.Between(fromNs, toNs));
+        return offset is double known
+            ? alignment.Fit(turns, known, mounting)
+            : alignment.Search(turns, stated.TimeOffset - SearchRange, stated.TimeOffset + SearchRange, mounting);
+    }
+
+    private bool Report(string code, Severity severity, string subject, string message)
+    {
+        recording.Log.Add(code, severity, subject, message);
+        return true;
+    }
+}
