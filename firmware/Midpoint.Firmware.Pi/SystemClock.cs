@@ -1,0 +1,13 @@
+using System.Diagnostics;
+
+namespace Midpoint.Firmware.Pi;
+
+/// <summary>The operating system's monotonic clock.</summary>
+internal sealed class SystemClock : IClock
+{
+    private readonly long start = Stopwatch.GetTimestamp();
+
+    public long NowUs => Stopwatch.GetElapsedTime(start).Ticks / TimeSpan.TicksPerMicrosecond;
+
+    public void Sleep(int milliseconds) => Thread.Sleep(milliseconds);
+}
