@@ -20,11 +20,13 @@ internal sealed class AidingSensors
     private readonly Standstill _standstill;
     private readonly AidedStarter _starter;
     private readonly bool _hasCamera, _usesStandstill;
+    private readonly GyroscopeGradeFactor? _grade;
     private bool _lacksHeading;
 
     public AidingSensors(Rig rig, SlidingWindow window, EstimatorOptions options)
     {
         (_window, _hasCamera, _usesStandstill) = (window, rig.Cameras.Count > 0, options.Standstill && rig.Cameras.Count == 0);
+        _grade = _hasCamera || Tune.Get("GRADE", 1) == 0 ? null : new GyroscopeGradeFactor();
         _sensors = new SensorSet(rig, window, options);
         _standstill = new Standstill(window, _sensors.Gate, rig.Imu.Noise, isAlone: rig.Aids.Count == 0);
         _starter = new AidedStarter(rig, window, _standstill, options);
@@ -81,6 +83,14 @@ internal sealed class AidingSensors
     public void BeforeSolve()
     {
         _sensors.Gate.Expire();
+        if (_grade is not null)
+        {
+            // It is one piece of knowledge, so it moves on with the newest state and never enters the prior.
+            _window.Problem.Remove(_grade);
+            _grade.Join(_window.Newest);
+            _window.Problem.Add(_grade);
+        }
+
         bool areWheelsTurning = false;
         foreach (AidingSensor sensor in _sensors.All)
         {
@@ -100,6 +110,7 @@ internal sealed class AidingSensors
         if (_window.Newest.IsKeyframe)
         {
             Array.ForEach(_sensors.All, static sensor => sensor.Commit());
+            _grade?.Learn(_window.Newest, _window.Problem.Posterior);
             int settled = Math.Max(_window.FirstInertial + 1, _window.States.Count - LearningLag);
             if (settled < _window.States.Count - 1 && !_lacksHeading)
             {

@@ -1,8 +1,8 @@
 namespace Midpoint.Estimation.Aiding;
 
 /// <summary>A sensor's noise as a multiple of its stated or default figure, learnt from the residuals.</summary>
-/// <param name="isStated">A stated figure is the least that is believed; a default may turn out to be too large.</param>
-internal sealed class LearntNoise(bool isStated)
+/// <param name="isFloor">Whether that figure is the least that is believed, as a stated one is. A default may be too large.</param>
+internal sealed class LearntNoise(bool isFloor)
 {
     private static readonly double LeastOfDefault = Tune.Get("ALEAST", 0.25), Most = 30;
 
@@ -11,5 +11,5 @@ internal sealed class LearntNoise(bool isStated)
     public double Scale { get; private set; } = 1;
 
     public void Learn(double assumedScale, in ResidualShare share) =>
-        Scale = Math.Clamp(_estimate.Add(assumedScale, share), isStated ? 1 : LeastOfDefault, Most);
+        Scale = Math.Clamp(_estimate.Add(assumedScale, share), isFloor ? 1 : LeastOfDefault, Most);
 }

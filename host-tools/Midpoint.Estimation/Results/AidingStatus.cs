@@ -10,7 +10,7 @@ namespace Midpoint.Estimation;
 /// <param name="NoiseScale">Its noise as learnt, over the stated or default figure.</param>
 public sealed record AidingStatus(AidingCalibration Calibration, int Accepted, int Rejected, double NoiseScale)
 {
-    /// <summary>For wheels and odometry: the true distance over the distance that the sensor gives.</summary>
+    /// <summary>For wheels: the true speed over the speed that they give.</summary>
     public double? Scale { get; init; }
 
     /// <summary>For an absolute sensor, once it is known: maps the estimates' world frame to the sensor's fixed frame.</summary>

@@ -5,7 +5,7 @@ namespace Midpoint.Estimation.Aiding;
 
 /// <summary>
 /// The motion of a sensor between two of its readings a and b, each reached from a state of its own:
-/// r = (R_aᵀ(p_b − p_a) − (1 + s) Exp(μ) t, Log(measured⁻¹ R_aᵀ R_b)), where μ turns the direction of travel and s scales it.
+/// r = (R_aᵀ(p_b − p_a) − Exp(μ) t, Log(measured⁻¹ R_aᵀ R_b)), where μ turns the direction of travel.
 /// </summary>
 internal sealed class OdometryFactor() : AidingFactor(6, blocks: 5)
 {
@@ -36,9 +36,8 @@ internal sealed class OdometryFactor() : AidingFactor(6, blocks: 5)
         Reach.Carried from = _from.From(values[From], values[From + 1]), to = _to.From(values[To], values[To + 1]);
         Pose motion = from.WorldFromSensor.Inverse() * to.WorldFromSensor;
         Vector3D mounting = Vector3D.Read(values[Calibration]), travel = Rotation.Exp(mounting) * _measured.Position;
-        double scale = 1 + values[Calibration][3];
         Vector3D error = (_measured.Rotation.Inverse() * motion.Rotation).Log();
-        (motion.Position - travel * scale).Write(residual);
+        (motion.Position - travel).Write(residual);
         error.Write(residual[3..]);
         if (!jacobians.AreWanted)
         {
@@ -52,10 +51,6 @@ internal sealed class OdometryFactor() : AidingFactor(6, blocks: 5)
         (back * to.OfPosition()).Write(jacobians, To, 0);
         (-logarithm * firstAttitude).Write(jacobians, From, 3);
         (logarithm * to.OfAttitude()).Write(jacobians, To, 3);
-        jacobians.Set(Calibration, 0, 0, Matrix3D.Skew(travel * scale) * Rotation.RightJacobian(-mounting));
-        for (int row = 0; row < 3; row++)
-        {
-            jacobians[Calibration, row, 3] = -travel[row];
-        }
+        jacobians.Set(Calibration, 0, 0, Matrix3D.Skew(travel) * Rotation.RightJacobian(-mounting));
     }
 }

@@ -17,8 +17,8 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
 
     private readonly Readings<Fix> _fixes = new();
     private readonly TieFinder _finder = new();
-    private readonly LearntNoise _level = new(calibration.PositionSigma is not null), _height = new(calibration.PositionSigma is not null);
-    private readonly LearntNoise _ownLevel = new(isStated: true), _ownHeight = new(isStated: true);
+    private readonly LearntNoise _level = PositionNoise(calibration), _height = PositionNoise(calibration);
+    private readonly LearntNoise _ownLevel = new(isFloor: true), _ownHeight = new(isFloor: true);
     private readonly LearntNoise _attitude = new(calibration.RotationSigma is not null), _speed = new(calibration.SpeedSigma is not null);
     private FrameTie? _tie, _lastTie;
     private long _settledNs, _attachedNs;
@@ -121,6 +121,9 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
             _fixes.Add(timeNs, fix, neededNs);
         }
     }
+
+    /// <summary>A receiver's errors last for many fixes, so its residuals make it seem better than it is.</summary>
+    private static LearntNoise PositionNoise(AidingCalibration stated) => new(isFloor: stated.PositionSigma is not null || stated.Kind == AidingKind.Gnss);
 
     private Fix? ToLocal(GnssMeasurement gnss)
     {

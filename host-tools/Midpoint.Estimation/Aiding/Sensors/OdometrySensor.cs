@@ -10,26 +10,24 @@ internal sealed class OdometrySensor(int index, AidingCalibration calibration, S
 {
     // The default errors grow as random walks: per √s, and for position also in proportion to the speed.
     private static readonly double PositionWalk = Tune.Get("OP", 0.03), PositionWalkBySpeed = Tune.Get("OV", 0.005), RotationWalk = Tune.Get("OR", 0.003);
-    private static readonly double MountingSigma = Tune.Get("OM", 0.01), ScaleSigma = Tune.Get("OS", 0.005);
+    private static readonly double MountingSigma = Tune.Get("OM", 0.01);
 
     /// <summary>The IMU is not asked to carry a reading further than this to a state.</summary>
     private const long LongestReachNs = 3 * Nanoseconds.PerSecond;
 
     private readonly Readings<Pose> _poses = new();
-    private readonly LearntNoise _position = new(calibration.PositionSigma is not null), _rotation = new(calibration.RotationSigma is not null);
-    private ParameterBlock _correction = new(0, 0, 0, 0);
+    private readonly LearntNoise _position = new(calibration.PositionSigma is not null), _rotation = new(isFloor: true);
+    private ParameterBlock _correction = new(0, 0, 0);
     private long _usedNs;
     private (long TimeNs, Verdict Verdict)? _attached;
-
-    public override AidingStatus Status => base.Status with { Scale = 1 + _correction.Values[3] };
 
     protected override LearntNoise Noise => _position;
 
     public override void Begin()
     {
         base.Begin();
-        _correction = new ParameterBlock(0, 0, 0, 0) { UsesFirstEstimate = false };
-        AddCalibration(_correction, MountingSigma, MountingSigma, MountingSigma, ScaleSigma);
+        _correction = new ParameterBlock(0, 0, 0) { UsesFirstEstimate = false };
+        AddCalibration(_correction, MountingSigma, MountingSigma, MountingSigma);
         (_usedNs, _attached) = (Window.States[Window.FirstInertial].TimeNs, null);
     }
 
@@ -48,7 +46,7 @@ internal sealed class OdometrySensor(int index, AidingCalibration calibration, S
         double duration = Nanoseconds.ToSeconds(toNs - fromNs), steps = Math.Sqrt(Math.Max(last - first, duration / Period));
         double positionSigma = Calibration.PositionSigma * steps
             ?? (PositionWalk + PositionWalkBySpeed * motion.Position.Length / duration) * Math.Sqrt(duration);
-        double rotationSigma = Calibration.RotationSigma * steps ?? RotationWalk * Math.Sqrt(duration);
+        double rotationSigma = Calibration.RotationSigma * steps ?? (RotationWalk + Tune.Get("OT", 0.02) * motion.Rotation.Angle / duration) * Math.Sqrt(duration);
 
         // An error in the turn of one step displaces all later ones.
         double swing = rotationSigma * motion.Position.Length * (last - first - 1) / (2 * (last - first));

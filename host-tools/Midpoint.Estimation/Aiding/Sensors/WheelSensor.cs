@@ -21,7 +21,7 @@ internal sealed class WheelSensor(int index, AidingCalibration calibration, Slid
 
     private readonly Readings<(double Left, double Right)> _speeds = new();
     private readonly LearntNoise _forward = new(calibration.SpeedSigma is not null), _turn = new(calibration.SpeedSigma is not null);
-    private readonly LearntNoise _sideways = new(isStated: false), _vertical = new(isStated: false);
+    private readonly LearntNoise _sideways = new(isFloor: false), _vertical = new(isFloor: false);
     private ParameterBlock _mounting = StatedMounting(calibration), _steering = new(0, 0);
     private Verdict? _attached;
 
