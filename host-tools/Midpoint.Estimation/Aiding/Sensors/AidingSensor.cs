@@ -11,7 +11,7 @@ internal abstract class AidingSensor(int index, AidingCalibration calibration, S
     private const long LongestMemoryNs = 60 * Nanoseconds.PerSecond;
 
     private long _reportedNs = long.MinValue, _rejectedSinceNs;
-    private int _accepted, _rejected, _rejectedInARow;
+    private int _accepted, _rejected;
 
     public event Action<AidingResidual>? Judged;
 
@@ -27,9 +27,11 @@ internal abstract class AidingSensor(int index, AidingCalibration calibration, S
     public double Period { get; private set; } = 1 / (calibration.RateHz ?? 10);
 
     /// <summary>For how many seconds every reading has been rejected; 0 for fewer than three in a row.</summary>
-    public double LockedOutFor => _rejectedInARow < 3 ? 0 : Nanoseconds.ToSeconds(_reportedNs - _rejectedSinceNs);
+    public double LockedOutFor => RejectedInARow < 3 ? 0 : Nanoseconds.ToSeconds(_reportedNs - _rejectedSinceNs);
 
     public virtual AidingStatus Status => new(calibration, _accepted, _rejected, Noise.Scale);
+
+    protected int RejectedInARow { get; set; }
 
     protected SlidingWindow Window => window;
 
@@ -57,7 +59,7 @@ internal abstract class AidingSensor(int index, AidingCalibration calibration, S
     }
 
     /// <summary>The window is new, and has none of this sensor's blocks or factors.</summary>
-    public virtual void Begin() => (AcceptedNs, _rejectedInARow) = (long.MinValue / 2, 0);
+    public virtual void Begin() => (AcceptedNs, RejectedInARow) = (long.MinValue / 2, 0);
 
     /// <summary>Adds the factors for the readings from the last keyframe up to the newest state.</summary>
     public abstract void Attach();
@@ -79,13 +81,11 @@ internal abstract class AidingSensor(int index, AidingCalibration calibration, S
         }
 
         _reportedNs = timeNs;
-        _rejectedSinceNs = _rejectedInARow == 0 ? timeNs : _rejectedSinceNs;
-        _rejectedInARow = verdict.IsAccepted ? 0 : _rejectedInARow + 1;
+        _rejectedSinceNs = RejectedInARow == 0 ? timeNs : _rejectedSinceNs;
+        RejectedInARow = verdict.IsAccepted ? 0 : RejectedInARow + 1;
         (_accepted, _rejected) = verdict.IsAccepted ? (_accepted + 1, _rejected) : (_accepted, _rejected + 1);
         Judged?.Invoke(new AidingResidual(timeNs, index, verdict.Surprise, verdict.IsAccepted));
     }
-
-    protected void ForgiveRejections() => _rejectedInARow = 0;
 
     /// <summary>Adds a calibration block to the window, with a prior at its present values.</summary>
     protected void AddCalibration(ParameterBlock block, params ReadOnlySpan<double> sigmas) =>

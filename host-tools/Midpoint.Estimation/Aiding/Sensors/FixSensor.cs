@@ -24,6 +24,9 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
     private long _settledNs, _attachedNs;
     private bool _hasOwnSigmas;
 
+    /// <summary>The first fix after an outage, until a second agrees with it: the gate was too wide to vouch for it.</summary>
+    private (Fix Fix, PositionFactor Factor, long TimeNs)? _unconfirmed;
+
     /// <summary>For GNSS, the east-north-up frame at its first fix.</summary>
     public LocalTangentFrame? Earth { get; private set; }
 
@@ -55,6 +58,7 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
     {
         base.Begin();
         _finder.Clear();
+        _unconfirmed = null;
         _tie = DefinesWorld ? FrameTie.Same() : null;
         _lastTie = _tie ?? _lastTie;
         _settledNs = _attachedNs = Window.States[Window.FirstInertial].TimeNs - 1;
@@ -72,7 +76,7 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
             Window.Problem.Marginalize([_tie.Block]);
             Gate.Expire();
             _finder.Clear();
-            ForgiveRejections();
+            RejectedInARow = 0;
             _tie = null;
         }
 
@@ -153,6 +157,30 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
         }
     }
 
+    /// <summary>Offers a position to the gate. If it is the second in a row to contradict an unconfirmed fix, it replaces that.</summary>
+    private Verdict Judge(PositionFactor factor, Fix fix)
+    {
+        bool isNew = fix.OfPosition is null;
+        Verdict verdict = Gate.Offer(factor, fix.OfPosition);
+        bool standsAlone = isNew ? Nanoseconds.ToSeconds(factor.TimeNs - AcceptedNs) > 2.5 * Period : _unconfirmed?.TimeNs == factor.TimeNs;
+        if (isNew && !verdict.IsAccepted && RejectedInARow > 0 && _unconfirmed is var (doubted, itsFactor, itsTimeNs)
+            && itsFactor.TimeNs == itsTimeNs && Window.Problem.Contains(itsFactor))
+        {
+            Window.Problem.Remove(itsFactor);
+            doubted.OfPosition = verdict;
+            verdict = Gate.Offer(factor, verdict with { IsAccepted = true });
+            standsAlone = true;
+        }
+
+        if (verdict.IsAccepted && (isNew || standsAlone))
+        {
+            _unconfirmed = standsAlone ? (fix, factor, factor.TimeNs) : null;
+        }
+
+        fix.OfPosition = verdict;
+        return verdict;
+    }
+
     private void Attach(WindowState state, FrameTie tie, long timeNs, Fix fix)
     {
         T Joined<T>()
@@ -166,8 +194,7 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
         var position = Joined<PositionFactor>();
         double level = position.Assume(Noise, ..2), height = position.Assume(_hasOwnSigmas ? _ownHeight : _height, 2..);
         position.Measure(fix.Position, new Vector3D(fix.Sigma.X * level, fix.Sigma.Y * level, fix.Sigma.Z * height));
-        Verdict verdict = Gate.Offer(position, fix.OfPosition);
-        fix.OfPosition = verdict;
+        Verdict verdict = Judge(position, fix);
         Hold(timeNs, verdict);
         if (fix.Attitude is { } measured)
         {
