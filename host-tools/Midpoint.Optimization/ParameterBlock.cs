@@ -59,9 +59,9 @@ public sealed class ParameterBlock
     /// <summary>The block's first unknown in the linear system being built; negative when it has none there.</summary>
     internal int Column { get; set; } = -1;
 
-    internal void Freeze()
+    internal void Freeze(bool renew)
     {
-        if (UsesFirstEstimate && !IsFrozen)
+        if (UsesFirstEstimate && (renew || !IsFrozen))
         {
             Current.CopyTo(_firstEstimate, 0);
             IsFrozen = true;

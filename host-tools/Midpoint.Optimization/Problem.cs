@@ -136,6 +136,9 @@ public sealed class Problem
         Remove(blocks);
     }
 
+    /// <summary>Makes the current values the first estimates of the prior's blocks, and carries the prior over to them.</summary>
+    public void RenewFirstEstimates(IPriorTransport transport) => Prior.Transport(transport);
+
     /// <summary>Takes out everything, the prior included.</summary>
     public void Clear()
     {

@@ -15,7 +15,6 @@ internal sealed class ImuFactor : Factor
     /// <summary>Ten micrometres. States closer in time than that allows would swamp the rest of the window in rounding.</summary>
     private const double LeastPositionVariance = 1e-10;
 
-    private static readonly double Slack = Tune.Get("SLACK", 0);
     private readonly Vector3D _gravity;
     private WindowState _from, _to;
 
@@ -31,9 +30,12 @@ internal sealed class ImuFactor : Factor
     /// <summary>The noise that <see cref="Delta"/> was integrated with.</summary>
     public ImuNoise Noise { get; private set; }
 
+    /// <summary>Variance that <see cref="Integrate"/> adds to the position, across a jump.</summary>
+    public double PositionSlack { get; set; }
+
     public void Join(WindowState from, WindowState to)
     {
-        (_from, _to) = (from, to);
+        (_from, _to, PositionSlack) = (from, to, 0);
         Connect(from.PoseBlock, from.MotionBlock, to.PoseBlock, to.MotionBlock);
     }
 
@@ -43,7 +45,7 @@ internal sealed class ImuFactor : Factor
         inertial.Integrate(_from.TimeNs, _to.TimeNs, _from.Bias, noise, Delta);
         for (int axis = 0; axis < 3; axis++)
         {
-            Delta.Covariance[axis * (ImuDelta.Size + 1)] += LeastPositionVariance + Slack * Slack * Delta.Duration;
+            Delta.Covariance[axis * (ImuDelta.Size + 1)] += LeastPositionVariance + PositionSlack;
         }
 
         Whitening!.SetCovariance(Delta.Covariance);

@@ -227,7 +227,7 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         Solve(iterations: 6, inflation: 1);
 
         double[] misfits = [.. map.Landmarks.Where(landmark => landmark.Observations.Length > 2)
-            .Select(landmark => landmark.Factorization.Misfit / (2 * landmark.Observations.Length - 3)).Order()];
+            .Select(landmark => landmark.Factorization.Misfit * landmark.NoiseScale / (2 * landmark.Observations.Length - 3)).Order()];
         double pixels = misfits.Length == 0 ? double.NaN : Math.Sqrt(misfits[misfits.Length / 2]) * map.Noise.White;
         double tolerated = 2 * map.Noise.White * patience;
         if (!(pixels < tolerated))

@@ -105,7 +105,16 @@ internal sealed class WindowStepper
         WindowState newest = Window.Newest;
         Aids.BeforeSolve();
         Solving?.Invoke(Window);
-        bool isFinite = _solver.Solve(Window.Problem, _solverOptions).Termination != Termination.NotFinite;
+        bool isFinite = Minimize();
+        if (isFinite && Cameras.Count > 0 && Window.States.Count > 2 && Window.States[^2].Incoming!.PositionSlack == 0
+            && JumpTest.Slack(newest.Incoming!, Window.Problem.Posterior) is var slack and > 0)
+        {
+            if (Tune.Log) { Console.Error.WriteLine($"jump {Math.Sqrt(slack):F4}"); }
+            newest.Incoming!.PositionSlack = slack;
+            newest.Incoming.Integrate(Window.Inertial, Window.Noise);
+            isFinite = Minimize();
+        }
+
         var (seen, inliers) = Cameras.Count > 0 ? Map.Review(cut: false) : default;
         BodyState state = newest.Values;
         Health health = Health.Judge(state, isFinite, seen, inliers, Aids.IsHolding);
@@ -151,6 +160,8 @@ internal sealed class WindowStepper
             Window.Slide(leaving, firstInertial, null);
         }
     }
+
+    private bool Minimize() => _solver.Solve(Window.Problem, _solverOptions).Termination != Termination.NotFinite;
 
     /// <summary>Learns, once each, from the IMU factors that lead up to the state at an index.</summary>
     private void LearnNoise(int last)

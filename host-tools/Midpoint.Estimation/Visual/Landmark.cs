@@ -45,6 +45,9 @@ internal sealed class Landmark
     /// <summary>The inverse variance of the inverse depth from the observations alone, were the poses exact.</summary>
     public double DepthInformation { get; set; }
 
+    /// <summary>The variance of this track over that of a usual one: some patches slide, and others hold.</summary>
+    public double NoiseScale { get; set; }
+
     /// <summary>Whether the parallax gives the depth to a fifth or better.</summary>
     public bool HasDepth => InverseDepth > 0 && InverseDepth * InverseDepth * DepthInformation > 25;
 
@@ -52,7 +55,8 @@ internal sealed class Landmark
 
     public void Begin(long trackId, double guessedInverseDepth, double guessSigma)
     {
-        (TrackId, _count, DepthInformation) = (trackId, 0, 0);
+        (TrackId, _count, DepthInformation, NoiseScale) = (trackId, 0, 0, 1);
+        Factorization.Freedom = 0;
         (InverseDepth, GuessedInverseDepth, GuessSigma) = (guessedInverseDepth, guessedInverseDepth, guessSigma);
     }
 

@@ -15,7 +15,7 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
     public const int CouplingSize = 18;
 
     /// <summary>Beyond this many squared standard deviations a residual's weight falls as one over its square.</summary>
-    private static readonly double PM = Tune.Get("PM", 9), InlierLimit = Tune.Get("INL", 9);
+    private static readonly double Nu = Tune.Get("NU", 6), MinScale = Tune.Get("MINS", 0.5), K = Tune.Get("K", 0), PK = Tune.Get("PK", 4), PM = Tune.Get("PM", 9), InlierLimit = Tune.Get("INL", 9);
 
     private readonly TrackWeights _weights = new(capacity);
 
@@ -56,7 +56,7 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
             _values[i] = Vector512.Create(u, v, 0, 0, 0, 0, 0, 0);
         }
 
-        _weights.Apply(observations, rig.Count, noise.Drift, _values, _weighted);
+        _weights.Apply(observations, rig.Count, noise.Drift * Math.Sqrt(landmark.NoiseScale), _values, _weighted);
         double guess = GuessResidual(landmark), sum = landmark.Factorization.GuessWeight * guess * guess;
         for (int i = 0; i < observations.Length; i++)
         {
@@ -73,10 +73,16 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
     {
         Span<Observation> observations = landmark.Observations;
         ref LandmarkFactorization factor = ref landmark.Factorization;
+        if (noise.Inflation == 1 && factor.Freedom > 0)
+        {
+            landmark.NoiseScale = Math.Max((Nu + factor.Misfit * landmark.NoiseScale) / (Nu + factor.Freedom), MinScale);
+        }
+
+        factor.Freedom = noise.Inflation == 1 ? 2 * observations.Length - 3 : 0;
         factor.First = landmark.Direction.AnyPerpendicular();
         factor.Second = landmark.Direction.Cross(factor.First);
         Linearize<TResidual>(landmark);
-        _weights.Apply(observations, rig.Count, noise.Drift, _values, _weighted);
+        _weights.Apply(observations, rig.Count, noise.Drift * Math.Sqrt(landmark.NoiseScale), _values, _weighted);
 
         // [K e]ᵀW[K e], a row at a time.
         Vector256<double> sum0 = default, sum1 = default, sum2 = default, sum3 = default;
@@ -96,6 +102,13 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
 
         // The guess only tops up what parallax does not give, so it does not pull on the scale of a scene that has parallax.
         double weight = factor.GuessWeight = GuessTrust is { } trust ? trust / (landmark.GuessSigma * landmark.GuessSigma) : PM == 0 ? Math.Max(1 / (landmark.GuessSigma * landmark.GuessSigma) - landmark.DepthInformation, 0) : Math.Max(1 - landmark.InverseDepth * landmark.InverseDepth * landmark.DepthInformation / PM, 0) / (landmark.GuessSigma * landmark.GuessSigma);
+        if (GuessTrust is null)
+        {
+            double expected = Math.Max(landmark.InverseDepth, landmark.GuessedInverseDepth);
+            bool isStill = observations[0].View.State.IsStill && observations[^1].View.State.IsStill;
+            weight = factor.GuessWeight += (isStill ? 100 : K) * Math.Max(1 - expected * expected * landmark.DepthInformation / PK, 0) / (landmark.GuessSigma * landmark.GuessSigma);
+        }
+
         double guess = 0;
         Vector3D guessByLandmark = default, guessByCentre = default;
         if (weight > 0)
@@ -112,7 +125,7 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         factor.Misfit = squares - factor.Pull.SquaredLength;
         if (!double.IsFinite(factor.Misfit))
         {
-            (factor.Couplings, factor.Pull) = (-1, default);
+            (factor.Couplings, factor.Pull, factor.Freedom) = (-1, default, 0);
             return 0;
         }
 
@@ -172,7 +185,7 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         Span<double> values = MemoryMarshal.Cast<Vector512<double>, double>(_values.AsSpan());
         Span<double> jacobians = MemoryMarshal.Cast<Vector512<double>, double>(_jacobians.AsSpan());
         double duration = Nanoseconds.ToSeconds(observations[^1].View.State.TimeNs - observations[0].View.State.TimeNs);
-        double limit = InlierLimit * noise.ResidualVariance(duration), weight = 1 / (noise.White * noise.White);
+        double limit = InlierLimit * noise.ResidualVariance(duration) * landmark.NoiseScale, weight = 1 / (noise.White * noise.White * landmark.NoiseScale);
         double inverseDepth = landmark.InverseDepth;
         Vector3D first = landmark.Factorization.First, second = landmark.Factorization.Second;
         for (int i = 0; i < observations.Length; i++)

@@ -21,6 +21,9 @@ internal struct LandmarkFactorization
     /// <summary>The squared whitened residual that is left once the landmark has taken its own step.</summary>
     public double Misfit;
 
+    /// <summary>The degrees of freedom of <see cref="Misfit"/>.</summary>
+    public int Freedom;
+
     /// <summary>The landmark before its last step.</summary>
     public (Vector3D Direction, double InverseDepth) Saved;
 

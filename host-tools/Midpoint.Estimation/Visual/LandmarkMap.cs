@@ -13,7 +13,7 @@ internal sealed class LandmarkMap
     public const double FirstInverseDepth = 0.3;
 
     private const long TurnRateHalfSpanNs = 10_000_000;
-    private static readonly double CutLimit = Tune.Get("CUT", 16), GuessShare = Tune.Get("GS", 1), CarryShare = Tune.Get("CS", 0.3), Early = Tune.Get("EARLY", 1), Gate = Tune.Get("GATE", 4);
+    private static readonly double CutLimit = Tune.Get("CUT", 16), GuessShare = Tune.Get("GS", 1), CarryShare = Tune.Get("CS", 0.3), Early = Tune.Get("EARLY", 1), Gate = Tune.Get("GATE", 15);
 
     private readonly SlidingWindow _window;
     private readonly CameraRig _rig;
@@ -218,7 +218,7 @@ internal sealed class LandmarkMap
     private static bool IsSound(Landmark landmark)
     {
         int freedom = 2 * landmark.Observations.Length - 3;
-        return freedom > 0 && landmark.Factorization.Misfit < freedom + Gate * (Math.Sqrt(2 * freedom) + 1);
+        return freedom > 0 && landmark.Factorization.Misfit * landmark.NoiseScale < freedom + Gate * (Math.Sqrt(2 * freedom) + 1);
     }
 
     private bool Fits(Landmark landmark, WindowState newest)
@@ -263,6 +263,7 @@ internal sealed class LandmarkMap
         Landmark next = old.HasDepth
             ? Start(old.TrackId, inverseDepth, CarryShare * inverseDepth)
             : Start(old.TrackId, old.GuessedInverseDepth, old.GuessSigma);
+        next.NoiseScale = old.NoiseScale;
         foreach (ref Observation observation in old.Observations)
         {
             if (observation.View.State == newest)

@@ -14,11 +14,14 @@ public sealed class SlidingWindow
     private readonly List<WindowState> _states = [];
     private readonly Stack<WindowState> _spare = [];
     private readonly List<ParameterBlock> _leaving = [];
+    private readonly SymmetryTransport _transport;
     private readonly int _cameras;
+    private static readonly double Renew = Tune.Get("RENEW", 2);
 
     internal SlidingWindow(InertialHistory inertial, ImuNoise noise, int cameras, EstimatorOptions options)
     {
         (Inertial, Noise, _cameras) = (inertial, noise, cameras);
+        _transport = new SymmetryTransport(this, hasFreeScale: cameras == 1);
         Gravity = Vector3D.UnitZ * options.Gravity;
         Problem = new Problem { UseNumericJacobians = options.NumericJacobians };
     }
@@ -81,6 +84,7 @@ public sealed class SlidingWindow
     /// <summary>Adds a state at a later time, where the IMU says that the body will be.</summary>
     internal WindowState Append(long timeNs)
     {
+        if (Renew >= 2) Problem.RenewFirstEstimates(_transport);
         WindowState previous = Newest, state = Take(previous.Values with { TimeNs = timeNs });
         ImuFactor factor = state.Incoming ??= new ImuFactor(previous, state, Gravity);
         factor.Join(previous, state);
@@ -114,6 +118,7 @@ public sealed class SlidingWindow
     /// <summary>Marginalises the oldest states, the velocities and biases before index <paramref name="firstInertial"/>, and a term.</summary>
     internal void Slide(int leavingStates, int firstInertial, ReducedTerm? term)
     {
+        if (Renew >= 1) Problem.RenewFirstEstimates(_transport);
         _leaving.Clear();
         for (int i = FirstInertial; i < Math.Max(firstInertial, leavingStates); i++)
         {

@@ -4,8 +4,8 @@ using Midpoint.Geometry.Dense;
 namespace Midpoint.Optimization;
 
 /// <summary>
-/// What marginalisation leaves behind: the cost ½‖R d + r‖², where d is each block's offset from an origin and R is upper
-/// triangular, with a row of zeros for each direction about which nothing is known.
+/// What marginalisation leaves behind: the cost ½‖R d + r‖², where d is each block's offset from an origin. R has a row
+/// of zeros for each direction about which nothing is known.
 /// </summary>
 internal sealed class SquareRootPrior
 {
@@ -23,14 +23,8 @@ internal sealed class SquareRootPrior
     public void Set(ReadOnlySpan<ParameterBlock> blocks, DenseMatrix factored, int firstRow)
     {
         _blocks.Clear();
-        _origins.Clear();
-        foreach (ParameterBlock block in blocks)
-        {
-            block.Freeze();
-            _blocks.Add(block);
-            _origins.AddRange(block.LinearizationPoint);
-        }
-
+        _blocks.AddRange(blocks);
+        Freeze(renew: false);
         int size = factored.Rows - firstRow;
         _root.Reset(size, size + 1);
         Span<double> offsets = Offsets();
@@ -44,6 +38,21 @@ internal sealed class SquareRootPrior
         DenseKernels.Gram(_root, _normal);
     }
 
+    /// <summary>Moves the origins to the current values: R becomes RT, and r what the residual is now.</summary>
+    public void Transport(IPriorTransport transport)
+    {
+        Cost();
+        transport.Begin(Blocks);
+        for (int i = 0; i < Size; i++)
+        {
+            transport.Apply(_root.Row(i)[..Size]);
+            _root[i, Size] = _vectors[1, i];
+        }
+
+        Freeze(renew: true);
+        DenseKernels.Gram(_root, _normal);
+    }
+
     public void Clear() => Set([], _root, _root.Rows);
 
     public double Cost()
@@ -52,7 +61,7 @@ internal sealed class SquareRootPrior
         for (int i = 0; i < Size; i++)
         {
             Span<double> row = _root.Row(i);
-            residual[i] = row[Size] + DenseKernels.Dot(row[i..Size], offsets[i..]);
+            residual[i] = row[Size] + DenseKernels.Dot(row[..Size], offsets);
         }
 
         return 0.5 * DenseKernels.Dot(residual, residual);
@@ -65,12 +74,26 @@ internal sealed class SquareRootPrior
         Span<double> residual = _vectors.Row(1), gradient = _vectors.Row(2);
         for (int i = 0; i < Size; i++)
         {
-            DenseKernels.AddScaled(residual[i], _root.Row(i)[i..Size], gradient[i..]);
+            DenseKernels.AddScaled(residual[i], _root.Row(i)[..Size], gradient);
+        }
+
+        for (int i = 0; i < Size; i++)
+        {
             _normal[i, Size] = gradient[i];
         }
 
         equations.Add(Blocks, _normal);
         return cost;
+    }
+
+    private void Freeze(bool renew)
+    {
+        _origins.Clear();
+        foreach (ParameterBlock block in _blocks)
+        {
+            block.Freeze(renew);
+            _origins.AddRange(block.LinearizationPoint);
+        }
     }
 
     private Span<double> Offsets()

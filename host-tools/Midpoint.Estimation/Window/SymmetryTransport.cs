@@ -1,0 +1,94 @@
+using System.Runtime.InteropServices;
+using Midpoint.Geometry;
+using Midpoint.Optimization;
+
+namespace Midpoint.Estimation;
+
+/// <summary>
+/// Carries the prior from the states' first estimates to their present values so that a shift, a turn or (for one camera)
+/// a change of scale of the whole window here is the same shift, turn or change of scale there. First estimates that are
+/// never renewed keep those unobservable too, but their Jacobians go wrong once a correction moves the window far.
+/// </summary>
+internal sealed class SymmetryTransport(SlidingWindow window, bool hasFreeScale) : IPriorTransport
+{
+    private static readonly double Floor = Tune.Get("SFLOOR", 0.05), Ba = Tune.Get("TBA", 1), Sc = Tune.Get("TSC", 1);
+    private readonly List<Part> _parts = [];
+
+    public void Begin(ReadOnlySpan<ParameterBlock> blocks)
+    {
+        _parts.Clear();
+        Vector3D sum = default;
+        for (int i = 0; i < window.States.Count; i++)
+        {
+            WindowState state = window.States[i];
+            if (ColumnOf(state.PoseBlock, blocks) is var pose and >= 0)
+            {
+                Pose first = PoseManifold.Read(state.PoseBlock.LinearizationPoint), now = state.WorldFromBody;
+                _parts.Add(new Part(pose, ColumnOf(state.MotionBlock, blocks), first.Rotation.ToMatrix(), now.Rotation.ToMatrix(),
+                    first.Position - now.Position, Vector3D.Read(state.MotionBlock.LinearizationPoint) - state.Velocity, now.Position));
+                sum += now.Position;
+            }
+        }
+
+        // A step's change of scale is read off the positions about their mean. A window that has hardly moved has none.
+        Span<Part> parts = CollectionsMarshal.AsSpan(_parts);
+        double spread = parts.Length * Floor * Floor;
+        foreach (ref Part part in parts)
+        {
+            part.ScaleByPosition -= sum / parts.Length;
+            spread += part.ScaleByPosition.SquaredLength;
+        }
+
+        foreach (ref Part part in parts)
+        {
+            part.ScaleByPosition *= hasFreeScale ? Sc / spread : 0;
+        }
+    }
+
+    public void Apply(Span<double> row)
+    {
+        Span<Part> parts = CollectionsMarshal.AsSpan(_parts);
+        double byScale = 0;
+        foreach (ref Part part in parts)
+        {
+            Vector3D byPosition = Vector3D.Read(row[part.Pose..]);
+            Vector3D byTurn = part.First * Vector3D.Read(row[(part.Pose + 3)..]) + part.PositionOffset.Cross(byPosition);
+            byScale += byPosition.Dot(part.PositionOffset);
+            if (part.Motion >= 0)
+            {
+                Vector3D byVelocity = Vector3D.Read(row[part.Motion..]), byBias = Vector3D.Read(row[(part.Motion + 3)..]);
+
+                // Without turns, a tilt and the accelerometer's bias cannot be told apart either.
+                byTurn += part.VelocityOffset.Cross(byVelocity) + window.Gravity.Cross(part.First * byBias - part.Now * byBias) * Ba;
+                byScale += byVelocity.Dot(part.VelocityOffset);
+            }
+
+            part.Now.TransposeTimes(byTurn).Write(row[(part.Pose + 3)..]);
+        }
+
+        foreach (ref Part part in parts)
+        {
+            (Vector3D.Read(row[part.Pose..]) + part.ScaleByPosition * byScale).Write(row[part.Pose..]);
+        }
+    }
+
+    private static int ColumnOf(ParameterBlock wanted, ReadOnlySpan<ParameterBlock> blocks)
+    {
+        int column = 0;
+        foreach (ParameterBlock block in blocks)
+        {
+            if (block == wanted)
+            {
+                return column;
+            }
+
+            column += block.Manifold.TangentSize;
+        }
+
+        return -1;
+    }
+
+    /// <summary>One state: its columns in the prior, its attitudes, and its first estimates less its present values.</summary>
+    private record struct Part(
+        int Pose, int Motion, Matrix3D First, Matrix3D Now, Vector3D PositionOffset, Vector3D VelocityOffset, Vector3D ScaleByPosition);
+}
