@@ -17,9 +17,13 @@ public static class MessageConversions
         for (int i = 0; i < knots.Length; i++)
         {
             ReadOnlySpan<float> k = message.Knots.AsSpan(i * DeltaMessage.KnotSize);
+            int reached = Math.Min((i + 1) * message.SamplesPerKnot, message.SampleCount), steps = reached - i * message.SamplesPerKnot;
+
+            // The trapezoid rule over n steps finds 1 − 1/n² of a parabola's bow.
             knots[i] = new(
-                startNs + (endNs - startNs) * Math.Min((i + 1) * message.SamplesPerKnot, message.SampleCount) / message.SampleCount,
-                new ImuMotion(Rotation.FromQuaternion(k[0], k[1], k[2], k[3]), Vector(k[4..]), Vector(k[7..])));
+                startNs + (endNs - startNs) * reached / message.SampleCount,
+                new ImuMotion(Rotation.FromQuaternion(k[0], k[1], k[2], k[3]), Vector(k[4..]), Vector(k[7..])),
+                steps > 1 ? Vector(k[10..]) / (1 - 1.0 / (steps * steps)) : null);
         }
 
         // What a clipped reading lacks is taken to be about as large as the range.

@@ -17,8 +17,8 @@ namespace Midpoint.Deltas
         private readonly float[] calibratedOffset = new float[6];
 
         // The quaternion; β in units of dt/2; α in units of dt²/4; the last angular velocity; the last force, in the frame
-        // of the start and in the body's own.
-        private readonly float[] state = new float[19];
+        // of the start and in the body's own; half the angle turned since the last knot, and its sum over the samples.
+        private readonly float[] state = new float[25];
         private readonly DeltaMessage delta = new();
         private readonly KnotQuadrature quadrature;
         private int gyroscopeOffset, highByte, periodNs, plannedSamples, samples, gyroscopeClipped, accelerometerClipped;
@@ -102,6 +102,7 @@ namespace Midpoint.Deltas
             float betaX = s[4], betaY = s[5], betaZ = s[6], alphaX = s[7], alphaY = s[8], alphaZ = s[9];
             float rateX = s[10], rateY = s[11], rateZ = s[12], forceX = s[13], forceY = s[14], forceZ = s[15];
             float ax = s[16], ay = s[17], az = s[18];
+            float turnX = s[19], turnY = s[20], turnZ = s[21], sweepX = s[22], sweepY = s[23], sweepZ = s[24];
             float halfStep = periodNs * 0.5e-9f, quarterStep = halfStep * 0.5f, alphaUnit = halfStep * halfStep;
 
             bool isFirst = !hasSample;
@@ -111,6 +112,11 @@ namespace Midpoint.Deltas
             while (done < last)
             {
                 int knot = done / perKnot, run = (knot + 1) * perKnot < last ? (knot + 1) * perKnot - done : last - done;
+                if (done <= knot * perKnot)
+                {
+                    turnX = turnY = turnZ = sweepX = sweepY = sweepZ = 0;
+                }
+
                 done += run;
                 for (int end = high + run * SampleFormat.Size; high < end; high += SampleFormat.Size)
                 {
@@ -149,6 +155,10 @@ namespace Midpoint.Deltas
                         continue;
                     }
 
+                    sweepX += turnX += hx;
+                    sweepY += turnY += hy;
+                    sweepZ += turnZ += hz;
+
                     // q ← q (cos |h|, h sin |h| / |h|), by series: off by under 1e-6 at 2000 deg/s and 100 Hz.
                     float squared = hx * hx + hy * hy + hz * hz;
                     float cosine = 1 + squared * (squared * (1f / 24) - 0.5f);
@@ -172,6 +182,7 @@ namespace Midpoint.Deltas
 
                 // A knot is written as far as it has come, so that the delta can be closed after any call.
                 float[] knots = delta.Knots;
+                float share = done > 0 ? 1f / (done - knot * perKnot) : 0;
                 knot *= DeltaMessage.KnotSize;
                 knots[knot] = qw;
                 knots[knot + 1] = qx;
@@ -183,6 +194,9 @@ namespace Midpoint.Deltas
                 knots[knot + 7] = alphaX * alphaUnit;
                 knots[knot + 8] = alphaY * alphaUnit;
                 knots[knot + 9] = alphaZ * alphaUnit;
+                knots[knot + 10] = (2 * sweepX - turnX) * share - turnX;
+                knots[knot + 11] = (2 * sweepY - turnY) * share - turnY;
+                knots[knot + 12] = (2 * sweepZ - turnZ) * share - turnZ;
             }
 
             s[0] = qw;
@@ -204,6 +218,12 @@ namespace Midpoint.Deltas
             s[16] = ax;
             s[17] = ay;
             s[18] = az;
+            s[19] = turnX;
+            s[20] = turnY;
+            s[21] = turnZ;
+            s[22] = sweepX;
+            s[23] = sweepY;
+            s[24] = sweepZ;
             hasSample = !isFirst;
             samples = done < 0 ? 0 : done;
             return taken;

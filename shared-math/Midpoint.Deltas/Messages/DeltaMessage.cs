@@ -6,8 +6,12 @@ namespace Midpoint.Deltas
         /// <summary>The most knots that a delta has.</summary>
         public const int MostKnots = 10;
 
-        /// <summary>The floats of a knot: the quaternion w x y z, β x y z, α x y z, all since the delta's start.</summary>
-        public const int KnotSize = 10;
+        /// <summary>
+        /// The floats of a knot: the quaternion w x y z, β x y z and α x y z, all since the delta's start; then the bow x y z,
+        /// which is the mean (by the trapezoid rule) of the angle turned since the previous knot, less half of all that angle.
+        /// The bow is to the rotation what α is to β: it lets the host follow vibration between knots.
+        /// </summary>
+        public const int KnotSize = 13;
 
         private const int FollowsGapFlag = 1, GyroscopeClippedFlag = 2, AccelerometerClippedFlag = 4, UncertaintyFlag = 8;
         private const int HeaderWords = 8, LongestDurationUs = 2_000_000;
@@ -58,7 +62,7 @@ namespace Midpoint.Deltas
         /// <summary>Whether <see cref="Uncertainty"/> is filled.</summary>
         public bool HasUncertainty { get; set; }
 
-        /// <summary>The bias Jacobians and the covariance, at the indices of <see cref="UncertaintyLayout"/>.</summary>
+        /// <summary>The bias Jacobians and the covariance, laid out by <see cref="UncertaintyLayout"/>. They travel as bfloat16.</summary>
         public float[] Uncertainty { get; } = new float[UncertaintyLayout.Size];
 
         /// <summary>Begins a frame and writes this message into it.</summary>
@@ -76,7 +80,7 @@ namespace Midpoint.Deltas
             writer.WriteHalves(GyroscopeRange, AccelerometerRange);
             writer.WriteFloats(Bias, 6);
             writer.WriteFloats(Knots, KnotCount * KnotSize);
-            writer.WriteFloats(Uncertainty, HasUncertainty ? UncertaintyLayout.Size : 0);
+            writer.WriteShortFloats(Uncertainty, HasUncertainty ? UncertaintyLayout.Size : 0);
         }
 
         /// <summary>Reads the current frame, and says whether it is a delta that a board could have made.</summary>
@@ -104,7 +108,7 @@ namespace Midpoint.Deltas
                 && DurationUs >= SampleCount && DurationUs <= LongestDurationUs
                 && reader.ReadFloats(Bias, 6, Limit)
                 && reader.ReadFloats(Knots, KnotCount * KnotSize, Limit) && HasUnitRotations()
-                && reader.ReadFloats(Uncertainty, HasUncertainty ? UncertaintyLayout.Size : 0, Limit);
+                && reader.ReadShortFloats(Uncertainty, HasUncertainty ? UncertaintyLayout.Size : 0, Limit);
         }
 
         private bool HasUnitRotations()

@@ -9,7 +9,7 @@ namespace Midpoint.Deltas
     public sealed class FrameReader
     {
         private readonly Crc32 crc;
-        private readonly byte[] buffer;
+        private readonly byte[] buffer, widened = new byte[4];
         private int start, end, size, position;
 
         /// <summary>A reader of frames of up to <paramref name="longestSize"/> bytes.</summary>
@@ -114,11 +114,27 @@ namespace Midpoint.Deltas
             for (int i = 0; valid && i < count; i++)
             {
                 values[i] = ReadFloat();
-                valid = !float.IsNaN(values[i]) && values[i] > -limit && values[i] < limit;
+                valid = IsWithin(values[i], limit);
             }
 
             return valid;
         }
+
+        /// <summary>The same for an even number of bfloat16.</summary>
+        public bool ReadShortFloats(float[] values, int count, float limit)
+        {
+            bool valid = 2 * WordsLeft >= count;
+            for (int i = 0; valid && i < count; i++, position += 2)
+            {
+                Array.Copy(buffer, position, widened, 2, 2);
+                values[i] = BitConverter.ToSingle(widened, 0);
+                valid = IsWithin(values[i], limit);
+            }
+
+            return valid;
+        }
+
+        private static bool IsWithin(float value, float limit) => !float.IsNaN(value) && value > -limit && value < limit;
 
         private int Advance()
         {

@@ -79,6 +79,21 @@ namespace Midpoint.Deltas
             position = at;
         }
 
+        /// <summary>Adds an even number of floats as bfloat16: the upper half of each, rounded, which keeps it to 0.4 %.</summary>
+        public void WriteShortFloats(float[] values, int count)
+        {
+            byte[] bytes = buffer;
+            int at = position;
+            for (int i = 0; i < count; i++, at += 2)
+            {
+                int top = (int)((BitConverter.DoubleToInt64Bits(values[i] + 1e-30f - 1e-30f) + (1L << 44)) >> 32);
+                bytes[at] = (byte)(top >> 13);
+                bytes[at + 1] = (byte)(((top >> 21) & 0x3F) | ((top >> 24) & 0xC0));
+            }
+
+            position = at;
+        }
+
         /// <summary>Completes the frame and gives its size in bytes.</summary>
         public int End()
         {

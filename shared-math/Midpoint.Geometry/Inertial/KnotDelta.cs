@@ -1,7 +1,8 @@
 namespace Midpoint.Geometry.Inertial;
 
 /// <summary>The motion from the start of a board's delta up to a time within it.</summary>
-public readonly record struct Knot(long TimeNs, ImuMotion Motion);
+/// <param name="Bow">Where known, the mean of the rotation vector since the previous knot, less half its final value.</param>
+public readonly record struct Knot(long TimeNs, ImuMotion Motion, Vector3D? Bow = null);
 
 /// <summary>One delta from a board, in host time. Its knots let the host cut it at any time and correct it to any bias.</summary>
 public sealed class KnotDelta

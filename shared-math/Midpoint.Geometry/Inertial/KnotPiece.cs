@@ -1,8 +1,8 @@
 namespace Midpoint.Geometry.Inertial;
 
 /// <summary>
-/// The motion between two neighbouring knots, as cubics in time. The rotation vector passes through the four nearest knots.
-/// α is fixed by its own value and slope (β) at both ends.
+/// The motion between two neighbouring knots, as cubics in time. The rotation vector passes through the four nearest knots, and
+/// is then bent to its true mean where the board sent that. α is fixed by its own value and slope (β) at both ends.
 /// </summary>
 internal sealed class KnotPiece
 {
@@ -39,6 +39,8 @@ internal sealed class KnotPiece
                 previous = x;
             }
         }
+
+        bend = knots[index + 1].Bow is { } bow ? bow * -6 - twist / 2 : bend;
     }
 
     public long StartNs { get; }
