@@ -26,7 +26,7 @@ internal sealed record SweepRun(string Name, double? Ate, double Coverage, doubl
         List<TimedPose> poses = [];
         estimator.Estimated += estimate => poses.Add(new(estimate.TimeNs, estimate.WorldFromBody)
         {
-            Uncertainty = new(estimate.Covariance.Position, estimate.Covariance.Attitude),
+            Uncertainty = estimate.Health == Health.Initialising ? null : new(estimate.Covariance.Position, estimate.Covariance.Attitude),
         });
         using (var pipeline = new MeasurementPipeline(input.Rig, clock.Add, settings.Pipeline))
         {

@@ -13,7 +13,7 @@ internal sealed class AidingSensors
     /// <summary>Noise is learnt from factors this many keyframes old, whose residuals have settled.</summary>
     private const int LearningLag = 6;
 
-    private const double LongestRelativeLockOut = 3, TurningWheelSpeed = 0.02;
+    private const double LongestRelativeLockOut = 3, TurningWheelSpeed = 0.02, WrongGuessSurprise = 2;
 
     private readonly SlidingWindow _window;
     private readonly SensorSet _sensors;
@@ -63,7 +63,8 @@ internal sealed class AidingSensors
     public bool TryStart(long nowNs, out StartState start) => _starter.TryStart(nowNs, out start);
 
     /// <summary>Whether the running window, which has only a guess at the heading, should give way to one that knows it.</summary>
-    public bool HasBetterStart(long nowNs) => _lacksHeading && !_standstill.IsStill && _starter.FindsHeading(nowNs);
+    public bool HasBetterStart(long nowNs) =>
+        _lacksHeading && !_standstill.IsStill && _starter.FindsHeading(nowNs, isGuessWrong: _sensors.Reference!.Surprise > WrongGuessSurprise);
 
     /// <summary>The window is new and has no aiding factors, whoever started it.</summary>
     public void Begin()
@@ -74,7 +75,7 @@ internal sealed class AidingSensors
         }
 
         _lacksHeading = _sensors.Reference is not null && !(_starter.HeadingSigma <= AidedStarter.NeededHeadingSigma);
-        _sensors.Gate.Tests = true;
+        _sensors.Gate.Gating = _lacksHeading ? Gating.Watch : Gating.Reject;
         Divergence = null;
         Array.ForEach(_sensors.All, static sensor => sensor.Begin());
     }
@@ -120,7 +121,7 @@ internal sealed class AidingSensors
 
         if (_standstill.IsStill)
         {
-            _starter.Rested(estimate.Bias.Gyroscope);
+            _starter.Rested(estimate.TimeNs, estimate.Bias.Gyroscope);
         }
 
         if (LockedOut() is { } sensor)
@@ -129,7 +130,11 @@ internal sealed class AidingSensors
             _starter.DistrustBefore(estimate.TimeNs - Nanoseconds.FromSeconds(sensor.LockedOutFor));
         }
 
-        return _lacksHeading && estimate.Health == Health.Tracking ? estimate with { Health = Health.Initialising } : estimate;
+        return !_lacksHeading ? estimate : estimate with
+        {
+            Health = estimate.Health == Health.Tracking ? Health.Initialising : estimate.Health,
+            Covariance = estimate.Covariance with { Attitude = estimate.Covariance.Attitude + Matrix3D.Diagonal(0, 0, Math.PI * Math.PI / 3) },
+        };
     }
 
     /// <summary>The place on Earth of a point of the world; null until a GNSS receiver's frame is tied to it.</summary>

@@ -5,9 +5,19 @@ namespace Midpoint.Estimation.Aiding;
 
 /// <summary>What the gate made of a reading.</summary>
 /// <param name="Surprise">Its distance from the prediction in standard deviations, as an RMS over its rows.</param>
-internal readonly record struct Verdict(bool IsAccepted, double Surprise)
+internal readonly record struct Verdict(bool IsAccepted, double Surprise);
+
+/// <summary>What a gate does with a reading.</summary>
+internal enum Gating
 {
-    public static Verdict Untested => new(true, 0);
+    /// <summary>Lets it in unseen.</summary>
+    None,
+
+    /// <summary>Measures its surprise, and lets it in.</summary>
+    Watch,
+
+    /// <summary>Lets it in only if it is near the prediction.</summary>
+    Reject,
 }
 
 /// <summary>The way by which aiding factors enter a window: it lends them out, tests them, and learns from their residuals.</summary>
@@ -29,8 +39,8 @@ internal sealed class FactorGate(SlidingWindow window, bool learns)
     private readonly double[] _residual = new double[MostRows], _explained = new double[MostRows * MostRows];
     private bool _isFresh;
 
-    /// <summary>While false, every reading is let in, under its robust loss.</summary>
-    public bool Tests { get; set; }
+    /// <summary>How readings are treated. Those let in are still under their robust loss.</summary>
+    public Gating Gating { get; set; }
 
     /// <summary>The window has a new state, which the last solve's covariance lacks.</summary>
     public void Expire() => _isFresh = false;
@@ -56,7 +66,7 @@ internal sealed class FactorGate(SlidingWindow window, bool learns)
     /// <param name="known">The verdict on the same reading at an earlier state, which stands.</param>
     public Verdict Offer(AidingFactor factor, Verdict? known = null)
     {
-        Verdict verdict = known ?? (Tests ? Test(factor) : Verdict.Untested);
+        Verdict verdict = known ?? (Gating == Gating.None ? new Verdict(true, 0) : Test(factor));
         if (verdict.IsAccepted)
         {
             window.Problem.Add(factor);
@@ -95,7 +105,7 @@ internal sealed class FactorGate(SlidingWindow window, bool learns)
     private Verdict Test(AidingFactor factor)
     {
         int rows = factor.ResidualSize;
-        double chiSquare = ChiSquare(factor), doubted = ChiSquare(rows, SelfDoubt), limit = 16 + 3 * rows;
+        double chiSquare = ChiSquare(factor), doubted = Gating == Gating.Reject ? ChiSquare(rows, SelfDoubt) : 0, limit = 16 + 3 * rows;
 
         // Readings that only just miss may be noisier than stated: learning from them opens the gate.
         if (learns && doubted > limit && doubted < 16 * limit)

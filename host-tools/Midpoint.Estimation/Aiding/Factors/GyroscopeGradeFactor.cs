@@ -13,7 +13,7 @@ internal sealed class GyroscopeGradeFactor() : AidingFactor(3, blocks: 1)
     /// <summary>In rad/s: the Earth's rotation, which is not modelled, is about half of this.</summary>
     private static readonly double LeastSigma = Tune.Get("GL", 1.5e-4), Margin = Tune.Get("GM", 2);
 
-    private double _sigma = TrialWindow.GyroscopeBiasSigma;
+    private double _sigma = AidedStarter.UnknownGyroscopeBias;
 
     public void Join(WindowState state)
     {

@@ -29,6 +29,9 @@ internal abstract class AidingSensor(int index, AidingCalibration calibration, S
     /// <summary>For how many seconds every reading has been rejected; 0 for fewer than three in a row.</summary>
     public double LockedOutFor => RejectedInARow < 3 ? 0 : Nanoseconds.ToSeconds(_reportedNs - _rejectedSinceNs);
 
+    /// <summary>The <see cref="Verdict.Surprise"/> of the latest reading.</summary>
+    public double Surprise { get; private set; }
+
     public virtual AidingStatus Status => new(calibration, _accepted, _rejected, Noise.Scale);
 
     protected int RejectedInARow { get; set; }
@@ -75,6 +78,7 @@ internal abstract class AidingSensor(int index, AidingCalibration calibration, S
     /// <summary>Counts and announces a verdict, unless an earlier window has judged that time.</summary>
     protected void Report(long timeNs, Verdict verdict)
     {
+        Surprise = verdict.Surprise;
         if (timeNs <= _reportedNs)
         {
             return;

@@ -13,7 +13,10 @@ internal sealed class AidedStarter(Rig rig, SlidingWindow window, Standstill sta
     /// <summary>A heading known this well, in radians, is near enough for the window to refine.</summary>
     public const double NeededHeadingSigma = 0.2;
 
-    private const long LeastRetryNs = 200_000_000, CameraTrialNs = 3 * Nanoseconds.PerSecond;
+    /// <summary>Standard deviations in rad/s: before any rest, and after one.</summary>
+    public const double UnknownGyroscopeBias = 0.03, RestedGyroscopeBias = 0.001;
+
+    private const long LeastRetryNs = 200_000_000, CameraTrialNs = 3 * Nanoseconds.PerSecond, RestTrialNs = 3 * Nanoseconds.PerSecond;
 
     /// <summary>How long wheels or odometry wait for a first fix before they start in a frame of their own.</summary>
     private const long FixPatienceNs = 3 * Nanoseconds.PerSecond;
@@ -34,18 +37,22 @@ internal sealed class AidedStarter(Rig rig, SlidingWindow window, Standstill sta
     /// <summary>How well the last trial knew the heading, in radians.</summary>
     public double HeadingSigma { get; private set; }
 
+    private double GyroscopeBiasSigma => _gyroscopeBias is null ? UnknownGyroscopeBias : RestedGyroscopeBias;
+
     public void Add(AidingMeasurement measurement) => _trial.Sensors.All[measurement.Sensor].Add(measurement);
 
     /// <summary>Leaves data from before a time out of all later trials.</summary>
-    public void DistrustBefore(long timeNs) => (_earliestNs, _found) = (Math.Max(_earliestNs, timeNs), null);
+    public void DistrustBefore(long timeNs) => (_earliestNs, _found, _gyroscopeBias) = (Math.Max(_earliestNs, timeNs), null, null);
 
-    /// <summary>Takes a gyroscope bias that was measured at rest as the guess from now on.</summary>
-    public void Rested(Vector3D gyroscopeBias) => _gyroscopeBias = gyroscopeBias;
+    /// <summary>Takes the gyroscope's bias at rest as the guess from now on. A long rest tells a trial no more than a short one.</summary>
+    public void Rested(long timeNs, Vector3D gyroscopeBias) =>
+        (_gyroscopeBias, _earliestNs) = (gyroscopeBias, Math.Max(_earliestNs, timeNs - RestTrialNs));
 
-    /// <summary>While a window runs without a heading: whether there is now a start that has one, for <see cref="TryStart"/>.</summary>
-    public bool FindsHeading(long nowNs)
+    /// <summary>While a window runs on a guessed heading: whether there is now a better start, for <see cref="TryStart"/>.</summary>
+    /// <param name="isGuessWrong">Whether the fixes contradict the guess, so that even another guess is better.</param>
+    public bool FindsHeading(long nowNs, bool isGuessWrong)
     {
-        _found = Attempt(nowNs) is { } start && HeadingSigma <= NeededHeadingSigma ? start : null;
+        _found = Attempt(nowNs) is { } start && (isGuessWrong || HeadingSigma <= NeededHeadingSigma) ? start : null;
         return _found is not null;
     }
 
@@ -65,20 +72,20 @@ internal sealed class AidedStarter(Rig rig, SlidingWindow window, Standstill sta
             return null;
         }
 
-        _nextTrialNs = nowNs + Math.Max(LeastRetryNs, (nowNs - fromNs) / 15);
+        _nextTrialNs = nowNs + Math.Max(LeastRetryNs, (nowNs - fromNs) / 25);
         bool isQuiet = standstill.IsQuiet(fromNs, fromNs + Standstill.SpanNs, out Vector3D rate);
         Vector3D gyroscopeBias = _gyroscopeBias ?? (isQuiet ? rate : default);
-        Trial trial = _trial.Solve(fromNs, nowNs, _reference, window.Noise, gyroscopeBias);
+        Trial trial = _trial.Solve(fromNs, nowNs, _reference, window.Noise, gyroscopeBias, GyroscopeBiasSigma);
         if (Tune.Log) { Console.Error.WriteLine($"trial {(nowNs - fromNs) * 1e-9:F1} s: {trial.SpeedSigma:F2} m/s, heading {trial.First.WorldFromBody.Rotation.Yaw:F2} +- {trial.HeadingSigma:F2}"); }
         HeadingSigma = trial.HeadingSigma;
         BodyState first = trial.First with { Bias = trial.First.Bias with { Accelerometer = default } };
         if (rig.Aids.Count == 0)
         {
-            return new StartState(first with { Velocity = default }, VelocitySigma: 1, TiltSigma: 0.3, TrialWindow.GyroscopeBiasSigma);
+            return new StartState(first with { Velocity = default }, VelocitySigma: 1, TiltSigma: 0.3, GyroscopeBiasSigma);
         }
 
         // A poor sensor never gets the velocity to within the first figure, so patience raises it.
-        double neededSpeedSigma = _hasCamera ? 0.3 : 0.7 + 0.2 * Nanoseconds.ToSeconds(nowNs - fromNs);
+        double neededSpeedSigma = 0.1 * first.Velocity.Length + (_hasCamera ? 0.3 : 0.7 + 0.2 * Nanoseconds.ToSeconds(nowNs - fromNs));
         bool hasHeading = HeadingSigma <= NeededHeadingSigma;
         if (!(trial.SpeedSigma <= neededSpeedSigma) || (_hasCamera && !hasHeading))
         {
@@ -87,10 +94,11 @@ internal sealed class AidedStarter(Rig rig, SlidingWindow window, Standstill sta
         }
 
         // The window will take in the trial's data again, so the start says little more than where to linearise.
-        var start = new StartState(first, VelocitySigma: Math.Max(1, 5 * trial.SpeedSigma), TiltSigma: 0.1, TrialWindow.GyroscopeBiasSigma);
+        // A heading that is only a guess is held: left free it would wander, and each turn of it would pass for motion.
+        var start = new StartState(first, VelocitySigma: Math.Max(1, 5 * trial.SpeedSigma), TiltSigma: 0.1, GyroscopeBiasSigma);
         return Reference is null
             ? start.TiedTo(new Estimate { WorldFromBody = Pose.Identity })
-            : start with { IsAbsolute = true, PositionSigma = 100, YawSigma = hasHeading ? 2 * NeededHeadingSigma : Math.PI / 2 };
+            : start with { IsAbsolute = true, PositionSigma = 100, YawSigma = hasHeading ? 2 * NeededHeadingSigma : start.YawSigma };
     }
 
     /// <summary>Chooses the reference sensor, and moves the trial's start up to its first fix.</summary>

@@ -14,8 +14,6 @@ internal readonly record struct Trial(BodyState First, double SpeedSigma, double
 /// <summary>A window of its own, in which the last seconds are solved from no guess, to find where the real one can start.</summary>
 internal sealed class TrialWindow
 {
-    public const double GyroscopeBiasSigma = 0.03;
-
     private const int MostIntervals = 10, MostFixes = 50;
     private const long LeastIntervalNs = 250_000_000;
 
@@ -37,10 +35,10 @@ internal sealed class TrialWindow
     public SensorSet Sensors { get; }
 
     /// <param name="reference">One of <see cref="Sensors"/>, whose frame to solve in; null for a frame at the first pose.</param>
-    public Trial Solve(long fromNs, long toNs, FixSensor? reference, in ImuNoise noise, Vector3D gyroscopeBias)
+    public Trial Solve(long fromNs, long toNs, FixSensor? reference, in ImuNoise noise, Vector3D gyroscopeBias, double gyroscopeBiasSigma)
     {
         _window.Noise = noise;
-        Build(fromNs, toNs, reference, gyroscopeBias);
+        Build(fromNs, toNs, reference, gyroscopeBias, gyroscopeBiasSigma);
         bool seeksHeading = reference is { Calibration.Kind: not AidingKind.Pose };
         var (heading, concentration) = seeksHeading ? SeekHeading() : (0, double.PositiveInfinity);
         double cost = SolveAt(heading, reference is null ? 1e-3 : 0.5, reference is null ? 1e-3 : 1e4);
@@ -90,12 +88,12 @@ internal sealed class TrialWindow
         return summary.Termination == Termination.NotFinite ? double.NaN : summary.FinalCost;
     }
 
-    private void Build(long fromNs, long toNs, FixSensor? reference, Vector3D gyroscopeBias)
+    private void Build(long fromNs, long toNs, FixSensor? reference, Vector3D gyroscopeBias, double gyroscopeBiasSigma)
     {
         int intervals = (int)Math.Clamp((toNs - fromNs) / LeastIntervalNs, 1, MostIntervals);
         var bias = new ImuBias(default, gyroscopeBias);
         WindowState first = _window.Begin(Guess(new BodyState(fromNs, Pose.Identity, default, bias), fromNs, toNs, reference));
-        _window.Problem.Add(new StartState(default, VelocitySigma: 50, 0, GyroscopeBiasSigma).MotionPrior(first, _accelerometerBiasSigma));
+        _window.Problem.Add(new StartState(default, VelocitySigma: 50, 0, gyroscopeBiasSigma).MotionPrior(first, _accelerometerBiasSigma));
         _guesses.Clear();
         _guesses.Add(first.Values);
         AidingSensor[] used = reference is null ? Sensors.Relative : [reference, .. Sensors.Relative];
