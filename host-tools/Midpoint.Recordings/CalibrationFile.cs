@@ -54,13 +54,7 @@ public static class CalibrationFile
     /// <exception cref="InputException">The file cannot be read, or has no such correction.</exception>
     public static ImuCorrection ReadImuCorrection(string path)
     {
-        var imu = new SensorSettings("imu0", SensorKind.Imu);
-        foreach (var (key, setting) in Settings.Load([path], null).Section(imu.Name))
-        {
-            imu.Set(key, setting);
-        }
-
-        return ImuCorrections.Read(imu)
+        return ImuCorrections.Read(Settings.Load([path], null).ApplyTo(new SensorSettings("imu0", SensorKind.Imu)))
             ?? throw new InputException(path, null, "The file has no bias, matrix or axes for imu0.", "Make one with 'midpoint calibrate imu'.");
     }
 

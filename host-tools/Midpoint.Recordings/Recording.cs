@@ -10,17 +10,10 @@ namespace Midpoint.Recordings;
 /// <summary>A recording's folder, a bag or an IMU log, as a rig and a stream of measurements. Memory does not grow with its length.</summary>
 public sealed class Recording
 {
-    internal Recording(string path, RecordingOptions options, FindingLog log)
+    /// <param name="sources">The IMU, then the cameras, then the aids.</param>
+    internal Recording(IReadOnlyList<SensorSource> sources, RecordingOptions options, FindingLog log)
     {
-        Log = log;
-        List<SensorSource> sources = SourceCatalogue.Open(path, options, log);
-        if (sources is not [{ Kind: SensorKind.Imu }, ..])
-        {
-            throw new InputException(path, null, "There is no IMU here.", "A recording is a folder with imu0/data.csv, directly or under mav0.");
-        }
-
-        Streams = [.. sources.Select((source, i) => new SensorStream(
-            source, sources.Take(i).Count(other => source.Kind == SensorKind.Camera ? other.Kind == source.Kind : other.Kind > SensorKind.Camera), log))];
+        (Log, Streams) = (log, SensorStream.For(sources, log));
         SensorSettings imu = sources[0].Settings;
         Survey = new ImuSurvey(Streams[0].Read(), imu.Range(Dimension.AngularRate), imu.Range(Dimension.Acceleration));
         if (Survey.LastNs == Survey.FirstNs)
@@ -28,10 +21,14 @@ public sealed class Recording
             throw new InputException(sources[0].Origin, null, "There are fewer than two IMU readings.", "Record for longer.");
         }
 
-        ConvertPerSampleNoise(imu, Survey.Period);
+        StatedByData.ConvertPerSampleNoise(imu, Survey.Period);
+        foreach (SensorStream stream in Streams)
+        {
+            StatedByData.FindMounting(stream, Survey, log);
+        }
+
         Rig = RigBuilder.Build([.. sources.Select(source => source.Settings)], log);
         (StartNs, EndNs) = Window(Survey.FirstNs, Survey.LastNs, options);
-        TruthPath = Directory.Exists(path) ? FolderSources.FindTruth(path) : null;
     }
 
     /// <summary>The sensors that are read. Mountings are in the IMU's frame.</summary>
@@ -44,7 +41,7 @@ public sealed class Recording
     public long EndNs { get; }
 
     /// <summary>The file of ground truth, if there is one. <see cref="Read"/> never opens it.</summary>
-    public string? TruthPath { get; }
+    public string? TruthPath { get; private init; }
 
     /// <summary>What was found wrong so far. Reading may add to it.</summary>
     public IReadOnlyList<Finding> Findings => Log.Findings;
@@ -58,41 +55,30 @@ public sealed class Recording
 
     /// <summary>Reads the calibration, and passes once over the IMU's data.</summary>
     /// <exception cref="InputException">A file is missing or malformed.</exception>
-    public static Recording Open(string path, RecordingOptions? options = null) => new(path, options ?? new RecordingOptions(), new FindingLog());
+    public static Recording Open(string path, RecordingOptions? options = null) => Open(path, options ?? new RecordingOptions(), new FindingLog());
 
-    /// <summary>A fresh pass over all measurements in order of their stamps. At equal stamps the IMU comes first, then the cameras.</summary>
-    public IEnumerable<Measurement> Read() => Merge([.. Streams.Select(Within)]);
-
-    internal static IEnumerable<Measurement> Merge(IReadOnlyList<IEnumerable<Measurement>> streams)
+    /// <summary>The rig that a folder's <c>sensor.yaml</c> files state. It needs no data, so it serves a recording that is under way.</summary>
+    /// <exception cref="InputException">There is no IMU's folder, or a file is malformed.</exception>
+    public static Rig ReadRig(string folder)
     {
-        var open = new List<IEnumerator<Measurement>>();
-        try
-        {
-            open.AddRange(streams.Select(stream => stream.GetEnumerator()));
-            List<IEnumerator<Measurement>> live = open.FindAll(stream => stream.MoveNext());
-            while (live.Count > 0)
-            {
-                int first = 0;
-                for (int i = 1; i < live.Count; i++)
-                {
-                    first = live[i].Current.TimeNs < live[first].Current.TimeNs ? i : first;
-                }
-
-                yield return live[first].Current;
-                if (!live[first].MoveNext())
-                {
-                    live.RemoveAt(first);
-                }
-            }
-        }
-        finally
-        {
-            open.ForEach(stream => stream.Dispose());
-        }
+        var log = new FindingLog();
+        return SourceCatalogue.InOrder(FolderSources.Find(folder, log)).Select(entry => entry.Settings(new Settings())).ToList() is [{ Kind: SensorKind.Imu }, ..] sensors
+            ? RigBuilder.Build(sensors, log)
+            : throw new InputException(folder, null, "There is no IMU here.", "A recording has a folder imu0.");
     }
 
+    /// <summary>A fresh pass over all measurements in order of their stamps. At equal stamps the IMU comes first, then the cameras.</summary>
+    public IEnumerable<Measurement> Read() => Merging.ByTime([.. Streams.Select(Within)]).Select(next => next.Reading.Measurement);
+
+    internal static Recording Open(string path, RecordingOptions options, FindingLog log) =>
+        SourceCatalogue.Open([path], options, log) is [{ Kind: SensorKind.Imu }, ..] sources
+            ? new Recording(sources, options, log) { TruthPath = Directory.Exists(path) ? FolderSources.FindTruth(path) : null }
+            : throw new InputException(path, null, "There is no IMU here.", Directory.Exists(path)
+                ? "A recording is a folder with imu0/data.csv, directly or under mav0."
+                : "Join this file to an IMU's log with 'midpoint convert IMU_LOG THIS_FILE --out DIR'.");
+
     /// <summary>One sensor's measurements from <see cref="StartNs"/> to <see cref="EndNs"/>.</summary>
-    internal IEnumerable<Measurement> Within(SensorStream stream)
+    internal IEnumerable<Reading> Within(SensorStream stream)
     {
         long offsetNs = Nanoseconds.FromSeconds(stream.Source.Kind switch
         {
@@ -100,8 +86,7 @@ public sealed class Recording
             SensorKind.Camera => Rig.Cameras[stream.Index].TimeOffset,
             _ => Rig.Aids[stream.Index].TimeOffset,
         });
-        return stream.Read().Select(reading => reading.Measurement)
-            .SkipWhile(measurement => measurement.TimeNs + offsetNs < StartNs).TakeWhile(measurement => measurement.TimeNs + offsetNs <= EndNs);
+        return stream.Read().SkipWhile(reading => reading.TimeNs + offsetNs < StartNs).TakeWhile(reading => reading.TimeNs + offsetNs <= EndNs);
     }
 
     private static (long StartNs, long EndNs) Window(long firstNs, long lastNs, RecordingOptions options)
@@ -119,16 +104,5 @@ public sealed class Recording
 
         long startNs = firstNs + Nanoseconds.FromSeconds(options.Start);
         return (startNs, options.Duration < length - options.Start ? startNs + Nanoseconds.FromSeconds(options.Duration.Value) : lastNs);
-    }
-
-    private static void ConvertPerSampleNoise(SensorSettings imu, double period)
-    {
-        foreach (string key in NoisePresets.Keys)
-        {
-            if (imu.Find(key) is { } setting && setting.Text.EndsWith(VinsDialect.PerSample, StringComparison.Ordinal))
-            {
-                imu.Set(key, setting.With(VinsDialect.Density(key, setting.With(setting.Text[..^VinsDialect.PerSample.Length]).Number(), period)));
-            }
-        }
     }
 }

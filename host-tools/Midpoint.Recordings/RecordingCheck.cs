@@ -48,7 +48,7 @@ public sealed class RecordingCheck
         List<Finding> refusals = [];
         try
         {
-            new RecordingCheck(new Recording(path, options, log)).ReadAll();
+            new RecordingCheck(Recording.Open(path, options, log)).ReadAll();
         }
         catch (InputException error)
         {
@@ -76,6 +76,9 @@ public sealed class RecordingCheck
         _checks.ForEach(check => check.Finish());
         ThrowOnError();
     }
+
+    /// <summary>The findings after the checks of <see cref="Begin"/>, errors included.</summary>
+    internal static IReadOnlyList<Finding> Survey(Recording recording) => new RecordingCheck(recording)._recording.Findings;
 
     private TurnCheck Watch(string name, in Pose mounting, double timeOffset)
     {

@@ -1,4 +1,5 @@
 using Midpoint.Recordings.Configuration;
+using Midpoint.Recordings.Sources;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings;
@@ -55,6 +56,33 @@ public sealed class Settings
             throw setting.Error($"There is no section {Wording.Quote(section)}.",
                 Wording.Suggest(section, [.. _bound.Order(), .. Enum.GetValues<SensorKind>().Select(kind => $"{kind.Stem()}0")]));
         }
+    }
+
+    /// <summary>A rig from these settings alone, for sensors that are live.</summary>
+    /// <param name="imu">What the board says of its IMU. The keys of <c>imu0</c> override it.</param>
+    /// <param name="sensors">The other sensors' names, such as <c>cam0</c> and <c>gnss0</c>.</param>
+    /// <param name="report">Is told of what had to be assumed.</param>
+    /// <exception cref="InputException">A camera has no calibration, or a value is wrong.</exception>
+    public Rig ToRig(ImuCalibration imu, IEnumerable<string> sensors, Action<Finding>? report = null)
+    {
+        var own = new SensorSettings("imu0", SensorKind.Imu);
+        own.State(imu, "the board");
+        StatedByData.ConvertPerSampleNoise(ApplyTo(own), 1 / (imu.RateHz ?? 200));
+        var log = new FindingLog();
+        Rig rig = RigBuilder.Build([own, .. sensors.Select(name =>
+            ApplyTo(new SensorSettings(name, SensorKinds.Of(name) ?? throw new ArgumentException($"{name} is no sensor's name.", nameof(sensors)))))], log);
+        log.Findings.ToList().ForEach(finding => report?.Invoke(finding));
+        return rig;
+    }
+
+    internal SensorSettings ApplyTo(SensorSettings sensor)
+    {
+        foreach (var (key, setting) in Section(sensor.Name))
+        {
+            sensor.Set(key, setting);
+        }
+
+        return sensor;
     }
 
     /// <summary>The sensors that the settings speak of.</summary>

@@ -1,4 +1,6 @@
 using System.Globalization;
+using Midpoint.Geometry;
+using Midpoint.Recordings.Configuration;
 
 namespace Midpoint.Recordings;
 
@@ -13,6 +15,10 @@ internal static class Wording
 
     /// <summary>A stamp or duration in seconds, exact to the nanosecond.</summary>
     public static string Seconds(long timeNs) => (timeNs / 1e9m).ToString("0.#########", CultureInfo.InvariantCulture);
+
+    /// <summary>The option that gives a sensor this mounting.</summary>
+    public static string MountingSetting(string sensor, in Pose imuFromSensor) =>
+        $"--set {sensor}.T_imu_sensor={string.Join(',', RigBuilder.Numbers(imuFromSensor).Take(12).Select(value => Math.Round(value, 4) + 0))}";
 
     /// <summary>The candidate that is a likely reading of a mistyped word, if any.</summary>
     public static string? Nearest(string word, IEnumerable<string> candidates) => word.Length > 100 ? null : candidates

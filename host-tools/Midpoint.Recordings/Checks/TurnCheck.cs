@@ -1,5 +1,4 @@
 using Midpoint.Geometry;
-using Midpoint.Recordings.Configuration;
 using Midpoint.Recordings.Tables;
 using Midpoint.Sensors;
 using Midpoint.Vision;
@@ -108,12 +107,11 @@ internal sealed class TurnCheck(string name, (Pose Mounting, double TimeOffset) 
         }
 
         double degrees = (Mounting.Inverse() * free.BodyFromCamera).Angle / Units.Degree;
-        IEnumerable<string> matrix = RigBuilder.Numbers(stated.Mounting with { Rotation = free.BodyFromCamera }).Take(12).Select(value => $"{value:0.####}");
         return free.Scale < 0
             ? Report("axes-mirrored", Severity.Error, Imu, $"{Evidence(free)} in a mirror, and no rotation fits. "
                 + $"Negate the IMU's reversed axis, as in --set {Imu}.axes=x,-y,z, and check the mounting of {name}.")
             : degrees > 10 && Report("extrinsic-wrong", Severity.Warning, name, $"{Evidence(free)} with a mounting {degrees:F0} degrees from the stated one. "
-                + $"Use --set {name}.T_imu_sensor={string.Join(',', matrix)}");
+                + $"Use {Wording.MountingSetting(name, stated.Mounting with { Rotation = free.BodyFromCamera })}");
     }
 
     /// <summary>The turns show the gyroscope's signs; gravity shows whether the accelerometer shares them.</summary>

@@ -38,6 +38,9 @@ internal static class SensorKinds
 
     public static string Stem(this SensorKind kind) => Stems[(int)kind];
 
+    public static string FreeName(this SensorKind kind, IEnumerable<string> taken) =>
+        Enumerable.Range(0, int.MaxValue).Select(number => $"{kind.Stem()}{number}").First(name => !taken.Contains(name));
+
     public static string[] Keys(this SensorKind kind) => kind switch
     {
         SensorKind.Imu => Imu,

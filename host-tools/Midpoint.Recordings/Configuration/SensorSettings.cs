@@ -47,6 +47,18 @@ internal sealed class SensorSettings(string name, SensorKind kind)
         }
     }
 
+    /// <summary>States what a board reports of its IMU, where nothing else is stated.</summary>
+    public void State(ImuCalibration imu, string origin)
+    {
+        var (gyroscopeNoise, gyroscopeWalk, accelerometerNoise, accelerometerWalk) = imu.Noise;
+        string[] keys = [.. NoisePresets.Keys, "rate_hz", "gyroscope_range", "accelerometer_range"];
+        double?[] values = [gyroscopeNoise, gyroscopeWalk, accelerometerNoise, accelerometerWalk, imu.RateHz, imu.GyroscopeRange, imu.AccelerometerRange];
+        foreach (var (key, value) in keys.Zip(values).Skip(Find("preset") is null ? 0 : NoisePresets.Keys.Length).Where(entry => entry.Second > 0))
+        {
+            _values.TryAdd(key, new Setting(key, [], origin, null).With(value!.Value));
+        }
+    }
+
     public double? Positive(string key, Dimension dimension = Dimension.None) => Find(key) is not { } setting ? null
         : setting.Number(dimension) is > 1e-15 and var value ? value
         : throw setting.Error("The value is not above zero.", "Give a positive number, or leave the key out.");

@@ -39,6 +39,10 @@ internal sealed record Setting(string Key, string[] Values, string? File, long? 
     /// <summary>The same place with other values, for a setting that is derived from this one.</summary>
     public Setting With(params double[] numbers) => this with { Values = [.. numbers.Select(number => $"{number:R}")] };
 
+    /// <summary>This 3x3 rotation and a translation as one 3x4 matrix.</summary>
+    public Setting WithTranslation(double[] translation) =>
+        With([.. Numbers(9, 9).Chunk(3).SelectMany((row, i) => row.Append(translation[i]))]);
+
     public Setting With(string text) => this with { Values = [text] };
 
     private double ParseNumber(string text, Dimension dimension) => Units.TryParse(text, dimension, out double value) && Math.Abs(value) < 1e15

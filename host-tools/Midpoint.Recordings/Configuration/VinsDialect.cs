@@ -51,8 +51,7 @@ internal static class VinsDialect
 
         if (mounted && file.TryGetValue("extrinsicRotation", out Setting? rotation))
         {
-            double[] r = rotation.Numbers(9, 9), t = file.GetValueOrDefault("extrinsicTranslation")?.Numbers(3, 3) ?? [0, 0, 0];
-            result["cam0.T_imu_sensor"] = rotation.With([.. r[..3], t[0], .. r[3..6], t[1], .. r[6..], t[2]]);
+            result["cam0.T_imu_sensor"] = rotation.WithTranslation(file.GetValueOrDefault("extrinsicTranslation")?.Numbers(3, 3) ?? [0, 0, 0]);
         }
 
         return result;

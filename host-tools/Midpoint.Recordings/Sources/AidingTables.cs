@@ -5,27 +5,16 @@ using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Sources;
 
-/// <summary>Reads tables of satellite fixes, positions, poses and wheel speeds.</summary>
+/// <summary>Reads tables of positions, poses and wheel speeds.</summary>
 internal static class AidingTables
 {
     private static readonly Column[] Position =
         Column.Axes(Dimension.Length, "x y z", null, "", "p", "t", "pos", "position", "prsr", "poseposition", "poseposeposition");
 
-    private static readonly Column[] Quaternion =
+    public static Column[] Quaternion { get; } =
         Column.Axes(Dimension.None, "w x y z", null, "q", "qrs", "quat", "quaternion", "orientation", "poseorientation", "poseposeorientation");
 
-    private static readonly Column[] Gnss =
-    [
-        new(Dimension.Angle, ["latitude", "lat"]) { DefaultFactor = Units.Degree },
-        new(Dimension.Angle, ["longitude", "lon", "long", "lng"]) { DefaultFactor = Units.Degree },
-        new(Dimension.Length, ["altitude", "alt", "height", "h", "elevation", "ele"]),
-        .. Compass(Dimension.Length, "sigma", "sd", "std"),
-        .. Compass(Dimension.Speed, "velocity", "v", "vel"),
-        new(Dimension.Length, ["sigmahorizontal", "sigmah", "hacc", "eph", "horizontalaccuracy"]) { IsOptional = true },
-        new(Dimension.Length, ["sigmavertical", "sigmav", "vacc", "epv", "verticalaccuracy"]) { IsOptional = true },
-    ];
-
-    private static readonly Column[] Wheels =
+    public static Column[] Wheels { get; } =
         [.. Column.Axes(Dimension.Speed, "left right", "speed_unit", "", "v", "speed", "wheel", "velocity", "wheelspeed", "rear")];
 
     private static readonly Column[] Ticks = Column.Axes(Dimension.None, "left right", null, "", "ticks", "counts", "count", "encoder", "wheel");
@@ -34,8 +23,6 @@ internal static class AidingTables
     {
         switch (settings.Kind)
         {
-            case SensorKind.Gnss:
-                return Rows(new SensorTable(path, Gnss, settings, 8e-3, log), Fix, "the latitude or longitude is out of range, or both are zero");
             case SensorKind.Position:
                 return Rows(new SensorTable(path, Position, settings, 3e-3, log), (row, sensor) => new PositionMeasurement(row.TimeNs, sensor, Vector3D.Read(row.Values)));
             case SensorKind.Wheel when settings.Positive("metres_per_tick", Dimension.Length) is double step:
@@ -69,6 +56,7 @@ internal static class AidingTables
         {
             // KITTI's form: the upper three rows of each matrix.
             Column[] cells = [.. Enumerable.Range(0, 12).Select(i => new Column(Dimension.None, [$"m{i / 4}{i % 4}"]))];
+            StateKittiRate(path, layout, settings, log);
             return Rows(new SensorTable(path, cells, settings, 2e-3, log, layout), (row, sensor) =>
                 Matrix3D.Read(row.Values, 4) is var matrix && (matrix * matrix.Transposed() - Matrix3D.Identity).Norm < 0.05 && matrix.Determinant > 0
                     ? PoseOf(settings.Kind, row.TimeNs, sensor, new Pose(Rotation.FromMatrix(matrix), new(row.Values[3], row.Values[7], row.Values[11])))
@@ -85,22 +73,18 @@ internal static class AidingTables
                 : null, "the quaternion is not of unit length");
     }
 
-    private static GnssMeasurement? Fix(SensorTable.Cursor row, int sensor)
+    private static void StateKittiRate(string path, TableLayout layout, SensorSettings settings, FindingLog log)
     {
-        double[] values = row.Values;
-        Vector3D sigma = Vector3D.Read(values.AsSpan(3)), velocity = Vector3D.Read(values.AsSpan(6));
-        sigma = sigma.IsFinite ? sigma : new Vector3D(values[9], values[9], double.IsNaN(values[10]) ? 2 * values[9] : values[10]);
-        return FixAt(row.TimeNs, sensor, Math.Round(values[0] / Units.Degree, 12), Math.Round(values[1] / Units.Degree, 12), values[2]) is { } fix
-            ? fix with { Sigma = sigma is { X: > 0, Y: > 0, Z: > 0 } ? sigma : null, Velocity = velocity.IsFinite ? velocity : null }
-            : null;
+        if (layout.Width == 12 && settings.Find("rate_hz") is null)
+        {
+            settings.Set("rate_hz", new Setting("rate_hz", ["10"], path, null));
+            log.Add("stamps-assumed", Severity.Warning, path, "KITTI's poses have no stamps, so they are taken at its 10 Hz, from 0 s. Change that with "
+                + $"--set {settings.Name}.rate_hz=HZ and --set {settings.Name}.clock_shift=S, or put the stamps in a first column.");
+        }
     }
 
-    private static IEnumerable<Column> Compass(Dimension dimension, params string[] stems) =>
-        Column.Axes(dimension, "east north up", null, stems).Zip(
-            Column.Axes(dimension, "e n u", null, stems),
-            (whole, initial) => whole with { Aliases = [.. whole.Aliases, .. initial.Aliases], IsOptional = true });
-
-    private static Func<int, IEnumerable<Reading>> Rows(SensorTable table, Func<SensorTable.Cursor, int, Measurement?> convert, string refusal = "")
+    /// <summary>Reads each row as a measurement. One for which <paramref name="convert"/> gives null is bad, for the reason given.</summary>
+    public static Func<int, IEnumerable<Reading>> Rows(SensorTable table, Func<SensorTable.Cursor, int, Measurement?> convert, string refusal = "")
     {
         return Read;
 

@@ -1,4 +1,3 @@
-using Midpoint.Geometry.Inertial;
 using Midpoint.Link;
 using Midpoint.Recordings.Configuration;
 using Midpoint.Sensors;
@@ -21,13 +20,9 @@ internal static class CaptureSource
                 + "deltas, so those settings are not applied. Give the calibration to the board with 'midpoint record --calibration FILE'.");
         }
 
-        if (settings.Find("preset") is null && NoisePresets.Keys.All(key => settings.Find(key) is null)
-            && CaptureReader.ReadImu(path) is { Noise: ImuNoise(var first, var second, var third, var fourth) })
+        if (CaptureReader.ReadImu(path) is { } reported)
         {
-            foreach (var (key, value) in NoisePresets.Keys.Zip([first, second, third, fourth]))
-            {
-                settings.Set(key, new Setting(key, [], path, null).With(value));
-            }
+            settings.State(reported, path);
         }
 
         return new SensorSource(settings, path, _ => CaptureReader

@@ -11,7 +11,7 @@ internal static class ImuTable
 {
     private const double ShortestStep = 1.2e-4;
 
-    private static readonly Column[] Columns =
+    public static Column[] Columns { get; } =
     [
         .. Column.Axes(Dimension.AngularRate, "x y z", "gyroscope_unit",
             "g", "w", "wrss", "gyr", "gyro", "gyroscope", "gy", "omega", "angularvelocity", "angvel", "angularrate", "rotationrate"),

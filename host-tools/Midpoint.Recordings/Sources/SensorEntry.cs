@@ -8,4 +8,12 @@ internal sealed record SensorEntry(string Name, SensorKind Kind, Func<SensorSett
 {
     /// <summary>Adds the settings that the input itself states.</summary>
     public Action<SensorSettings>? Describe { get; init; }
+
+    /// <summary>The input's own settings, overridden by the user's.</summary>
+    public SensorSettings Settings(Settings user)
+    {
+        var settings = new SensorSettings(Name, Kind);
+        Describe?.Invoke(settings);
+        return user.ApplyTo(settings);
+    }
 }

@@ -21,6 +21,9 @@ internal sealed class SensorStream(SensorSource source, int index, FindingLog lo
     /// <summary>What <c>clock_shift</c> adds to every stamp.</summary>
     public long ShiftNs => _shiftNs;
 
+    public static IReadOnlyList<SensorStream> For(IReadOnlyList<SensorSource> sources, FindingLog log) => [.. sources.Select((source, i) =>
+        new SensorStream(source, sources.Take(i).Count(other => other.Kind == source.Kind || other.Kind > SensorKind.Camera), log))];
+
     public IEnumerable<Reading> Read()
     {
         IEnumerable<Reading> readings = source.Read(index);

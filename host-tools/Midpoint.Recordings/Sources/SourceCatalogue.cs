@@ -1,4 +1,6 @@
+using Midpoint.Recordings.Bags;
 using Midpoint.Recordings.Configuration;
+using Midpoint.Recordings.Foreign;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Sources;
@@ -7,9 +9,15 @@ namespace Midpoint.Recordings.Sources;
 internal static class SourceCatalogue
 {
     /// <summary>The IMU, if there is one, then the cameras, then the aids.</summary>
-    public static List<SensorSource> Open(string path, RecordingOptions options, FindingLog log)
+    public static List<SensorSource> Open(IReadOnlyList<string> inputs, RecordingOptions options, FindingLog log)
     {
-        List<SensorEntry> entries = [.. Find(path, options, log)];
+        string path = string.Join(" or ", inputs);
+        List<SensorEntry> entries = [];
+        foreach (SensorEntry entry in inputs.SelectMany(input => Find(input, options, log)))
+        {
+            entries.Add(entry with { Name = entries.Exists(other => other.Name == entry.Name) ? entry.Kind.FreeName(entries.Select(other => other.Name)) : entry.Name });
+        }
+
         foreach (var (name, kind) in options.Settings.Sensors().Where(sensor => !entries.Exists(entry => entry.Name == sensor.Name)).ToList())
         {
             var stated = options.Settings.Section(name).ToList();
@@ -30,8 +38,7 @@ internal static class SourceCatalogue
         }
 
         var sources = new List<SensorSource>();
-        foreach (SensorEntry entry in entries.Where(entry => !options.Ignore.Any(name => Same(entry.Name, name)))
-            .OrderBy(entry => entry.Kind).ThenBy(entry => entry.Name.Length).ThenBy(entry => entry.Name, StringComparer.Ordinal))
+        foreach (SensorEntry entry in InOrder(entries).Where(entry => !options.Ignore.Any(name => Same(entry.Name, name))))
         {
             if (entry.Kind == SensorKind.Imu && sources.Count > 0)
             {
@@ -39,37 +46,42 @@ internal static class SourceCatalogue
                 continue;
             }
 
-            var settings = new SensorSettings(entry.Name, entry.Kind);
-            entry.Describe?.Invoke(settings);
-            foreach (var (key, setting) in options.Settings.Section(entry.Name))
-            {
-                settings.Set(key, setting);
-            }
-
+            SensorSettings settings = entry.Settings(options.Settings);
             sources.Add(settings.Find("file") is null ? entry.Open(settings) : OpenNamedFile(settings, log));
         }
 
         return sources;
     }
 
+    public static IEnumerable<SensorEntry> InOrder(IEnumerable<SensorEntry> entries) =>
+        entries.OrderBy(entry => entry.Kind).ThenBy(entry => entry.Name.Length).ThenBy(entry => entry.Name, StringComparer.Ordinal);
+
     private static IEnumerable<SensorEntry> Find(string path, RecordingOptions options, FindingLog log)
     {
-        if (Directory.Exists(path))
-        {
-            return FolderSources.Find(path, log);
-        }
-
-        if (!File.Exists(path))
+        if (!Path.Exists(path))
         {
             throw new InputException(path, null, "There is no such folder or file.", "Give a recording's folder, a bag or an IMU log.");
         }
 
+        if (BagSources.Open(path, log) is { } bag)
+        {
+            return bag.Find(options);
+        }
+
+        if (Directory.Exists(path))
+        {
+            return KittiRaw.Open(path, log)?.Find() ?? FolderSources.Find(path, log);
+        }
+
+        // A file that is taken out of a recording's folder brings its sensor.yaml.
         string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        SensorKind? byFolder = char.IsAsciiDigit(folder[^1]) ? SensorKinds.Of(Path.GetFileName(folder)) : null;
+        SensorKind kind = byFolder ?? FileSources.KindOf(path);
         return
         [
-            new SensorEntry("imu0", SensorKind.Imu, settings => FileSources.Open(path, settings, log))
+            new SensorEntry($"{kind.Stem()}0", kind, settings => FileSources.Open(path, settings, log))
             {
-                Describe = SensorKinds.Of(Path.GetFileName(folder)) == SensorKind.Imu ? settings => FolderSources.Describe(folder, settings, log) : null,
+                Describe = byFolder is null ? null : settings => FolderSources.Describe(folder, settings, log),
             },
         ];
     }

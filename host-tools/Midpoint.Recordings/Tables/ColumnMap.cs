@@ -38,7 +38,7 @@ internal sealed record ColumnMap(int[] Fields, string?[] Units, int Width, long?
         bool timed = layout.Width != required.Length;
         int values = layout.Width - (timed ? 1 : 0);
         int[] fields = [timed ? 0 : -1, -1, .. Enumerable.Range(0, columns.Length - 2).Select(i => i < values ? i + (timed ? 1 : 0) : -1)];
-        bool fits = values == required.Length || (values > required.Length && values <= columns.Length - 2 && (values - required.Length) % 3 == 0);
+        bool fits = values == required.Length || (values > required.Length && values <= Math.Min(columns.Length - 2, required.Length + 6) && (values - required.Length) % 3 == 0);
         if (!fits || named.Fields.Where((field, i) => field >= 0 && field != fields[i]).Any())
         {
             string missing = string.Join(", ", required.Where(i => named.Fields[i] < 0).Select(i => columns[i].Name));

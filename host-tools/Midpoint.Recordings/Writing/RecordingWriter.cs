@@ -1,8 +1,10 @@
 using System.Globalization;
+using System.IO.Compression;
 using Midpoint.Geometry;
+using Midpoint.Recordings.Configuration;
 using Midpoint.Recordings.Evaluation;
 using Midpoint.Sensors;
-using StbImageWriteSharp;
+using Sdcb.SimdCodecs.Png;
 
 namespace Midpoint.Recordings.Writing;
 
@@ -21,26 +23,32 @@ public sealed class RecordingWriter : IDisposable
     /// <summary>Makes each sensor's folder under <c>mav0</c>, with its <c>sensor.yaml</c>.</summary>
     /// <exception cref="InputException">The folder holds a recording already.</exception>
     public RecordingWriter(string folder, Rig rig)
+        : this(RequireEmpty(folder), rig, stated: null)
+    {
+    }
+
+    /// <param name="stated">
+    /// The sensors to describe, where they are not those of the rig. What their settings leave open is not written as known.
+    /// </param>
+    internal RecordingWriter(string folder, Rig rig, IReadOnlyList<SensorSettings>? stated)
     {
         (this.folder, this.rig) = (folder, rig);
-        string sensors = Path.Combine(folder, "mav0");
-        if (Directory.Exists(sensors) && Directory.EnumerateFiles(sensors, "*", SearchOption.AllDirectories).Any())
-        {
-            throw new InputException(folder, null, "It holds a recording already.", "Choose another folder, or delete this one.");
-        }
-
-        File.WriteAllText(Path.Combine(SensorFolder("imu0"), "sensor.yaml"), SensorYaml.Of(rig.Imu));
+        Dictionary<string, string> files = rig.Aids.ToDictionary(aid => aid.Name, SensorYaml.Of);
+        files[stated?[0] is { Kind: SensorKind.Imu } imu ? imu.Name : "imu0"] = SensorYaml.Of(rig.Imu);
         foreach (CameraCalibration camera in rig.Cameras)
         {
-            string? mask = camera.Mask is null ? null : WriteImage(camera.Mask, SensorFolder(camera.Name), "mask");
-            File.WriteAllText(Path.Combine(SensorFolder(camera.Name), "sensor.yaml"), SensorYaml.Of(camera, mask));
+            files[camera.Name] = SensorYaml.Of(camera, camera.Mask is null ? null : WriteImage(camera.Mask, SensorFolder(camera.Name), "mask"));
         }
 
-        foreach (AidingCalibration aid in rig.Aids)
+        foreach (var (name, text) in stated?.ToDictionary(sensor => sensor.Name, sensor => SensorYaml.AsFarAsStated(files.GetValueOrDefault(sensor.Name), sensor)) ?? files)
         {
-            File.WriteAllText(Path.Combine(SensorFolder(aid.Name), "sensor.yaml"), SensorYaml.Of(aid));
+            File.WriteAllText(Path.Combine(SensorFolder(name), "sensor.yaml"), text);
         }
     }
+
+    /// <summary>A writer for the other sensors of a folder in which a board's capture has begun. It restates the IMU's calibration.</summary>
+    public static RecordingWriter BesideCapture(string folder, Rig rig) =>
+        Directory.GetDirectories(Path.Combine(folder, "mav0")).Length > 1 ? new(folder, rig) : new(folder, rig, stated: null);
 
     /// <summary>Writes <c>groundtruth.tum</c>: the true poses of the IMU.</summary>
     public void WriteTruth(IEnumerable<TimedPose> poses)
@@ -54,39 +62,13 @@ public sealed class RecordingWriter : IDisposable
     }
 
     /// <summary>Appends a measurement to its sensor's table. A board's deltas are not rows of a table, and are refused.</summary>
-    public void Write(Measurement measurement)
+    public void Write(Measurement measurement) => Write(measurement switch
     {
-        switch (measurement)
-        {
-            case ImuMeasurement { Sample: var sample }:
-                Row(Table("imu0", ImuColumns), $"{sample.TimeNs},{Cells(sample.Gyroscope)},{Cells(sample.Accelerometer)}");
-                break;
-            case ImageMeasurement image:
-                string camera = rig.Cameras[image.Camera].Name;
-                string name = WriteImage(image.Content, SensorFolder(Path.Combine(camera, "data")), Invariant($"{image.TimeNs}"));
-                Row(Table(camera, "filename"), $"{image.TimeNs},{name}");
-                break;
-            case TrackMeasurement tracks:
-                StreamWriter table = Table(rig.Cameras[tracks.Camera].Name, "id,u [px],v [px]", "tracks.csv");
-                if (tracks.Points.IsEmpty)
-                {
-                    Row(table, $"{tracks.TimeNs},,,");
-                }
-
-                foreach (TrackPoint point in tracks.Points.Span)
-                {
-                    Row(table, $"{tracks.TimeNs},{point.Id},{point.U:F3},{point.V:F3}");
-                }
-
-                break;
-            case AidingMeasurement aiding:
-                var (columns, cells) = Describe(aiding);
-                Row(Table(rig.Aids[aiding.Sensor].Name, columns), $"{aiding.TimeNs},{cells}");
-                break;
-            default:
-                throw new ArgumentException($"A {measurement.GetType().Name} cannot be written as a row.", nameof(measurement));
-        }
-    }
+        ImageMeasurement image => rig.Cameras[image.Camera].Name,
+        TrackMeasurement tracks => rig.Cameras[tracks.Camera].Name,
+        AidingMeasurement aiding => rig.Aids[aiding.Sensor].Name,
+        _ => "imu0",
+    }, measurement);
 
     /// <summary>Hands all that was written to the operating system, so that it survives the end of this process.</summary>
     public void Flush()
@@ -106,6 +88,46 @@ public sealed class RecordingWriter : IDisposable
         }
 
         tables.Clear();
+    }
+
+    /// <summary>Returns the folder, unless it holds a recording.</summary>
+    internal static string RequireEmpty(string folder) =>
+        Directory.Exists(Path.Combine(folder, "imu0"))
+        || (Path.Combine(folder, "mav0") is var sensors && Directory.Exists(sensors) && Directory.EnumerateFiles(sensors, "*", SearchOption.AllDirectories).Any())
+            ? throw new InputException(folder, null, "It holds a recording already.", "Choose another folder, or delete this one.")
+            : folder;
+
+    internal void Write(string sensor, Measurement measurement)
+    {
+        switch (measurement)
+        {
+            case ImuMeasurement { Sample: var sample }:
+                Row(Table(sensor, ImuColumns), $"{sample.TimeNs},{Cells(sample.Gyroscope)},{Cells(sample.Accelerometer)}");
+                break;
+            case ImageMeasurement image:
+                string name = WriteImage(image.Content, SensorFolder(Path.Combine(sensor, "data")), Invariant($"{image.TimeNs}"));
+                Row(Table(sensor, "filename"), $"{image.TimeNs},{name}");
+                break;
+            case TrackMeasurement tracks:
+                StreamWriter table = Table(sensor, "id,u [px],v [px]", "tracks.csv");
+                if (tracks.Points.IsEmpty)
+                {
+                    Row(table, $"{tracks.TimeNs},,,");
+                }
+
+                foreach (TrackPoint point in tracks.Points.Span)
+                {
+                    Row(table, $"{tracks.TimeNs},{point.Id},{point.U:F3},{point.V:F3}");
+                }
+
+                break;
+            case AidingMeasurement aiding:
+                var (columns, cells) = Describe(aiding);
+                Row(Table(sensor, columns), $"{aiding.TimeNs},{cells}");
+                break;
+            default:
+                throw new ArgumentException($"A {measurement.GetType().Name} cannot be written as a row.", nameof(measurement));
+        }
     }
 
     private static string Invariant(FormattableString text) => text.ToString(CultureInfo.InvariantCulture);
@@ -135,8 +157,8 @@ public sealed class RecordingWriter : IDisposable
     {
         if (content is GrayImage gray)
         {
-            using FileStream file = File.Create(Path.Combine(imageFolder, stem + ".png"));
-            new ImageWriter().WritePng(gray.Pixels.ToArray(), gray.Width, gray.Height, ColorComponents.Grey, file);
+            byte[] png = PngWriter.EncodeGray8(gray.Pixels.Span, gray.Width, gray.Height, new PngWriteOptions { CompressionLevel = CompressionLevel.Fastest });
+            File.WriteAllBytes(Path.Combine(imageFolder, stem + ".png"), png);
             return stem + ".png";
         }
 

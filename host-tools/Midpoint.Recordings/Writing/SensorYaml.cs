@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using Midpoint.Geometry;
+using Midpoint.Recordings.Configuration;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Writing;
@@ -45,6 +46,21 @@ public static class SensorYaml
         .Number("speed_sigma", aid.SpeedSigma, "m / s")
         .Number("track_width", aid.TrackWidth, "m")
         .ToString();
+
+    /// <summary>A sensor's file without the mounting or noise that was only assumed, so that a later run still says so.</summary>
+    /// <param name="text">Null for a camera without calibration.</param>
+    internal static string AsFarAsStated(string? text, SensorSettings sensor)
+    {
+        if (text is null)
+        {
+            return "sensor_type: camera\n# To fill in: resolution, intrinsics, distortion_model, distortion_coefficients and T_BS.\n";
+        }
+
+        string[] assumed = sensor.Kind == SensorKind.Imu
+            ? [.. NoisePresets.Keys.Where(key => (sensor.Find(key) ?? sensor.Find("preset")) is null)]
+            : (sensor.Find("T_BS") ?? sensor.Find("T_imu_sensor")) is null ? ["T_BS", " "] : [];
+        return string.Join('\n', text.Split('\n').Select(line => assumed.Any(key => line.StartsWith(key, StringComparison.Ordinal)) ? $"# {line}" : line));
+    }
 
     private static StringBuilder Begin(string type, in Pose bodyFromSensor, double? rateHz)
     {

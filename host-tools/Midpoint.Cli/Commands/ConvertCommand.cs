@@ -1,0 +1,42 @@
+using System.CommandLine;
+using Midpoint.Cli.Inputs;
+using Midpoint.Recordings;
+
+namespace Midpoint.Cli.Commands;
+
+internal sealed class ConvertCommand : ICommandDefinition
+{
+    public Command Create(Terminal terminal)
+    {
+        var inputs = new Argument<string[]>("INPUT")
+        {
+            Description = "A ROS 1 bag, MCAP file, KITTI drive, or IMU, GNSS or pose log. Several make one recording.",
+            Arity = ArgumentArity.OneOrMore,
+        };
+        var output = new Option<string>("--out") { Description = "The folder to write.", HelpName = "DIR", Required = true };
+        var command = new Command("convert", "Writes bags and foreign logs as a recording.") { inputs, output };
+        var (input, settings) = (new InputOptions(command), new SettingsOptions(command, forLogs: true));
+        command.SetAction(parsed =>
+        {
+            var started = TimeProvider.System.GetTimestamp();
+            Conversion result = RecordingConverter.Convert(
+                parsed.GetRequiredValue(inputs), parsed.GetRequiredValue(output), input.Read(parsed, settings.ReadAsRunWould(parsed)), seconds =>
+                {
+                    if (TimeProvider.System.GetElapsedTime(started).TotalSeconds > 2)
+                    {
+                        terminal.Error.WriteLine($"{seconds:F0} s written");
+                        started = TimeProvider.System.GetTimestamp();
+                    }
+                });
+            FindingText.Write(terminal.Error, result.Findings);
+            foreach (ConvertedSensor sensor in result.Sensors)
+            {
+                terminal.Output.WriteLine($"{sensor.Name}: {sensor.Count} readings from {sensor.Origin}");
+            }
+
+            terminal.Output.WriteLine($"Wrote {parsed.GetRequiredValue(output)}");
+            return ExitCode.Done;
+        });
+        return command;
+    }
+}
