@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Midpoint.Cli.Fusion;
+using Midpoint.Cli.Inputs;
 using Midpoint.Recordings;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
@@ -8,15 +9,10 @@ namespace Midpoint.Cli.Commands;
 
 internal sealed class RunCommand : ICommandDefinition
 {
-    private readonly Argument<string> path = new("RECORDING") { Description = "A recording's folder, a bag or an IMU log." };
-    private readonly Option<double> start = new("--start") { Description = "Seconds to skip, from the first IMU sample.", HelpName = "S" };
-    private readonly Option<double?> duration = new("--duration") { Description = "Seconds to read.", HelpName = "S" };
-    private readonly Option<string[]> ignore = new("--ignore")
-    {
-        Description = "A sensor to leave out, such as cam1. May be repeated.",
-        HelpName = "SENSOR",
-    };
+    /// <summary>The findings that the estimator may give too, and then with better evidence than the checker's.</summary>
+    private static readonly string[] EstimatorsCodes = ["time-offset", "extrinsic-", "noise-implausible"];
 
+    private readonly Argument<string> path = new("RECORDING") { Description = "A recording's folder, a bag or an IMU log." };
     private readonly Option<bool> viaDevice = new("--via-device")
     {
         Description = "Sends the IMU's samples through a simulated chip, the firmware and the wire.",
@@ -24,36 +20,40 @@ internal sealed class RunCommand : ICommandDefinition
 
     public Command Create(Terminal terminal)
     {
-        var command = new Command("run", "Fuses every sensor that a recording holds.") { path, start, duration, ignore, viaDevice };
-        var fusion = new FusionOptions(command);
-        command.SetAction(parsed => Run(terminal, parsed, fusion.Read(parsed)));
+        var command = new Command("run", "Fuses every sensor that a recording holds.") { path, viaDevice };
+        var input = new InputOptions(command);
+        var fusion = new FusionOptions(command, forLogs: true);
+        command.SetAction(parsed =>
+        {
+            FusionSettings settings = fusion.Read(parsed);
+            settings.Settings.RejectUnbound();
+            return Run(terminal, parsed.GetRequiredValue(path), input.Read(parsed, settings.Settings), parsed.GetValue(viaDevice), settings);
+        });
         return command;
     }
 
-    private int Run(Terminal terminal, ParseResult parsed, FusionSettings settings)
+    private static int Run(Terminal terminal, string path, RecordingOptions options, bool viaDevice, FusionSettings settings)
     {
-        string input = parsed.GetRequiredValue(path);
-        settings.Settings.RejectUnbound();
-        var recording = Recording.Open(input, new RecordingOptions
-        {
-            Start = parsed.GetValue(start),
-            Duration = parsed.GetValue(duration),
-            Ignore = parsed.GetValue(ignore) ?? [],
-            Settings = settings.Settings,
-        });
-
-        string name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(input)));
-        settings = settings with { Inputs = [.. settings.Inputs, input, recording.TruthPath ?? input] };
+        var recording = Recording.Open(path, options);
+        var check = RecordingCheck.Begin(recording);
+        string name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
+        settings = settings with { Inputs = [.. settings.Inputs, path, recording.TruthPath ?? path] };
         using var interruption = new Interruption();
         using var session = new Session(terminal, name, recording.Rig, settings);
-        IEnumerable<Measurement> measurements =
-            parsed.GetValue(viaDevice) ? VirtualBoard.ViaDevice(recording.Read(), recording.Rig.Imu) : recording.Read();
-        Playback.Play(session, measurements, recording.StartNs, recording.EndNs, settings.ViewPort is not null, interruption.Token);
-        foreach (Finding finding in recording.Findings)
+        session.Consuming += check.Add;
+        session.Finishing += () =>
         {
-            session.Findings.Add(finding);
-        }
+            check.Finish();
+            string[] given = [.. session.Findings.ToArray().Select(finding => finding.Code)
+                .Where(code => EstimatorsCodes.Any(start => code.StartsWith(start, StringComparison.Ordinal)))];
+            foreach (Finding finding in recording.Findings.Where(finding => !given.Contains(finding.Code)))
+            {
+                session.Findings.Add(finding);
+            }
+        };
 
+        IEnumerable<Measurement> measurements = viaDevice ? VirtualBoard.ViaDevice(recording.Read(), recording.Rig.Imu) : recording.Read();
+        Playback.Play(session, measurements, recording.StartNs, recording.EndNs, settings.ViewPort is not null, interruption.Token);
         return session.Finish(recording.TruthPath);
     }
 }

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Midpoint.Recordings;
+using Midpoint.Cli.Inputs;
 using Midpoint.Sensors;
 
 namespace Midpoint.Cli.Fusion;
@@ -8,18 +8,7 @@ namespace Midpoint.Cli.Fusion;
 internal sealed class FusionOptions
 {
     private readonly Option<string> output = new("--out") { Description = "The folder for the results.", HelpName = "DIR" };
-    private readonly Option<string[]> files = new("--config")
-    {
-        Description = "Settings, or calibration as Kalibr, VINS or an earlier run wrote it. May be repeated.",
-        HelpName = "FILE",
-    };
-
-    private readonly Option<string[]> assignments = new("--set")
-    {
-        Description = "One setting, such as estimator.keyframes=10. May be repeated.",
-        HelpName = "key=value",
-    };
-
+    private readonly SettingsOptions given;
     private readonly Option<int> threads = new("--threads")
     {
         Description = "Threads for decoding, tracking and solving. The results do not depend on it.",
@@ -33,11 +22,13 @@ internal sealed class FusionOptions
     private readonly Option<int> viewPort = new("--view-port") { Description = "The page's port; any free one by default.", HelpName = "PORT" };
 
     /// <param name="defaultOutput">Without one, <c>--out</c> is required.</param>
-    public FusionOptions(Command command, string? defaultOutput = null)
+    /// <param name="forLogs">Adds the options that a bare IMU log needs.</param>
+    public FusionOptions(Command command, string? defaultOutput = null, bool forLogs = false)
     {
+        given = new SettingsOptions(command, forLogs);
         output.Required = defaultOutput is null;
         output.DefaultValueFactory = defaultOutput is null ? null : _ => defaultOutput;
-        foreach (Option option in new Option[] { output, files, assignments, threads, imuRate, timings, view, viewPort })
+        foreach (Option option in new Option[] { output, threads, imuRate, timings, view, viewPort })
         {
             command.Options.Add(option);
         }
@@ -50,10 +41,9 @@ internal sealed class FusionOptions
             Precompiler.Start();
         }
 
-        string[] inputs = parsed.GetValue(files) ?? [];
-        return new(parsed.GetRequiredValue(output), Settings.Load(inputs, parsed.GetValue(assignments)), InRange(parsed, threads, 1, 64))
+        return new(parsed.GetRequiredValue(output), given.Read(parsed), InRange(parsed, threads, 1, 64))
         {
-            Inputs = inputs,
+            Inputs = given.Files(parsed),
             AtImuRate = parsed.GetValue(imuRate),
             ReportsTimings = parsed.GetValue(timings),
             ViewPort = parsed.GetValue(view) || parsed.GetValue(viewPort) != 0 ? InRange(parsed, viewPort, 0, 65535) : null,

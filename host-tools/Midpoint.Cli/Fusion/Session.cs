@@ -53,6 +53,12 @@ internal sealed class Session : IDisposable
         Precompiler.Finish();
     }
 
+    /// <summary>A measurement is about to reach the estimator, with tracks in place of images.</summary>
+    public event Action<Measurement>? Consuming;
+
+    /// <summary>All measurements have been processed: the last moment to add findings.</summary>
+    public event Action? Finishing;
+
     public Estimator Estimator { get; }
 
     public MeasurementPipeline Pipeline { get; }
@@ -75,10 +81,13 @@ internal sealed class Session : IDisposable
     {
         Pipeline.Finish();
         Estimator.Finish();
+        Finishing?.Invoke();
         files.Dispose();
         Progress.Clear();
+        bool isImuAlone = Estimator.Calibration is { Cameras: [], Aids: [] };
         string? failure = tally.Poses == 0 ? Estimator.Waiting ?? "No pose was estimated."
-            : tally.Poses == tally[Health.Lost] ? "The estimator was lost throughout." : null;
+            : isImuAlone || tally[Health.Tracking] + tally[Health.Initialising] > 0 ? null
+            : "No sensor but the IMU ever held the pose. The report shows the tracks and residuals.";
         View.Score = truthPath is null || failure is not null ? null : Score(truthPath);
         feed.Finish(failure);
         if (failure is null)
@@ -131,6 +140,7 @@ internal sealed class Session : IDisposable
 
     private void Consume(Measurement measurement)
     {
+        Consuming?.Invoke(measurement);
         clock.Add(measurement);
         feed.Add(measurement);
     }

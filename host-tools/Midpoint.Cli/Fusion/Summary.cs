@@ -1,3 +1,4 @@
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using Midpoint.Cli.Output;
 using Midpoint.Estimation;
@@ -17,7 +18,9 @@ internal sealed record Summary(
 
     public void Write(Stream stream)
     {
-        using (var json = new Utf8JsonWriter(stream, new JsonWriterOptions { Indented = true, NewLine = "\n" }))
+        // The file is for people too, and is never put in a page.
+        var readable = new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        using (var json = new Utf8JsonWriter(stream, readable))
         {
             json.WriteStartObject();
             json.WriteNumber("format_version", FormatVersion);
@@ -25,6 +28,14 @@ internal sealed record Summary(
             WriteTotals(json);
             WriteTimings(json);
             WriteCalibration(json);
+            json.WriteObjects("aiding", Estimator.Aiding, aid =>
+            {
+                json.WriteString("sensor", aid.Calibration.Name);
+                json.WriteNumber("accepted", aid.Accepted);
+                json.WriteNumber("rejected", aid.Rejected);
+                json.WriteRounded("noise_scale", aid.NoiseScale);
+                json.WriteRounded("scale", aid.Scale ?? double.NaN);
+            });
             WriteMore?.Invoke(json);
             json.WriteFindings("warnings", Findings);
             json.WriteEndObject();

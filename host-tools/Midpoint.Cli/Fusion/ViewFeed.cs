@@ -34,6 +34,10 @@ internal sealed class ViewFeed
             view.SetPose(estimate);
             view.History.Add(estimate, estimator.LastSolve);
         };
+        Action<long, double, double>[] plotResiduals = [.. estimator.Calibration.Aids.Select(aid =>
+            view.History.AddTrace($"Residuals of {aid.Name} (σ)", ["accepted", "rejected"], isScattered: true))];
+        estimator.AidingJudged += residual => plotResiduals[residual.Sensor](
+            residual.TimeNs, residual.IsAccepted ? residual.NormalisedError : double.NaN, residual.IsAccepted ? double.NaN : residual.NormalisedError);
         if (showsTimings)
         {
             Action<long, double, double> plot = view.History.AddTrace("Time for a frame (ms)", ["back end", "front end"]);
@@ -74,6 +78,11 @@ internal sealed class ViewFeed
         if (estimator.Calibration.Cameras is [var first, ..])
         {
             view.SetFigure("Camera's time offset", $"{first.TimeOffset * 1e3:F1} ms");
+        }
+
+        foreach (AidingStatus aid in estimator.Aiding)
+        {
+            view.SetFigure($"Rejected of {aid.Calibration.Name}", $"{aid.Rejected} of {aid.Accepted + aid.Rejected}");
         }
 
         if (showsTimings)

@@ -1,5 +1,6 @@
 using Midpoint.Estimation;
 using Midpoint.Recordings.Evaluation;
+using Midpoint.Sensors;
 
 namespace Midpoint.Cli.Output;
 
@@ -13,9 +14,17 @@ internal sealed class EstimateFiles : IDisposable
     public EstimateFiles(OutputFolder folder, Estimator estimator, bool atImuRate)
     {
         this.folder = folder;
-        var states = new StatesFile(folder[OutputFolder.States]);
-        files.Add(states);
-        estimator.Estimated += estimate => states.Write(estimate);
+        var states = new StatesFile(folder[OutputFolder.States], estimator.Calibration.Aids.Any(aid => aid.Kind == AidingKind.Gnss));
+        var track = new TrackFile(folder[OutputFolder.Track]);
+        files.AddRange(states, track);
+        estimator.Estimated += estimate => states.Write(estimate, estimator.ToGeodetic(estimate.WorldFromBody.Position));
+        estimator.Smoothed += estimate =>
+        {
+            if (estimator.ToGeodetic(estimate.WorldFromBody.Position) is { } place)
+            {
+                track.Write(estimate.TimeNs, place);
+            }
+        };
         estimator.Estimated += OpenTrajectory(OutputFolder.Trajectory);
         estimator.Smoothed += OpenTrajectory(OutputFolder.Smoothed);
         if (atImuRate)

@@ -6,7 +6,8 @@ using Midpoint.Geometry;
 namespace Midpoint.Cli.Output;
 
 /// <summary>A text file that reaches the disk in whole lines only, so that a run that is killed leaves it readable.</summary>
-internal sealed class LineFile(string path) : IDisposable
+/// <param name="ending">ASCII text that closes the file after every write, and that the next write replaces.</param>
+internal sealed class LineFile(string path, string ending = "") : IDisposable
 {
     private const long FlushPeriodNs = Nanoseconds.PerSecond / 2;
 
@@ -55,7 +56,8 @@ internal sealed class LineFile(string path) : IDisposable
     {
         if (pending.WrittenCount > 0)
         {
-            stream.Write(pending.WrittenSpan);
+            stream.Write(Append(ending).pending.WrittenSpan);
+            stream.Position -= ending.Length;
             pending.ResetWrittenCount();
         }
     }

@@ -1,5 +1,6 @@
 using Midpoint.Estimation;
 using Midpoint.Geometry;
+using Midpoint.Sensors;
 
 namespace Midpoint.Cli.Output;
 
@@ -9,10 +10,12 @@ internal sealed class StatesFile : IDisposable
     private static readonly string[] PoseAxes = ["px", "py", "pz", "rx", "ry", "rz"];
 
     private readonly LineFile file;
+    private readonly bool isOnEarth;
 
-    public StatesFile(string path)
+    /// <param name="isOnEarth">Adds the columns for latitude, longitude and altitude.</param>
+    public StatesFile(string path, bool isOnEarth)
     {
-        file = new LineFile(path);
+        (file, this.isOnEarth) = (new LineFile(path), isOnEarth);
         file.Append("t,px,py,pz,qx,qy,qz,qw,vx,vy,vz,bax,bay,baz,bgx,bgy,bgz");
         for (int row = 0; row < PoseAxes.Length; row++)
         {
@@ -22,10 +25,10 @@ internal sealed class StatesFile : IDisposable
             }
         }
 
-        file.Append(",health\n");
+        file.Append(isOnEarth ? ",health,latitude,longitude,altitude\n" : ",health\n");
     }
 
-    public void Write(in Estimate estimate)
+    public void Write(in Estimate estimate, GeodeticPoint? place)
     {
         Rotation rotation = estimate.WorldFromBody.Rotation;
         file.AppendTime(estimate.TimeNs);
@@ -45,7 +48,15 @@ internal sealed class StatesFile : IDisposable
             }
         }
 
-        file.Append(",").Append(estimate.Health.Name()).EndLine(estimate.TimeNs);
+        file.Append(",").Append(estimate.Health.Name());
+        if (place is var (latitude, longitude, altitude))
+        {
+            Write(latitude, "F9");
+            Write(longitude, "F9");
+            Write(altitude, "F4");
+        }
+
+        file.Append(isOnEarth && place is null ? ",,," : "").EndLine(estimate.TimeNs);
     }
 
     public void Dispose() => file.Dispose();

@@ -52,6 +52,7 @@ internal sealed class RunHistory
     }
 
     /// <summary>Adds a plot of one or two lines. Where points are merged, each line keeps its largest value.</summary>
+    /// <param name="isScattered">Draws dots, on a logarithmic scale that leaves room for outliers.</param>
     /// <returns>What takes a time and the two lines' values.</returns>
     public Action<long, double, double> AddTrace(string title, string[] lines, bool isScattered = false)
     {
@@ -126,7 +127,7 @@ internal sealed class RunHistory
         {
             TracePoint[] points = Points.ToArray();
             IEnumerable<double>[] values = [points.Select(point => point.First), points.Select(point => point.Second)];
-            return new(Title, points.Select(point => point.TimeNs), Lines.Zip(values)) { IsScattered = IsScattered };
+            return new(Title, points.Select(point => point.TimeNs), Lines.Zip(values)) { IsScattered = IsScattered, IsLogarithmic = IsScattered };
         }
     }
 }
