@@ -1,0 +1,11 @@
+using Midpoint.Sensors;
+
+namespace Midpoint.Link;
+
+/// <summary>A sensor beside the board, whose readings are stamped in <see cref="HostClock"/>'s time as they arrive.</summary>
+public interface ILiveSensor
+{
+    /// <summary>Delivers readings until their stream ends or it is cancelled. It blocks: give it a thread.</summary>
+    /// <exception cref="InputException">The sensor gives something that cannot be used.</exception>
+    void Capture(LiveMerger.Source into, Action<Finding> report, CancellationToken cancellation);
+}

@@ -1,0 +1,148 @@
+using Midpoint.Geometry;
+using Midpoint.Sensors;
+
+namespace Midpoint.Link;
+
+/// <summary>A measurement from a <see cref="LiveMerger"/>.</summary>
+/// <param name="ArrivalNs">When it reached the host.</param>
+public readonly record struct Arrived(Measurement Measurement, long ArrivalNs);
+
+/// <summary>
+/// Puts what arrives from a board and from other sensors, each on its own thread, in the order in which a recording of them
+/// is read: by stamp, and the IMU first where stamps are equal. A delta lets out all that is stamped before its end. It waits
+/// briefly for a source that is overdue; what comes after that is dropped, as are frames that pile up. No delta is ever dropped.
+/// </summary>
+/// <param name="patience">How long an overdue source is waited for, and how far frames may fall behind.</param>
+/// <param name="nowNs">The clock of the stamps.</param>
+public sealed class LiveMerger(TimeSpan patience, Func<long> nowNs)
+{
+    /// <summary>The most measurements that one source may have waiting, as while the board's link is down.</summary>
+    private const int MostWaiting = 64;
+
+    private readonly long patienceNs = Nanoseconds.FromSeconds(patience.TotalSeconds);
+    private readonly Func<long> nowNs = nowNs;
+    private readonly Queue<Arrived> deltas = [];
+    private readonly List<Source> sources = [];
+    private long? startNs;
+    private long releasedNs = long.MinValue;
+    private bool isComplete;
+
+    /// <summary>The measurements that came after the IMU had passed their time.</summary>
+    public long Late { get; private set; }
+
+    /// <summary>The measurements that were dropped because too many were waiting.</summary>
+    public long Shed { get; private set; }
+
+    /// <summary>Adds a sensor. At equal stamps, those added first come first.</summary>
+    /// <param name="timeOffset">Its stated time offset in seconds, by which what precedes the first delta is told.</param>
+    public Source AddSource(double timeOffset)
+    {
+        lock (deltas)
+        {
+            sources.Add(new(this, Nanoseconds.FromSeconds(timeOffset)));
+            return sources[^1];
+        }
+    }
+
+    /// <summary>Takes the board's next delta.</summary>
+    public void Add(DeltaMeasurement delta) => Change(() =>
+    {
+        startNs ??= delta.TimeNs;
+        deltas.Enqueue(new(delta, nowNs()));
+    });
+
+    /// <summary>Says that nothing more will come, so that nothing is waited for.</summary>
+    public void Complete() => Change(() => isComplete = true);
+
+    /// <summary>The next measurement, or null if there is none after waiting at most so long.</summary>
+    public Arrived? Take(TimeSpan wait)
+    {
+        lock (deltas)
+        {
+            if (Next() is { } ready)
+            {
+                return ready;
+            }
+
+            // While a source is overdue, time alone may clear the way.
+            Monitor.Wait(deltas, deltas.Count > 0 ? TimeSpan.FromMilliseconds(Math.Min(5, wait.TotalMilliseconds)) : wait);
+            return Next();
+        }
+    }
+
+    private Arrived? Next()
+    {
+        if (!deltas.TryPeek(out Arrived delta))
+        {
+            return null;
+        }
+
+        long endNs = delta.Measurement.TimeNs, now = nowNs();
+        if (releasedNs < endNs && !isComplete && sources.Exists(source => source.NextNs < endNs && now < source.NextNs + patienceNs))
+        {
+            return null;
+        }
+
+        releasedNs = endNs;
+        while (sources.Where(source => source.HeadNs < endNs).MinBy(source => source.HeadNs) is { } first)
+        {
+            Arrived next = first.Waiting.Dequeue();
+            bool isStale = next.Measurement is ImageMeasurement && deltas.Count > 1 && !isComplete
+                && now - Math.Max(delta.ArrivalNs, next.ArrivalNs) > 2 * patienceNs;
+            Shed += isStale ? 1 : 0;
+            if (!isStale && next.Measurement.TimeNs + first.OffsetNs >= startNs)
+            {
+                return next;
+            }
+        }
+
+        return deltas.Dequeue();
+    }
+
+    private void Change(Action change)
+    {
+        lock (deltas)
+        {
+            change();
+            Monitor.PulseAll(deltas);
+        }
+    }
+
+    /// <summary>One sensor's way into the merger.</summary>
+    public sealed class Source
+    {
+        private readonly LiveMerger merger;
+
+        internal Source(LiveMerger merger, long offsetNs) => (this.merger, OffsetNs) = (merger, offsetNs);
+
+        /// <summary>How many measurements it has given.</summary>
+        public long Count { get; private set; }
+
+        internal Queue<Arrived> Waiting { get; } = [];
+
+        internal long OffsetNs { get; }
+
+        internal long? NextNs { get; private set; }
+
+        internal long HeadNs => Waiting.TryPeek(out Arrived head) ? head.Measurement.TimeNs : long.MaxValue;
+
+        /// <summary>Takes the sensor's next measurement. Stamps must rise.</summary>
+        /// <param name="nextNs">The earliest stamp that the one after can have; null if stamps are times of arrival.</param>
+        public void Add(Measurement measurement, long? nextNs) => merger.Change(() =>
+        {
+            (NextNs, Count) = (nextNs, Count + 1);
+            if (measurement.TimeNs < merger.releasedNs)
+            {
+                merger.Late++;
+                return;
+            }
+
+            Waiting.Enqueue(new(measurement, merger.nowNs()));
+            if (Waiting.Count > MostWaiting)
+            {
+                Waiting.Dequeue();
+                merger.Shed += merger.startNs is null ? 0 : 1;
+            }
+        });
+    }
+}
