@@ -55,6 +55,8 @@ internal sealed class BoardArguments
     public static double Positive(double value, Option option) =>
         value is > 0 and <= 1e9 ? value : throw new InputException($"{option.Name} must be a positive number.");
 
+    public bool KeepsBoardTime(ParseResult parsed) => parsed.GetValue(clock) == "board";
+
     public BoardSession Open(ParseResult parsed, string recording)
     {
         var patience = TimeSpan.FromSeconds(Positive(parsed.GetValue(wait), wait));
@@ -68,7 +70,7 @@ internal sealed class BoardArguments
             SendsSamples = parsed.GetValue(raw),
             OmitsUncertainty = parsed.GetValue(noCovariance),
             Correction = parsed.GetValue(calibration) is { } path ? CalibrationFile.ReadImuCorrection(path) : null,
-            KeepsBoardTime = parsed.GetValue(clock) == "board",
+            KeepsBoardTime = KeepsBoardTime(parsed),
         };
         return new BoardSession(parsed.GetRequiredValue(source), recording, options) { Patience = patience };
     }

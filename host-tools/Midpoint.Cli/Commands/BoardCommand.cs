@@ -45,11 +45,23 @@ internal sealed class BoardCommand : ICommandDefinition
         HelpName = "KIND:FROM:TO",
     };
 
+    private readonly Option<string> camera = new("--camera")
+    {
+        Description = "Also plays the first camera's images as Y4M, into a named pipe or - for standard output.",
+        HelpName = "PIPE",
+    };
+
+    private readonly Option<double> cameraClockError = new("--camera-clock-error")
+    {
+        Description = "How much faster the frames come than their stream says, such as 0.002.",
+        HelpName = "SHARE",
+    };
+
     public Command Create(Terminal terminal)
     {
         var command = new Command("board", "Runs the firmware on a model of a chip, in real time, for a host to connect to.")
         {
-            chip, listen, baud, recording, duration, speed, seed, clockError, corrupt, drop, faults,
+            chip, listen, baud, recording, duration, speed, seed, clockError, corrupt, drop, faults, camera, cameraClockError,
         };
         command.SetAction(parsed => Run(parsed, terminal));
         return command;
@@ -82,14 +94,29 @@ internal sealed class BoardCommand : ICommandDefinition
         };
         double pace = Within(parsed, speed, 0.01, 1000);
         double? seconds = parsed.GetValue(duration) is { } given ? BoardArguments.Positive(given, duration) : null;
-        IEnumerable<Measurement> measurements = parsed.GetValue(recording) is { } path
-            ? Recording.Open(path, new RecordingOptions { Duration = seconds }).Read()
-            : new Simulator(new Scenario { Seed = options.Seed, Duration = seconds ?? UsualDuration, Camera = null }).Measurements();
+        Recording? played = parsed.GetValue(recording) is { } path ? Recording.Open(path, new() { Duration = seconds }) : null;
+        var flight = new Scenario { Seed = options.Seed, Duration = seconds ?? UsualDuration, Camera = null };
+        string? pipe = parsed.GetValue(camera);
+        BoardCamera? beside = pipe is null ? null : OpenCamera(pipe, played, flight, Within(parsed, cameraClockError, -0.04, 0.04));
 
         using var interruption = new Interruption();
+        var stop = CancellationTokenSource.CreateLinkedTokenSource(interruption.Token);
         using var transport = Transport.Listen(parsed.GetRequiredValue(listen), parsed.GetValue(baud));
-        terminal.Output.WriteLine($"Listening on {transport.Address}");
-        VirtualBoard.Serve(measurements.OfType<ImuMeasurement>().Select(imu => imu.Sample), transport, options, pace, interruption.Token);
+        (pipe == "-" ? terminal.Error : terminal.Output).WriteLine($"Listening on {transport.Address}");
+        IEnumerable<ImuMeasurement> samples = (played?.Read() ?? new Simulator(flight).Measurements()).OfType<ImuMeasurement>();
+        VirtualBoard.Serve(samples.Select(imu => imu.Sample), transport, options, pace, clock => beside?.Start(clock, pace, stop), stop.Token);
+        beside?.Finish();
         return ExitCode.Done;
+    }
+
+    private static BoardCamera OpenCamera(string pipe, Recording? played, Scenario flight, double clockError)
+    {
+        if (played is not null)
+        {
+            return new BoardCamera(pipe, played.Rig, played.Read(), clockError);
+        }
+
+        var simulator = new Simulator(flight with { Camera = new() { Images = true } });
+        return new BoardCamera(pipe, simulator.Rig, simulator.Measurements(), clockError);
     }
 }

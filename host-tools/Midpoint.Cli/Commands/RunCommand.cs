@@ -36,10 +36,9 @@ internal sealed class RunCommand : ICommandDefinition
     {
         var recording = Recording.Open(path, options);
         var check = RecordingCheck.Begin(recording);
-        string name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
         settings = settings with { Inputs = [.. settings.Inputs, path, recording.TruthPath ?? path] };
         using var interruption = new Interruption();
-        using var session = new Session(terminal, name, recording.Rig, settings);
+        using var session = new Session(terminal, Session.NameOf(path), recording.Rig, settings);
         session.Consuming += check.Add;
         session.Finishing += () =>
         {

@@ -73,6 +73,9 @@ internal sealed class Session : IDisposable
 
     public string Status => tally.Latest is { } latest ? $"{latest.Health.Name()}, {tally.Distance:F1} m" : "waiting to start";
 
+    /// <summary>What the pages call the run of a folder or a file.</summary>
+    public static string NameOf(string path) => Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
+
     /// <summary>Processes what is left, writes the files that cover the whole run, and prints the result.</summary>
     /// <param name="truthPath">The true trajectory, where there is one. It is first opened here.</param>
     /// <param name="summarise">Adds the source's own properties to the summary.</param>

@@ -13,9 +13,6 @@ internal sealed record Summary(
     Estimator Estimator, RunTally Tally, FrameClock Clock, Finding[] Findings, string? Failure, TrajectoryScore? Score,
     Action<Utf8JsonWriter>? WriteMore)
 {
-    /// <summary>The version of all the files of a run. It rises when a key or a column changes its meaning, not when one is added.</summary>
-    public const int FormatVersion = 1;
-
     public void Write(Stream stream)
     {
         // The file is for people too, and is never put in a page.
@@ -23,7 +20,7 @@ internal sealed record Summary(
         using (var json = new Utf8JsonWriter(stream, readable))
         {
             json.WriteStartObject();
-            json.WriteNumber("format_version", FormatVersion);
+            json.WriteNumber("format_version", OutputFolder.FormatVersion);
             json.WriteString("failure", Failure);
             WriteTotals(json);
             WriteTimings(json);

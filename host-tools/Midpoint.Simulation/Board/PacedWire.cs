@@ -11,7 +11,7 @@ internal sealed class PacedWire(ILink link, long startNs, double speed) : IWire
 {
     private readonly long hostStartNs = HostClock.NowNs;
 
-    private long DueNs => startNs + (long)((HostClock.NowNs - hostStartNs) * speed);
+    public long DueNs => startNs + (long)((HostClock.NowNs - hostStartNs) * speed);
 
     public bool Send(byte[] buffer, int count, long nowNs)
     {

@@ -11,9 +11,11 @@ public static class VirtualBoard
 {
     /// <summary>Waits for a host, then plays the samples to it as a board would, until they end or it is cancelled.</summary>
     /// <param name="speed">Seconds of data for each second of the wall clock.</param>
+    /// <param name="started">Is given the clock of the data when playing starts, for other sensors to keep in step with.</param>
     /// <exception cref="InputException">There is no sample.</exception>
     public static void Serve(
-        IEnumerable<ImuSample> samples, Transport transport, VirtualBoardOptions options, double speed, CancellationToken cancellation)
+        IEnumerable<ImuSample> samples, Transport transport, VirtualBoardOptions options, double speed, Action<Func<long>>? started,
+        CancellationToken cancellation)
     {
         using IEnumerator<ImuSample> source = samples.GetEnumerator();
         if (!source.MoveNext())
@@ -29,6 +31,7 @@ public static class VirtualBoard
 
         var signal = new RecordedSignal(source.Current, () => source.MoveNext() ? source.Current : null, new InertialHistory());
         var wire = new PacedWire(transport, signal.StartNs - VirtualHardware.LeadNs, speed);
+        started?.Invoke(() => wire.DueNs);
         var board = new VirtualHardware(signal.Mean, signal.StartNs, options, new SettingsMessage(), wire, Random.Shared.Next());
         while (!signal.EndsBefore(board.NowNs - VirtualHardware.LeadNs / 2) && !cancellation.IsCancellationRequested)
         {

@@ -1,0 +1,100 @@
+using System.CommandLine;
+using Midpoint.Cli.Boards;
+using Midpoint.Cli.Fusion;
+using Midpoint.Cli.Live;
+using Midpoint.Estimation;
+using Midpoint.Geometry.Inertial;
+using Midpoint.Link;
+using Midpoint.Recordings;
+using Midpoint.Recordings.Writing;
+using Midpoint.Sensors;
+
+namespace Midpoint.Cli.Commands;
+
+internal sealed class LiveCommand : ICommandDefinition
+{
+    private const double LongestDuration = 1e9;
+
+    private readonly Option<double?> duration = new("--duration") { Description = "Seconds to run; else until Ctrl-C.", HelpName = "S" };
+    private readonly Option<string> poses = new("--poses")
+    {
+        Description = "Where poses go as lines of JSON: - for standard output, udp://HOST:PORT, or none.",
+        HelpName = "TARGET",
+        DefaultValueFactory = _ => PoseStream.StandardOutput,
+    };
+
+    private readonly Option<double> patience = new("--patience")
+    {
+        Description = "Seconds to wait for a frame or a fix that is overdue.",
+        HelpName = "S",
+        DefaultValueFactory = _ => 0.25,
+    };
+
+    public Command Create(Terminal terminal)
+    {
+        var command = new Command("live", "Records a board, a camera and a GNSS receiver, and fuses them as data arrive.") { duration, poses, patience };
+        var (board, sensors, fusion) = (new BoardArguments(command), new LiveSensors(command), new FusionOptions(command));
+        command.SetAction(parsed => Run(terminal, parsed, board, sensors, fusion.Read(parsed)));
+        return command;
+    }
+
+    private int Run(Terminal terminal, ParseResult parsed, BoardArguments boardArguments, LiveSensors sensors, FusionSettings settings)
+    {
+        string target = parsed.GetRequiredValue(poses);
+        settings = settings with { ReportsTimings = true, StreamsPoses = target == PoseStream.StandardOutput };
+        settings.Settings.RejectUnbound();
+        double seconds = BoardArguments.Positive(parsed.GetValue(duration) ?? LongestDuration, duration);
+        var wait = TimeSpan.FromSeconds(BoardArguments.Positive(parsed.GetValue(patience), patience));
+        string[] names = sensors.Names(parsed);
+        if (names.Length > 0 && boardArguments.KeepsBoardTime(parsed))
+        {
+            throw new InputException("A camera and a receiver are stamped in the host's time. Leave out --clock board.");
+        }
+
+        // All that can be wrong with the arguments shows before anything is captured. The IMU's figures come with the board.
+        Rig expected = settings.Settings.ToRig(new ImuCalibration(new ImuNoise(1, 1, 1, 1)), names);
+        var others = sensors.Open(parsed, expected).ToList();
+        _ = new Estimator(expected, settings.Estimator);
+        using var interruption = new Interruption();
+        var stop = CancellationTokenSource.CreateLinkedTokenSource(interruption.Token);
+        using var poseStream = new PoseStream(target, terminal.Output, stop);
+        using BoardSession board = boardArguments.Open(parsed, PrepareFolder(settings.Folder));
+        Precompiler.Finish();
+
+        var input = new LiveInput(board, others, wait, stop);
+        try
+        {
+            if (input.AwaitBoard() is not { } status)
+            {
+                input.Finish();
+                terminal.Error.WriteLine($"error: There is no usable estimate. The board never streamed. {board.Trouble}");
+                return ExitCode.NoEstimate;
+            }
+
+            terminal.Error.WriteLine(BoardText.Chip(status));
+            using var writer = RecordingWriter.BesideCapture(settings.Folder, settings.Settings.ToRig(status.ToImuCalibration(), names));
+
+            // The rig is read back from its files, as a replay will read it, to the last bit.
+            using var session = new Session(terminal, Session.NameOf(settings.Folder), Recording.ReadRig(settings.Folder), settings);
+            using var run = new LiveRun(input, session, writer, poseStream, settings.AtImuRate, stop);
+            return run.Run(seconds);
+        }
+        finally
+        {
+            input.Finish();
+        }
+    }
+
+    private static string PrepareFolder(string folder)
+    {
+        string sensors = Path.Combine(folder, "mav0");
+        if (Directory.Exists(Path.Combine(folder, "imu0"))
+            || (Directory.Exists(sensors) && Directory.EnumerateFiles(sensors, "*", SearchOption.AllDirectories).Any()))
+        {
+            throw new InputException(folder, null, "It holds a recording already, which is never overwritten.", "Name another folder.");
+        }
+
+        Directory.CreateDirectory(sensors);
+        return folder;
+    }
+}

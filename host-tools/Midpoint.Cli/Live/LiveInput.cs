@@ -1,0 +1,88 @@
+using System.Collections.Concurrent;
+using Midpoint.Deltas;
+using Midpoint.Link;
+using Midpoint.Sensors;
+
+namespace Midpoint.Cli.Live;
+
+/// <summary>A board and the sensors beside it, each read by a thread of its own, as one stream in order of time.</summary>
+internal sealed class LiveInput
+{
+    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
+
+    private readonly CancellationTokenSource stop;
+    private readonly Worker boardWorker;
+    private readonly (string Name, LiveMerger.Source Source, Worker Worker)[] sensors;
+    private readonly TaskCompletionSource<StatusMessage> streaming = new();
+
+    /// <param name="patience">How long a sensor that is overdue is waited for.</param>
+    public LiveInput(
+        BoardSession board, IEnumerable<(string Name, ILiveSensor Sensor, double TimeOffset)> others, TimeSpan patience,
+        CancellationTokenSource stop)
+    {
+        (this.stop, Board, Merger) = (stop, board, new LiveMerger(patience, () => HostClock.NowNs));
+        CancellationToken token = stop.Token;
+        sensors = [.. others.Select(other =>
+        {
+            LiveMerger.Source source = Merger.AddSource(other.TimeOffset);
+            return (other.Name, source, new Worker(stop, () => other.Sensor.Capture(source, Findings.Enqueue, token)));
+        })];
+        board.Decoder.DeltaDecoded += Merger.Add;
+        board.Decoder.StatusDecoded += status => _ = status.State == BoardState.Streaming && streaming.TrySetResult(status);
+        boardWorker = new Worker(stop, () =>
+        {
+            while (!token.IsCancellationRequested)
+            {
+                board.Poll();
+            }
+
+            board.Finish();
+        });
+    }
+
+    public BoardSession Board { get; }
+
+    public LiveMerger Merger { get; }
+
+    /// <summary>What the sensors' threads have found and nobody has yet taken.</summary>
+    public ConcurrentQueue<Finding> Findings { get; } = [];
+
+    /// <summary>Whether there were sensors beside the board, and all their streams have ended.</summary>
+    public bool HaveSensorsEnded => sensors.Length > 0 && sensors.All(sensor => sensor.Worker.IsDone);
+
+    /// <summary>The sensors that have given nothing.</summary>
+    public IEnumerable<string> Silent => sensors.Where(sensor => sensor.Source.Count == 0).Select(sensor => sensor.Name);
+
+    /// <summary>Waits until the board streams; null if the run was stopped first.</summary>
+    public StatusMessage? AwaitBoard()
+    {
+        while (!streaming.Task.Wait(Tick) && !boardWorker.IsDone)
+        {
+        }
+
+        return streaming.Task.IsCompleted ? streaming.Task.Result : null;
+    }
+
+    /// <summary>All that arrives, with a null after each pause. It ends after a stop, with the last delta that was captured.</summary>
+    public IEnumerable<Arrived?> Read()
+    {
+        while (!boardWorker.IsDone)
+        {
+            yield return Merger.Take(Tick);
+        }
+
+        Merger.Complete();
+        while (Merger.Take(TimeSpan.Zero) is { } arrived)
+        {
+            yield return arrived;
+        }
+    }
+
+    /// <summary>Ends the threads, and throws what went wrong on one.</summary>
+    public void Finish()
+    {
+        stop.Cancel();
+        boardWorker.Join(Timeout.InfiniteTimeSpan);
+        Array.ForEach(sensors, sensor => sensor.Worker.Join(Tick));
+    }
+}

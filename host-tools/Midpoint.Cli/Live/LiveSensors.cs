@@ -1,0 +1,63 @@
+using System.CommandLine;
+using Midpoint.Link;
+using Midpoint.Recordings;
+using Midpoint.Sensors;
+
+namespace Midpoint.Cli.Live;
+
+/// <summary>The options that name the sensors beside a live board.</summary>
+internal sealed class LiveSensors
+{
+    private readonly Option<string> camera = new("--camera")
+    {
+        Description = "A V4L2 device such as /dev/video0, a named pipe with a Y4M stream, or - for standard input. Needs --config.",
+        HelpName = "SOURCE",
+    };
+
+    private readonly Option<string> gnss = new("--gnss") { Description = "An NMEA receiver: a serial port or tcp://HOST:PORT.", HelpName = "SOURCE" };
+    private readonly Option<int> gnssBaud = new("--gnss-baud") { Description = "Its port's speed.", HelpName = "N", DefaultValueFactory = _ => 9600 };
+
+    public LiveSensors(Command command)
+    {
+        foreach (Option option in (Option[])[camera, gnss, gnssBaud])
+        {
+            command.Add(option);
+        }
+    }
+
+    /// <summary>The sensors' folders in the recording.</summary>
+    public string[] Names(ParseResult parsed) =>
+        [.. parsed.GetValue(camera) is null ? [] : (string[])["cam0"], .. parsed.GetValue(gnss) is null ? [] : (string[])["gnss0"]];
+
+    /// <summary>The sensors in the order in which a recording is read. Nothing is read from them yet.</summary>
+    public IEnumerable<(string Name, ILiveSensor Sensor, double TimeOffset)> Open(ParseResult parsed, Rig rig)
+    {
+        if (parsed.GetValue(camera) is { } source)
+        {
+            yield return (rig.Cameras[0].Name, OpenCamera(source, rig.Cameras[0].Intrinsics), rig.Cameras[0].TimeOffset);
+        }
+
+        if (parsed.GetValue(gnss) is { } address)
+        {
+            var parser = new NmeaParser();
+            var receiver = new GnssReceiver(Transport.Connect(address, parsed.GetValue(gnssBaud)), line => parser.Parse(line, 0));
+            yield return (rig.Aids[0].Name, receiver, rig.Aids[0].TimeOffset);
+        }
+    }
+
+    private static ILiveSensor OpenCamera(string source, CameraIntrinsics size)
+    {
+        if (source == "-")
+        {
+            return new Y4mCamera(Console.OpenStandardInput, "standard input", size);
+        }
+
+        if (!File.Exists(source))
+        {
+            throw new InputException(source, null, "There is no such camera.", "Name a device such as /dev/video0, a named pipe, or -.");
+        }
+
+        return V4l2Camera.Find(File.ResolveLinkTarget(source, returnFinalTarget: true)?.FullName ?? source, size) ?? (ILiveSensor)
+            new Y4mCamera(() => new FileStream(source, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 0), source, size);
+    }
+}

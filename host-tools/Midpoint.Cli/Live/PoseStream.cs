@@ -1,0 +1,101 @@
+using System.Net.Sockets;
+using System.Text;
+using Midpoint.Cli.Output;
+using Midpoint.Estimation;
+using Midpoint.Link;
+using Midpoint.Sensors;
+
+namespace Midpoint.Cli.Live;
+
+/// <summary>Sends each pose as a line of JSON, to standard output or in a UDP datagram.</summary>
+internal sealed class PoseStream : IDisposable
+{
+    public const string StandardOutput = "-", Nowhere = "none";
+
+    private const int Capacity = 1024;
+
+    private readonly UdpClient? udp;
+    private readonly Action<string>? send;
+    private readonly Outlet<Item> outlet;
+
+    /// <param name="target"><c>-</c>, <c>none</c> or <c>udp://HOST:PORT</c>.</param>
+    public PoseStream(string target, TextWriter output, CancellationTokenSource stop)
+    {
+        if (target == StandardOutput)
+        {
+            send = output.Write;
+        }
+        else if (target != Nowhere)
+        {
+            udp = Connect(target);
+            send = SendDatagram;
+        }
+
+        outlet = new(Capacity, stop, Write);
+    }
+
+    /// <summary>From the arrival of the last input that a pose needed until the pose has been sent.</summary>
+    public DurationHistogram Latency { get; } = new();
+
+    /// <summary>The poses that were not sent because the reader was too slow.</summary>
+    public long Dropped => outlet.Refused;
+
+    /// <param name="inputNs">When the last input arrived that the pose needed; null for a pose between frames.</param>
+    public void Add(in Estimate estimate, GeodeticPoint? place, long? inputNs) => outlet.TryAdd(new(estimate, place, inputNs));
+
+    public void Finish() => outlet.Finish(TimeSpan.FromSeconds(5));
+
+    public void Dispose()
+    {
+        outlet.Dispose();
+        udp?.Dispose();
+    }
+
+    private static UdpClient Connect(string target)
+    {
+        try
+        {
+            return Uri.TryCreate(target, UriKind.Absolute, out Uri? uri) && uri is { Scheme: "udp", Port: > 0 }
+                ? new UdpClient(uri.DnsSafeHost, uri.Port)
+                : throw new InputException($"--poses {target} is no destination. Give -, none or udp://HOST:PORT.");
+        }
+        catch (SocketException error)
+        {
+            throw new InputException($"--poses {target} cannot be reached: {error.Message}. Check the host's name.");
+        }
+    }
+
+    private void Write(Item item)
+    {
+        send?.Invoke(Encoding.UTF8.GetString(JsonWriting.Object(json =>
+        {
+            json.WriteNumber("format_version", OutputFolder.FormatVersion);
+            json.WriteString("kind", item.InputNs is null ? "propagated" : "estimate");
+            json.WriteEstimate(item.Estimate);
+            if (item.Place is var (latitude, longitude, altitude))
+            {
+                json.WriteRounded("latitude", latitude, "F9");
+                json.WriteRounded("longitude", longitude, "F9");
+                json.WriteRounded("altitude", altitude, "F4");
+            }
+        }).Span) + "\n");
+        if (item.InputNs is long inputNs)
+        {
+            Latency.Add(TimeSpan.FromMicroseconds((HostClock.NowNs - inputNs) / 1e3));
+        }
+    }
+
+    private void SendDatagram(string line)
+    {
+        try
+        {
+            udp!.Send(Encoding.UTF8.GetBytes(line));
+        }
+        catch (SocketException)
+        {
+            // Nobody listens at the moment. The next pose tries again.
+        }
+    }
+
+    private readonly record struct Item(Estimate Estimate, GeodeticPoint? Place, long? InputNs);
+}

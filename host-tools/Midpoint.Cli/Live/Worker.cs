@@ -1,0 +1,39 @@
+using System.Runtime.ExceptionServices;
+
+namespace Midpoint.Cli.Live;
+
+/// <summary>A thread whose failure stops the command, and is thrown again by whoever joins it.</summary>
+internal sealed class Worker
+{
+    private readonly Thread thread;
+    private volatile ExceptionDispatchInfo? failure;
+
+    public Worker(CancellationTokenSource stop, Action work)
+    {
+        thread = new Thread(() =>
+        {
+            try
+            {
+                work();
+            }
+            catch (Exception error)
+            {
+                failure = ExceptionDispatchInfo.Capture(error);
+                stop.Cancel();
+            }
+        })
+        {
+            IsBackground = true,
+        };
+        thread.Start();
+    }
+
+    public bool IsDone => !thread.IsAlive;
+
+    /// <param name="patience">A thread that is blocked on a silent pipe or device is left behind after this long.</param>
+    public void Join(TimeSpan patience)
+    {
+        thread.Join(patience);
+        failure?.Throw();
+    }
+}

@@ -1,0 +1,69 @@
+using System.Text;
+using Midpoint.Geometry;
+using Midpoint.Sensors;
+
+namespace Midpoint.Link;
+
+/// <summary>
+/// A receiver that sends lines of text. Its fixes carry UTC, which the quickest arrivals tie to the host's clock, as for a
+/// board. The receiver's least delay stays in the stamps: that is what its time offset is for.
+/// </summary>
+/// <param name="transport">It is disposed when the capture ends.</param>
+/// <param name="parse">Gives a line's fix, stamped in UTC, where it holds one.</param>
+public sealed class GnssReceiver(Transport transport, Func<string, GnssMeasurement?> parse) : ILiveSensor
+{
+    private const int LongestLine = 512, PollMs = 50;
+
+    /// <summary>A fix that is further than this from where it is expected means that UTC has jumped, as when the date comes.</summary>
+    private const long JumpNs = 5 * Nanoseconds.PerSecond;
+
+    private ClockMap map = new();
+    private long lastUtcNs, lastNs;
+
+    /// <inheritdoc/>
+    public void Capture(LiveMerger.Source into, Action<Finding> report, CancellationToken cancellation)
+    {
+        using Transport link = transport;
+        byte[] bytes = new byte[4096];
+        var line = new StringBuilder();
+        while (!cancellation.IsCancellationRequested)
+        {
+            link.Wait(PollMs);
+            long arrivalNs = HostClock.NowNs;
+            foreach (byte next in bytes.AsSpan(0, link.Receive(bytes)))
+            {
+                if (next != '\n' && line.Length < LongestLine)
+                {
+                    line.Append((char)next);
+                    continue;
+                }
+
+                if (parse(line.ToString()) is { } fix && Stamp(fix.TimeNs, arrivalNs) is var (timeNs, nextNs))
+                {
+                    into.Add(fix with { TimeNs = timeNs }, nextNs);
+                }
+
+                line.Clear();
+            }
+        }
+    }
+
+    /// <summary>A fix's stamp, and the earliest that the next is expected to have. Null for a repeated fix.</summary>
+    internal (long TimeNs, long NextNs)? Stamp(long utcNs, long arrivalNs)
+    {
+        if (!map.IsEmpty && Math.Abs(arrivalNs - utcNs - map.OffsetNs(utcNs)) > JumpNs)
+        {
+            map = new();
+        }
+
+        long periodNs = map.IsEmpty ? 0 : Math.Min(utcNs - lastUtcNs, Nanoseconds.PerSecond);
+        if (!map.IsEmpty && periodNs <= 0)
+        {
+            return null;
+        }
+
+        map.AddArrival(utcNs, arrivalNs);
+        (lastUtcNs, lastNs) = (utcNs, Math.Max(lastNs + 1, utcNs + map.OffsetNs(utcNs)));
+        return (lastNs, lastNs + periodNs * 9 / 10);
+    }
+}
