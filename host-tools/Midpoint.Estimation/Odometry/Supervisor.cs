@@ -62,6 +62,7 @@ internal sealed class Supervisor
         }
 
         TimeNs = timeNs;
+        _stepper.Listen(timeNs);
         if (IsRunning && _stepper.Aids.HasBetterStart(timeNs))
         {
             Stop(isTrusted: true);

@@ -19,7 +19,7 @@ internal sealed class WindowStepper
     public WindowStepper(Rig rig, InertialHistory inertial, EstimatorOptions options)
     {
         _options = options;
-        _noise = new ImuNoiseLearner(rig.Imu.Noise, options.AdaptNoise);
+        _noise = new ImuNoiseLearner(inertial, rig.Imu.Noise, options.AdaptNoise, rig.Cameras.Count > 0);
         Cameras = new CameraRig(rig.Cameras, options);
         Window = new SlidingWindow(inertial, _noise.Noise, Cameras.Count, options);
         Map = new LandmarkMap(Window, Cameras, options, Math.Max(options.Keyframes, MotionInitializer.MostStates) + 2);
@@ -56,6 +56,13 @@ internal sealed class WindowStepper
     public AidingSensors Aids { get; }
 
     public SolverSummary LastSolve => _solver.Summary;
+
+    /// <summary>Brings the IMU's noise up to date with its vibration, whether or not there is a window.</summary>
+    public void Listen(long timeNs)
+    {
+        _noise.Advance(timeNs);
+        Window.Noise = _noise.Noise;
+    }
 
     /// <summary>Begins a window with one state, and with that state's frame if it has one.</summary>
     public void Begin(in StartState start, Frame? frame)

@@ -4,38 +4,62 @@ using Midpoint.Optimization;
 namespace Midpoint.Estimation;
 
 /// <summary>
-/// Learns how much noisier than its bench figures the IMU is on this vehicle, from the residuals of IMU factors that are
-/// about to leave the window. It never goes below those figures.
+/// Learns how much noisier than its bench figures the IMU is on this vehicle. Vibration gives a first guess at once: most
+/// of it integrates to nothing, but some aliases into noise, and some is rectified into a bias that wanders. The residuals
+/// of IMU factors then scale that guess. The result never goes below the bench figures.
 /// </summary>
 internal sealed class ImuNoiseLearner
 {
-    private static readonly double FirstGyroscope = Tune.Get("G0", 3), FirstAccelerometer = Tune.Get("A0", 10), Trust = Tune.Get("TRUST", 4), Memory = Tune.Get("MEM", 60);
-    private static readonly double WalkG = Tune.Get("WG", 1), WalkA = Tune.Get("WA", 1);
-    private const double MostInflation = 100, MostSurprise = 25;
+    /// <summary>The shares of the vibration's density that are taken to be noise.</summary>
+    private static readonly double GyroscopeShare = Tune.Get("GV", 0.05), AccelerometerShare = Tune.Get("AV", 0.15);
+
+    /// <summary>The accelerometer's random walk for each unit of its vibration's density, per second.</summary>
+    private static readonly double Rectification = Tune.Get("WV", 1), GRect = Tune.Get("GWV", 0);
+
+    private static readonly double FirstGyroscope = Tune.Get("G0", 1.3), FirstAccelerometer = Tune.Get("A0", 1.7), Trust = Tune.Get("TRUST", 4), Memory = Tune.Get("MEM", 60);
+    private const double MostScale = 100, MostSurprise = 25;
 
     private readonly ImuNoise _bench;
-    private readonly bool _adapts;
+    private readonly VibrationMeter? _vibration;
     private VarianceEstimate _gyroscope, _accelerometer;
+    private double _gyroscopeScale, _accelerometerScale;
+    private ImuNoise _guess;
 
-    public ImuNoiseLearner(ImuNoise bench, bool adapts)
+    /// <param name="hasCamera">Without one the residuals teach slowly, and it is safer to start from too much noise.</param>
+    public ImuNoiseLearner(InertialHistory inertial, ImuNoise bench, bool adapts, bool hasCamera)
     {
-        (_bench, _adapts) = (bench, adapts);
-        Noise = !adapts ? bench : bench with
-        {
-            GyroscopeNoiseDensity = bench.GyroscopeNoiseDensity * FirstGyroscope,
-            AccelerometerNoiseDensity = bench.AccelerometerNoiseDensity * FirstAccelerometer,
-            GyroscopeRandomWalk = bench.GyroscopeRandomWalk * WalkG,
-            AccelerometerRandomWalk = bench.AccelerometerRandomWalk * WalkA,
-        };
-        _gyroscope = new VarianceEstimate(Noise.GyroscopeNoiseDensity, Trust, Memory);
-        _accelerometer = new VarianceEstimate(Noise.AccelerometerNoiseDensity, Trust, Memory);
+        (_bench, _guess, _vibration) = (bench, bench, adapts ? new VibrationMeter(inertial) : null);
+        (_gyroscopeScale, _accelerometerScale) = !adapts ? (1, 1) : hasCamera ? (FirstGyroscope, FirstAccelerometer) : (3, 10);
+        _gyroscope = new VarianceEstimate(_gyroscopeScale, Trust, Memory);
+        _accelerometer = new VarianceEstimate(_accelerometerScale, Trust, Memory);
     }
 
-    public ImuNoise Noise { get; private set; }
+    public ImuNoise Noise => _guess with
+    {
+        GyroscopeNoiseDensity = _guess.GyroscopeNoiseDensity * _gyroscopeScale,
+        AccelerometerNoiseDensity = _guess.AccelerometerNoiseDensity * _accelerometerScale,
+    };
 
+    /// <summary>Follows the vibration up to a time.</summary>
+    public void Advance(long timeNs)
+    {
+        if (_vibration is not null)
+        {
+            _vibration.Advance(timeNs);
+            double turning = Excess(_vibration.GyroscopePower, _bench.GyroscopeNoiseDensity);
+            double shaking = Excess(_vibration.AccelerometerPower, _bench.AccelerometerNoiseDensity);
+            _guess = new ImuNoise(
+                double.Hypot(_bench.GyroscopeNoiseDensity, GyroscopeShare * turning),
+                double.Hypot(_bench.GyroscopeRandomWalk, GRect * turning),
+                double.Hypot(_bench.AccelerometerNoiseDensity, AccelerometerShare * shaking),
+                double.Hypot(_bench.AccelerometerRandomWalk, Rectification * shaking));
+        }
+    }
+
+    /// <summary>Learns from a factor of the last solve. Each factor should be given once, as late as possible.</summary>
     public void Learn(ImuFactor factor, Posterior posterior)
     {
-        if (!_adapts)
+        if (_vibration is null)
         {
             return;
         }
@@ -50,13 +74,12 @@ internal sealed class ImuNoiseLearner
             share += new ResidualShare(Math.Min(residual[row] * residual[row], MostSurprise * redundancy), redundancy);
         }
 
-        Noise = Noise with
-        {
-            GyroscopeNoiseDensity = Bounded(_gyroscope.Add(factor.Noise.GyroscopeNoiseDensity, turning), _bench.GyroscopeNoiseDensity),
-            AccelerometerNoiseDensity =
-                Bounded(_accelerometer.Add(factor.Noise.AccelerometerNoiseDensity, moving), _bench.AccelerometerNoiseDensity),
-        };
+        double gyroscope = factor.Noise.GyroscopeNoiseDensity / _guess.GyroscopeNoiseDensity;
+        double accelerometer = factor.Noise.AccelerometerNoiseDensity / _guess.AccelerometerNoiseDensity;
+        _gyroscopeScale = Math.Clamp(_gyroscope.Add(gyroscope, turning), 1, MostScale);
+        _accelerometerScale = Math.Clamp(_accelerometer.Add(accelerometer, moving), 1, MostScale);
     }
 
-    private static double Bounded(double learnt, double bench) => Math.Clamp(learnt, bench, MostInflation * bench);
+    /// <summary>The density beyond what the stated noise explains, with room for the scatter of the measurement.</summary>
+    private static double Excess(double power, double bench) => Math.Sqrt(Math.Max(power - 2 * bench * bench, 0));
 }
