@@ -22,6 +22,7 @@ internal sealed class CameraView(WindowState state, int camera)
     public Vector3D Velocity;
 
     public bool IsFrozen;
+    public double Travel, Turn;
 
     public WindowState State { get; } = state;
 

@@ -51,6 +51,10 @@ internal sealed class Landmark
     /// <summary>Whether the parallax gives the depth to a fifth or better.</summary>
     public bool HasDepth => InverseDepth > 0 && InverseDepth * InverseDepth * DepthInformation > 25;
 
+    public double DriftDepth { get; set; }
+
+    public double Wear => TrackWeights.DT * Nanoseconds.ToSeconds(Observations[^1].View.State.TimeNs - Observations[0].View.State.TimeNs) + TrackWeights.DP * DriftDepth * (Observations[^1].View.Travel - Observations[0].View.Travel) + TrackWeights.DR * (Observations[^1].View.Turn - Observations[0].View.Turn);
+
     public Vector3D Position => Origin + Direction / InverseDepth;
 
     public void Begin(long trackId, double guessedInverseDepth, double guessSigma)

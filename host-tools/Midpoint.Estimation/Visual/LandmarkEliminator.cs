@@ -56,7 +56,7 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
             _values[i] = Vector512.Create(u, v, 0, 0, 0, 0, 0, 0);
         }
 
-        _weights.Apply(observations, rig.Count, noise.Drift * Math.Sqrt(landmark.NoiseScale), _values, _weighted);
+        _weights.Apply(observations, rig.Count, noise.Drift * Math.Sqrt(landmark.NoiseScale), landmark.DriftDepth, _values, _weighted);
         double guess = GuessResidual(landmark), sum = landmark.Factorization.GuessWeight * guess * guess;
         for (int i = 0; i < observations.Length; i++)
         {
@@ -82,7 +82,7 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         factor.First = landmark.Direction.AnyPerpendicular();
         factor.Second = landmark.Direction.Cross(factor.First);
         Linearize<TResidual>(landmark);
-        _weights.Apply(observations, rig.Count, noise.Drift * Math.Sqrt(landmark.NoiseScale), _values, _weighted);
+        _weights.Apply(observations, rig.Count, noise.Drift * Math.Sqrt(landmark.NoiseScale), landmark.DriftDepth, _values, _weighted);
 
         // [K e]ᵀW[K e], a row at a time.
         Vector256<double> sum0 = default, sum1 = default, sum2 = default, sum3 = default;
@@ -184,7 +184,8 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         Span<Observation> observations = landmark.Observations;
         Span<double> values = MemoryMarshal.Cast<Vector512<double>, double>(_values.AsSpan());
         Span<double> jacobians = MemoryMarshal.Cast<Vector512<double>, double>(_jacobians.AsSpan());
-        double duration = Nanoseconds.ToSeconds(observations[^1].View.State.TimeNs - observations[0].View.State.TimeNs);
+        landmark.DriftDepth = Math.Max(landmark.InverseDepth, 0);
+        double duration = landmark.Wear;
         double limit = InlierLimit * noise.ResidualVariance(duration) * landmark.NoiseScale, weight = 1 / (noise.White * noise.White * landmark.NoiseScale);
         double inverseDepth = landmark.InverseDepth;
         Vector3D first = landmark.Factorization.First, second = landmark.Factorization.Second;

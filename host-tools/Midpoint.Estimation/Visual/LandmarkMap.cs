@@ -13,7 +13,7 @@ internal sealed class LandmarkMap
     public const double FirstInverseDepth = 0.3;
 
     private const long TurnRateHalfSpanNs = 10_000_000;
-    private static readonly double CutLimit = Tune.Get("CUT", 16), GuessShare = Tune.Get("GS", 1), CarryShare = Tune.Get("CS", 0.3), Early = Tune.Get("EARLY", 1), Gate = Tune.Get("GATE", 15);
+    private static readonly double CutLimit = Tune.Get("CUT", 30), GuessShare = Tune.Get("GS", 1), CarryShare = Tune.Get("CS", 0.3), Early = Tune.Get("EARLY", 1), Gate = Tune.Get("GATE", 15);
 
     private readonly SlidingWindow _window;
     private readonly CameraRig _rig;
@@ -70,6 +70,13 @@ internal sealed class LandmarkMap
         state.IsStill = isStill;
         RefreshVelocities();
         _rig.Place(state);
+        WindowState previous = _window.States[Math.Max(_window.States.Count - 2, 0)];
+        foreach (CameraView view in state.Views)
+        {
+            view.Travel = previous.Views[0].Travel + (state.WorldFromBody.Position - previous.WorldFromBody.Position).Length;
+            view.Turn = previous.Views[0].Turn + (state.WorldFromBody.Rotation.Inverse() * previous.WorldFromBody.Rotation).Angle;
+        }
+
         for (int camera = 0; camera < _rig.Count && frame is not null; camera++)
         {
             foreach (ref readonly Sighting sighting in frame[camera])
@@ -105,7 +112,7 @@ internal sealed class LandmarkMap
         {
             if (landmark.IsSeenIn(newest) && landmark.Observations.Length > 1)
             {
-                bool fits = Fits(landmark, newest);
+                bool fits = Fits(landmark, newest, cut ? 0 : 9);
                 (seen, inliers) = (seen + 1, inliers + (fits ? 1 : 0));
                 if (cut && !fits)
                 {
@@ -221,10 +228,10 @@ internal sealed class LandmarkMap
         return freedom > 0 && landmark.Factorization.Misfit * landmark.NoiseScale < freedom + Gate * (Math.Sqrt(2 * freedom) + 1);
     }
 
-    private bool Fits(Landmark landmark, WindowState newest)
+    private bool Fits(Landmark landmark, WindowState newest, double slack)
     {
         Span<Observation> observations = landmark.Observations;
-        double limit = CutLimit * Noise.ResidualVariance(Nanoseconds.ToSeconds(newest.TimeNs - observations[0].View.State.TimeNs));
+        double limit = slack + CutLimit * Noise.ResidualVariance(landmark.Wear);
         for (int i = observations.Length - 1; i >= 0 && observations[i].View.State == newest; i--)
         {
             Vector3D point = landmark.InCamera(observations[i]);

@@ -4,7 +4,7 @@ namespace Midpoint.Estimation;
 internal sealed class TrackNoise(EstimatorOptions options)
 {
     private const double Memory = 6000, Trust = 60;
-    private static readonly double LeastWhite = Tune.Get("MINW", 0.05), LeastDrift = Tune.Get("MIND", 0.03);
+    private static readonly double LeastWhite = Tune.Get("MINW", 0.15), LeastDrift = Tune.Get("MIND", 0.03);
 
     private VarianceEstimate _white = new(options.PixelNoise, Trust, Memory), _drift = new(options.PixelDrift, Trust / 3, Memory / 6);
 

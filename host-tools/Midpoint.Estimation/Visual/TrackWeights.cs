@@ -15,6 +15,8 @@ internal sealed class TrackWeights(int capacity)
     private readonly double[] _filtered = new double[capacity], _gains = new double[capacity];
     private readonly int[] _chain = new int[capacity];
 
+    public static readonly double DT = Tune.Get("DT", 0.3), DP = Tune.Get("DP", 6), DR = Tune.Get("DR", 0);
+
     public double[] U { get; } = new double[capacity];
 
     public double[] V { get; } = new double[capacity];
@@ -22,7 +24,7 @@ internal sealed class TrackWeights(int capacity)
     /// <summary>Sets <paramref name="weighted"/> to W times <paramref name="values"/>, lane by lane, and fills in U and V.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(
-        ReadOnlySpan<Observation> observations, int cameras, double drift, ReadOnlySpan<Vector512<double>> values, Span<Vector512<double>> weighted)
+        ReadOnlySpan<Observation> observations, int cameras, double drift, double inverseDepth, ReadOnlySpan<Vector512<double>> values, Span<Vector512<double>> weighted)
     {
         const double FirstStep = 0.05;
         double rate = drift * drift;
@@ -32,6 +34,7 @@ internal sealed class TrackWeights(int capacity)
         {
             int length = 0;
             long previousNs = 0;
+            double travel = 0, turn = 0;
             double variance = 0, product = 1;
             Vector512<double> sum = default;
             for (int i = 0; i < observations.Length; i++)
@@ -43,7 +46,7 @@ internal sealed class TrackWeights(int capacity)
                 }
 
                 long timeNs = observation.View.State.TimeNs;
-                double predicted = variance + rate * (length == 0 ? FirstStep : Nanoseconds.ToSeconds(timeNs - previousNs));
+                double predicted = variance + rate * (length == 0 ? FirstStep : DT * Nanoseconds.ToSeconds(timeNs - previousNs) + DP * (observation.View.Travel - travel) * inverseDepth + DR * (observation.View.Turn - turn));
                 if (length > 0)
                 {
                     product *= gains[length - 1] = variance / predicted;
@@ -52,7 +55,7 @@ internal sealed class TrackWeights(int capacity)
                 filtered[length] = variance = predicted / (1 + predicted * observation.Weight);
                 (u[i], v[i]) = (observation.Weight / product, -observation.Weight * product);
                 weighted[i] = sum += values[i] * u[i];
-                (chain[length++], previousNs) = (i, timeNs);
+                (chain[length++], previousNs, travel, turn) = (i, timeNs, observation.View.Travel, observation.View.Turn);
             }
 
             sum = default;

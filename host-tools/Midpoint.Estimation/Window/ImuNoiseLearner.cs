@@ -14,7 +14,7 @@ internal sealed class ImuNoiseLearner
     private static readonly double GyroscopeShare = Tune.Get("GV", 0.05), AccelerometerShare = Tune.Get("AV", 0.15);
 
     /// <summary>The accelerometer's random walk for each unit of its vibration's density, per second.</summary>
-    private static readonly double Rectification = Tune.Get("WV", 1), GRect = Tune.Get("GWV", 0);
+    private static readonly double Rectification = Tune.Get("WV", 1), WL = Tune.Get("WL", 0.4), GRect = Tune.Get("GWV", 0);
 
     private static readonly double FirstGyroscope = Tune.Get("G0", 1.3), FirstAccelerometer = Tune.Get("A0", 1.7), Trust = Tune.Get("TRUST", 4), Memory = Tune.Get("MEM", 60);
     private const double MostScale = 100, MostSurprise = 25;
@@ -38,6 +38,7 @@ internal sealed class ImuNoiseLearner
     {
         GyroscopeNoiseDensity = _guess.GyroscopeNoiseDensity * _gyroscopeScale,
         AccelerometerNoiseDensity = _guess.AccelerometerNoiseDensity * _accelerometerScale,
+        AccelerometerRandomWalk = double.Hypot(_guess.AccelerometerRandomWalk, WL * _guess.AccelerometerNoiseDensity * Math.Max(_accelerometerScale - FirstAccelerometer, 0)),
     };
 
     /// <summary>Follows the vibration up to a time.</summary>

@@ -16,7 +16,7 @@ public sealed class SlidingWindow
     private readonly List<ParameterBlock> _leaving = [];
     private readonly SymmetryTransport _transport;
     private readonly int _cameras;
-    private static readonly double Renew = Tune.Get("RENEW", 2);
+    private static readonly double Rew = Tune.Get("REW", 1), Renew = Tune.Get("RENEW", 2);
 
     internal SlidingWindow(InertialHistory inertial, ImuNoise noise, int cameras, EstimatorOptions options)
     {
@@ -108,7 +108,8 @@ public sealed class SlidingWindow
         for (int i = FirstInertial + 1; i < _states.Count; i++)
         {
             ImuFactor factor = _states[i].Incoming!;
-            if (all || (_states[i - 1].Bias.Gyroscope - factor.Delta.Bias.Gyroscope).Length * factor.Delta.Duration > StaleAngle)
+            double change = Noise.AccelerometerNoiseDensity / factor.Noise.AccelerometerNoiseDensity + Noise.GyroscopeNoiseDensity / factor.Noise.GyroscopeNoiseDensity;
+            if (all || (Rew > 0 && Math.Abs(change - 2) > 0.4) || (_states[i - 1].Bias.Gyroscope - factor.Delta.Bias.Gyroscope).Length * factor.Delta.Duration > StaleAngle)
             {
                 factor.Integrate(Inertial, Noise);
             }
