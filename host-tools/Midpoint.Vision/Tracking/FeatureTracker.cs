@@ -26,7 +26,7 @@ public sealed class FeatureTracker
     private const int MostRenewals = 2;
     private const float LargestMisfit = 100;
 
-    private readonly CameraView _view;
+    private readonly PatchCamera _view;
     private readonly FrameFlow _flow;
     private readonly EpipolarFilter _filter;
     private readonly TrackPool _pool;
@@ -48,7 +48,7 @@ public sealed class FeatureTracker
                 $"The tracker cannot keep {wanted} tracks. Ask for {TrackerOptions.FewestTracks} to {TrackerOptions.MostTracks}.");
         }
 
-        _view = new CameraView(cameras[0]);
+        _view = new PatchCamera(cameras[0]);
         (_previous, _current) = (new(_view.Width, _view.Height), new(_view.Width, _view.Height));
         _pool = new(_view, _current, wanted, cameras.Count - 1);
         _flow = new(_view, wanted);
@@ -116,7 +116,7 @@ public sealed class FeatureTracker
     /// <summary>Corrects the flow's position against the anchor.</summary>
     private bool TryRefine(Track track, Vector2 flowed, in Matrix3D turn, double seconds)
     {
-        Matrix3x2 warp = (track.Warp * CameraView.Reshaping(_view, track.Bearing, turn, _view)) with { Translation = flowed };
+        Matrix3x2 warp = (track.Warp * PatchCamera.Reshaping(_view, track.Bearing, turn, _view)) with { Translation = flowed };
         float correlation = track.Anchor.Align(_current[0], ref warp);
         if (correlation < LeastCorrelation || Vector2.Distance(warp.Translation, flowed) > LargestCorrection
             || !_view.TryAdmit(warp.Translation, out Vector3D bearing))

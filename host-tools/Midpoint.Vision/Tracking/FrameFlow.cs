@@ -5,7 +5,7 @@ using Midpoint.Geometry;
 namespace Midpoint.Vision;
 
 /// <summary>Finds each track of the previous image in the new one, to within a fraction of a pixel, and the turn between them.</summary>
-internal sealed class FrameFlow(CameraView view, int capacity)
+internal sealed class FrameFlow(PatchCamera view, int capacity)
 {
     private const float LeastCorrelation = 0.6f;
 

@@ -28,16 +28,16 @@ internal sealed class StereoMatcher
     /// <summary>A lost match is searched for again in every so many frames.</summary>
     private const int RetryFrames = 4;
 
-    private readonly CameraView _first, _view;
+    private readonly PatchCamera _first, _view;
     private readonly ImagePyramid _pyramid;
     private readonly Matrix3D _otherFromFirst;
     private readonly Vector3D _firstInOther;
     private readonly int _slot;
     private readonly List<double> _misfits;
 
-    public StereoMatcher(CameraCalibration first, CameraView firstView, CameraCalibration other, int slot, int capacity)
+    public StereoMatcher(CameraCalibration first, PatchCamera firstView, CameraCalibration other, int slot, int capacity)
     {
-        (_first, _view, _slot, _misfits) = (firstView, new CameraView(other), slot, new(capacity));
+        (_first, _view, _slot, _misfits) = (firstView, new PatchCamera(other), slot, new(capacity));
         _pyramid = new ImagePyramid(_view.Width, _view.Height, Level + 1);
         Pose otherFromFirst = other.BodyFromCamera.Inverse() * first.BodyFromCamera;
         (_otherFromFirst, _firstInOther) = (otherFromFirst.Rotation.ToMatrix(), otherFromFirst.Position);
@@ -78,7 +78,7 @@ internal sealed class StereoMatcher
 
     private StereoMatch? Find(Track track, ImagePyramid first, StereoMatch? last)
     {
-        Matrix3x2 reshaping = CameraView.Reshaping(_first, track.Bearing, _otherFromFirst, _view);
+        Matrix3x2 reshaping = PatchCamera.Reshaping(_first, track.Bearing, _otherFromFirst, _view);
         Vector3D far = _otherFromFirst * track.Bearing, normal = far.Cross(_firstInOther);
         Unsafe.SkipInit(out FlowPatch patch);
         if (!Matrix3x2.Invert(reshaping, out Matrix3x2 back)

@@ -21,7 +21,7 @@ internal sealed class TrackPool
     /// <summary>Corners are looked for when this share of the tracks is left.</summary>
     private const float RefillShare = 0.92f;
 
-    private readonly CameraView _view;
+    private readonly PatchCamera _view;
     private readonly CornerDetector _detector;
     private readonly SpacingGrid _grid;
     private readonly Stack<Track> _spare;
@@ -32,7 +32,7 @@ internal sealed class TrackPool
     private readonly float[] _looseness;
     private long _nextId;
 
-    public TrackPool(CameraView view, ImagePyramid pyramid, int wanted, int otherCameras)
+    public TrackPool(PatchCamera view, ImagePyramid pyramid, int wanted, int otherCameras)
     {
         (_view, _wanted) = (view, wanted);
         _pitch = MathF.Sqrt((float)view.Width * view.Height / wanted);

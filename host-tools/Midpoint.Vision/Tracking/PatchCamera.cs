@@ -5,7 +5,7 @@ using Midpoint.Sensors;
 namespace Midpoint.Vision;
 
 /// <summary>One camera as the tracker sees it: its lens in single-precision pixels, and where on its image a patch may lie.</summary>
-internal sealed class CameraView(CameraCalibration calibration)
+internal sealed class PatchCamera(CameraCalibration calibration)
 {
     /// <summary>How far a patch's centre stays from the image's edge and from masked pixels.</summary>
     private const int Inset = 6;
@@ -27,7 +27,7 @@ internal sealed class CameraView(CameraCalibration calibration)
     /// <summary>
     /// How a small patch around a direction is reshaped from one view into another that is turned against it.
     /// </summary>
-    public static Matrix3x2 Reshaping(CameraView from, Vector3D bearing, in Matrix3D toFromFrom, CameraView to)
+    public static Matrix3x2 Reshaping(PatchCamera from, Vector3D bearing, in Matrix3D toFromFrom, PatchCamera to)
     {
         if (!from.Model.TryProject(bearing, out _, out _, out Vector3D u, out Vector3D v)
             || !to.Model.TryProject(toFromFrom * bearing, out _, out _, out Vector3D toU, out Vector3D toV))

@@ -1,0 +1,160 @@
+using System.Runtime.InteropServices;
+using Midpoint.Geometry;
+
+namespace Midpoint.Estimation.Loops;
+
+/// <summary>
+/// A run as a sequence of visits to places. Consecutive visits give the graph its edges, and each visit ties the estimator's
+/// drifting world to the map at its time. A visit stays open while its keyframe is in the window.
+/// </summary>
+internal sealed class Itinerary(PlaceMap map)
+{
+    /// <summary>The final correction is averaged over the visits this close in time, so that their noise leaves no kinks.</summary>
+    private const long BlendNs = Nanoseconds.PerSecond;
+
+    private readonly List<Visit> _open = [];
+    private readonly List<Edge> _openEdges = [];
+
+    /// <summary>All that grows with time: 48 bytes a visit.</summary>
+    private readonly List<Stop> _stops = [];
+
+    /// <summary>When each leg after the first began.</summary>
+    private readonly List<long> _legStarts = [];
+    private Visit? _lastClosed;
+
+    public Visit? Latest => _open.Count > 0 ? _open[^1] : _lastClosed;
+
+    /// <summary>The present correction.</summary>
+    public YawPose MapFromWorld => Latest is { } visit ? map.Graph.Poses[visit.Place] * visit.WorldFromPlace.Inverse() : default;
+
+    /// <summary>The edges that the open visits will add. Valid until the next use.</summary>
+    public ReadOnlySpan<Edge> OpenEdges
+    {
+        get
+        {
+            _openEdges.Clear();
+            for (int i = 0; i < _open.Count; i++)
+            {
+                if (_open[i].EdgeFrom(i == 0 ? _lastClosed : _open[i - 1]) is { } edge)
+                {
+                    _openEdges.Add(edge);
+                }
+            }
+
+            return CollectionsMarshal.AsSpan(_openEdges);
+        }
+    }
+
+    /// <summary>The index of the window's state at a time, or -1.</summary>
+    public static int IndexOf(SlidingWindow window, long timeNs)
+    {
+        int index = window.States.Count - 1;
+        while (index >= 0 && window.States[index].TimeNs != timeNs)
+        {
+            index--;
+        }
+
+        return index;
+    }
+
+    public void Add(Visit visit) => _open.Add(visit);
+
+    public void MarkSolved() => _open.ForEach(static visit => visit.IsNew = false);
+
+    /// <summary>Takes the open visits' poses from the window, and closes those that have left it.</summary>
+    public void Refresh(SlidingWindow window, in Pose bodyFromCamera)
+    {
+        while (_open.Count > 0 && IndexOf(window, _open[0].TimeNs) < 0)
+        {
+            CloseOldest();
+        }
+
+        foreach (Visit visit in _open)
+        {
+            YawPose before = visit.WorldFromPlace;
+            visit.WorldFromCamera = window.States[IndexOf(window, visit.TimeNs)].WorldFromBody * bodyFromCamera;
+            if (visit.PlaceFromCamera is null)
+            {
+                // A new place goes with its keyframe, which leaves the correction as it was.
+                map.Graph.Poses[visit.Place] *= before.Inverse() * visit.WorldFromPlace;
+                map[visit.Place] = map[visit.Place] with { Attitude = visit.WorldFromCamera.Rotation };
+            }
+        }
+    }
+
+    public void CloseAll()
+    {
+        while (_open.Count > 0)
+        {
+            CloseOldest();
+        }
+    }
+
+    /// <summary>Ends a stretch of unbroken odometry: corrections are not blended across this time.</summary>
+    public void Break(long timeNs)
+    {
+        CloseAll();
+        _legStarts.Add(timeNs);
+    }
+
+    /// <summary>The correction at a past time and position, from the closed visits and the graph as it now stands.</summary>
+    public YawPose MapFromWorldAt(long timeNs, Vector3D position)
+    {
+        if (_stops.Count == 0)
+        {
+            return default;
+        }
+
+        int leg = _legStarts.FindLastIndex(start => start <= timeNs) + 1;
+        int next = ~CollectionsMarshal.AsSpan(_stops).BinarySearch(new StopAfter(timeNs));
+        bool hasPrevious = next > 0 && _stops[next - 1].Leg == leg, hasNext = next < _stops.Count && _stops[next].Leg == leg;
+        return hasPrevious && hasNext
+            ? YawPose.Blend(Averaged(next - 1), Averaged(next), (double)(timeNs - _stops[next - 1].TimeNs) / (_stops[next].TimeNs - _stops[next - 1].TimeNs), position)
+            : Averaged(hasNext || next == 0 ? next : next - 1);
+    }
+
+    private YawPose Averaged(int index)
+    {
+        Stop centre = _stops[index];
+        YawPose mean = default;
+        double total = 0;
+        int first = index;
+        while (first > 0 && _stops[first - 1].TimeNs > centre.TimeNs - BlendNs)
+        {
+            first--;
+        }
+
+        for (int i = first; i < _stops.Count && _stops[i].TimeNs < centre.TimeNs + BlendNs; i++)
+        {
+            if (_stops[i].Leg == centre.Leg)
+            {
+                double weight = BlendNs - Math.Abs(_stops[i].TimeNs - centre.TimeNs);
+                YawPose correction = map.Graph.Poses[_stops[i].Place] * _stops[i].WorldFromPlace.Inverse();
+                mean = YawPose.Blend(mean, correction, weight / (total += weight), centre.WorldFromPlace.Position);
+            }
+        }
+
+        return mean;
+    }
+
+    private void CloseOldest()
+    {
+        Visit visit = _open[0];
+        if (visit.EdgeFrom(_lastClosed) is { } edge)
+        {
+            map.Graph.Add(edge);
+        }
+
+        _stops.Add(new Stop(visit.TimeNs, visit.Place, _legStarts.Count, visit.WorldFromPlace));
+        _lastClosed = visit;
+        _open.RemoveAt(0);
+    }
+
+    private readonly record struct Stop(long TimeNs, int Place, int Leg, YawPose WorldFromPlace);
+
+    /// <summary>Searches for the first stop after a time.</summary>
+    private readonly record struct StopAfter(long TimeNs) : IComparable<Stop>
+    {
+        public int CompareTo(Stop other) => other.TimeNs <= TimeNs ? 1 : -1;
+    }
+}

@@ -1,0 +1,107 @@
+using Midpoint.Geometry;
+
+namespace Midpoint.Vision;
+
+/// <summary>A known point, and the unit bearing along which a camera sees it.</summary>
+internal readonly record struct PointSighting(Vector3D Point, Vector3D Bearing);
+
+/// <summary>A camera's pose from known points, when both frames know which way is up: two sightings fix yaw and position.</summary>
+internal static class UprightResection
+{
+    private const int Trials = 200;
+
+    /// <summary>The pose that the most sightings agree with, from a fixed sequence of pairs. Gives their number.</summary>
+    /// <param name="sightings">Points in a frame with z up, and bearings in the camera's frame.</param>
+    /// <param name="levelFromCamera">The camera's attitude in any frame with z up.</param>
+    /// <param name="limit">The angle within which a sighting agrees.</param>
+    public static int Search(ReadOnlySpan<PointSighting> sightings, in Rotation levelFromCamera, double limit, out Pose pointsFromCamera)
+    {
+        pointsFromCamera = Pose.Identity;
+        Span<Pose> solutions = stackalloc Pose[2];
+        int best = 0, count = sightings.Length;
+        uint state = 1;
+        int Next() => (int)((ulong)(state = state * 747796405 + 2891336453) * (uint)count >> 32);
+
+        // With a share s of good sightings, 7 / s² trials miss every good pair about once in a thousand searches.
+        for (int trial = 0; trial < Trials && count > 1 && (long)trial * best * best < 7L * count * count; trial++)
+        {
+            foreach (Pose pose in solutions[..Solve(sightings[Next()], sightings[Next()], levelFromCamera, solutions)])
+            {
+                int agreeing = 0;
+                Matrix3D turn = pose.Rotation.Inverse().ToMatrix();
+                foreach (PointSighting sighting in sightings)
+                {
+                    agreeing += Agrees(turn * (sighting.Point - pose.Position), sighting.Bearing, limit) ? 1 : 0;
+                }
+
+                (best, pointsFromCamera) = agreeing > best ? (agreeing, pose) : (best, pointsFromCamera);
+            }
+        }
+
+        return best;
+    }
+
+    /// <summary>Whether a point in the camera's frame lies within a small angle of a bearing.</summary>
+    public static bool Agrees(Vector3D point, Vector3D bearing, double limit) =>
+        point.Dot(bearing) is > 0 and double along && point.SquaredLength < along * along * (1 + limit * limit);
+
+    /// <summary>The up to two poses that fit two sightings exactly.</summary>
+    public static int Solve(in PointSighting a, in PointSighting b, in Rotation levelFromCamera, Span<Pose> solutions)
+    {
+        // Yaw changes neither the height nor the length of d₁r₁ − d₂r₂. The first is a line in the depths, the second a conic.
+        Vector3D first = levelFromCamera * a.Bearing, second = levelFromCamera * b.Bearing, between = a.Point - b.Point;
+        double scale = between.Z / (first.Z * first.Z + second.Z * second.Z);
+        Vector3D origin = (first * first.Z + second * second.Z) * scale, along = first * second.Z - second * first.Z;
+        double half = origin.Dot(along), root = Math.Sqrt(half * half - along.SquaredLength * (origin.SquaredLength - between.SquaredLength));
+        int count = 0;
+        foreach (double step in (ReadOnlySpan<double>)[(root - half) / along.SquaredLength, (-root - half) / along.SquaredLength])
+        {
+            double depth = first.Z * scale + second.Z * step;
+            if (depth > 0 && first.Z * step - second.Z * scale > 0)
+            {
+                Vector3D seen = origin + along * step;
+                Rotation yaw = Rotation.Exp(Vector3D.UnitZ * Math.Atan2(seen.Cross(between).Z, seen.X * between.X + seen.Y * between.Y));
+                solutions[count++] = new Pose(yaw * levelFromCamera, a.Point - yaw * (first * depth));
+            }
+        }
+
+        return count;
+    }
+
+    /// <summary>Refines all six degrees of freedom under a Cauchy loss, and gives the covariance of the position.</summary>
+    /// <param name="noise">The standard deviation of a bearing on each axis.</param>
+    public static Matrix3D Refine(ReadOnlySpan<PointSighting> sightings, double noise, ref Pose pointsFromCamera)
+    {
+        Matrix3D covariance = default;
+        for (int iteration = 0; iteration < 4; iteration++)
+        {
+            // Steps are in the points' frame. A turn moves a ray by −[ray]dθ, and a shift by its part across the ray.
+            Matrix3D turnTurn = Matrix3D.Identity, turnShift = default, shiftShift = Matrix3D.Identity * 1e-6;
+            Matrix3D attitude = pointsFromCamera.Rotation.ToMatrix();
+            Vector3D turnPull = default, shiftPull = default;
+            foreach (PointSighting sighting in sightings)
+            {
+                Vector3D offset = sighting.Point - pointsFromCamera.Position, ray = offset.Normalized(), error = ray - attitude * sighting.Bearing;
+                double weight = 1 / (noise * noise + error.SquaredLength / 4), nearness = 1 / offset.Length;
+                Matrix3D across = (Matrix3D.Identity - Matrix3D.Outer(ray, ray)) * weight;
+                turnTurn += across;
+                turnShift += Matrix3D.Skew(ray) * (weight * nearness);
+                shiftShift += across * (nearness * nearness);
+                turnPull += ray.Cross(error) * weight;
+                shiftPull += across * error * nearness;
+            }
+
+            Matrix3D inverse = turnTurn.Inverse(), coupling = turnShift.Transposed() * inverse;
+            covariance = (shiftShift - coupling * turnShift).Inverse();
+            Vector3D shift = covariance * (shiftPull - coupling * turnPull), turn = inverse * (turnPull - turnShift * shift);
+            if (!shift.IsFinite || !turn.IsFinite)
+            {
+                return Matrix3D.Identity * double.PositiveInfinity;
+            }
+
+            pointsFromCamera = new Pose(Rotation.Exp(turn) * pointsFromCamera.Rotation, pointsFromCamera.Position + shift);
+        }
+
+        return covariance;
+    }
+}

@@ -1,0 +1,139 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Midpoint.Geometry;
+
+namespace Midpoint.Vision;
+
+/// <summary>The features of one image.</summary>
+/// <param name="Landmarks">How many of them, from the first, have a known distance.</param>
+/// <param name="Attitude">The camera's, in a frame with z up.</param>
+internal readonly record struct DescribedView(ReadOnlyMemory<Feature> Features, int Landmarks, Rotation Attitude);
+
+/// <summary>A present view, placed among the landmarks of an earlier one.</summary>
+/// <param name="EarlierFromCamera">In the level frame of the earlier view's attitude, with that camera at the origin.</param>
+/// <param name="Variance">Of the position, on an average axis.</param>
+/// <param name="Sightings">The earlier landmarks in that frame, and their present bearings.</param>
+internal sealed record ViewMatch(Pose EarlierFromCamera, double Variance, PointSighting[] Sightings);
+
+/// <summary>Decides by geometry whether two views show the same place.</summary>
+internal sealed class ViewMatcher(double pixelAngle)
+{
+    /// <summary>Of a matched bearing, in pixels on each axis.</summary>
+    public const double PixelNoise = 1;
+
+    private const int MostDifferences = 64, MostGuidedDifferences = 80, FewestSeeds = 10, FewestSightings = 25, FewestShared = 5;
+
+    /// <summary>The share of the earlier landmarks in view that must be found again: one familiar poster is not a place.</summary>
+    private const double SmallestShare = 0.3;
+
+    /// <summary>The most, in radians, that the two views' gravity may disagree.</summary>
+    private const double LargestTilt = 0.05;
+
+    private readonly List<PointSighting> _sightings = [];
+    private readonly List<Vector3D> _bearings = [];
+
+    /// <summary>Null unless the earlier landmarks fit the present image, and the present landmarks lie where they do.</summary>
+    public ViewMatch? Match(in DescribedView earlier, in DescribedView present)
+    {
+        _bearings.Clear();
+        foreach (ref readonly Feature feature in present.Features.Span)
+        {
+            _bearings.Add(feature.Position.Normalized());
+        }
+
+        PairByAppearance(earlier, present);
+        if (_sightings.Count < FewestSeeds
+            || UprightResection.Search(CollectionsMarshal.AsSpan(_sightings), present.Attitude, 6 * pixelAngle, out Pose pose) < FewestSeeds)
+        {
+            return null;
+        }
+
+        KeepAgreeing(pose, 10);
+        UprightResection.Refine(CollectionsMarshal.AsSpan(_sightings), PixelNoise * pixelAngle, ref pose);
+        (int inView, int shared, int coinciding) = PairByPosition(earlier, present, pose);
+        Matrix3D covariance = UprightResection.Refine(CollectionsMarshal.AsSpan(_sightings), PixelNoise * pixelAngle, ref pose);
+        KeepAgreeing(pose, 3);
+        double tilt = (pose.Rotation * present.Attitude.Inverse() * Vector3D.UnitZ).AngleTo(Vector3D.UnitZ);
+        return _sightings.Count >= Math.Max(FewestSightings, SmallestShare * inView) && tilt < LargestTilt
+            && coinciding >= Math.Max(FewestShared, shared / 2.0) && double.IsFinite(covariance.Trace)
+            ? new ViewMatch(pose, covariance.Trace / 3, [.. _sightings])
+            : null;
+    }
+
+    private void KeepAgreeing(in Pose earlierFromCamera, double pixels)
+    {
+        Pose cameraFromEarlier = earlierFromCamera.Inverse();
+        double limit = pixels * pixelAngle;
+        _sightings.RemoveAll(sighting => !UprightResection.Agrees(cameraFromEarlier * sighting.Point, sighting.Bearing, limit));
+    }
+
+    /// <summary>Each earlier landmark with the present feature most like it, where no other comes close.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void PairByAppearance(in DescribedView earlier, in DescribedView present)
+    {
+        _sightings.Clear();
+        ReadOnlySpan<Feature> features = present.Features.Span;
+        foreach (ref readonly Feature landmark in earlier.Features.Span[..earlier.Landmarks])
+        {
+            Descriptor descriptor = landmark.Descriptor;
+            int best = 256, second = 256, bestIndex = 0;
+            for (int i = 0; i < features.Length; i++)
+            {
+                int distance = descriptor.DistanceTo(features[i].Descriptor);
+                if (distance < second)
+                {
+                    (best, second, bestIndex) = distance < best ? (distance, best, i) : (best, distance, bestIndex);
+                }
+            }
+
+            if (best <= MostDifferences && best < 0.8 * second)
+            {
+                _sightings.Add(new(earlier.Attitude * landmark.Position, _bearings[bestIndex]));
+            }
+        }
+    }
+
+    /// <summary>
+    /// Each earlier landmark with a like feature close to where the pose puts it. Counts those that fall among the present
+    /// features, those whose partner is a landmark too, and those of the latter whose two distances agree.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (int InView, int Shared, int Coinciding) PairByPosition(in DescribedView earlier, in DescribedView present, in Pose earlierFromCamera)
+    {
+        _sightings.Clear();
+        ReadOnlySpan<Feature> features = present.Features.Span;
+        ReadOnlySpan<Vector3D> bearings = CollectionsMarshal.AsSpan(_bearings);
+        Pose cameraFromEarlier = earlierFromCamera.Inverse();
+        double close = Math.Cos(4 * pixelAngle), among = Math.Cos(25 * pixelAngle);
+        int inView = 0, shared = 0, coinciding = 0;
+        foreach (ref readonly Feature landmark in earlier.Features.Span[..earlier.Landmarks])
+        {
+            Vector3D point = earlier.Attitude * landmark.Position, inCamera = cameraFromEarlier * point, ray = inCamera.Normalized();
+            int best = MostGuidedDifferences, bestIndex = -1;
+            bool isInView = false;
+            for (int i = 0; i < bearings.Length; i++)
+            {
+                double cosine = ray.Dot(bearings[i]);
+                isInView |= cosine > among;
+                if (cosine > close && landmark.Descriptor.DistanceTo(features[i].Descriptor) is int distance && distance < best)
+                {
+                    (best, bestIndex) = (distance, i);
+                }
+            }
+
+            inView += isInView ? 1 : 0;
+            if (bestIndex >= 0)
+            {
+                _sightings.Add(new(point, bearings[bestIndex]));
+            }
+
+            if (bestIndex >= 0 && bestIndex < present.Landmarks)
+            {
+                shared++;
+                coinciding += Math.Abs(Math.Log(features[bestIndex].Position.Length / inCamera.Length)) < 0.3 ? 1 : 0;
+            }
+        }
+
+        return (inView, shared, coinciding);
+    }
+}
