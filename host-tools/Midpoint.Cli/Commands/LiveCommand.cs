@@ -75,7 +75,7 @@ internal sealed class LiveCommand : ICommandDefinition
             using var writer = RecordingWriter.BesideCapture(settings.Folder, settings.Settings.ToRig(status.ToImuCalibration(), names));
 
             // The rig is read back from its files, as a replay will read it, to the last bit.
-            using var session = new Session(terminal, Session.NameOf(settings.Folder), Recording.ReadRig(settings.Folder), settings);
+            using var session = new Session(terminal, settings.Folder, Recording.ReadRig(settings.Folder), settings);
             using var run = new LiveRun(input, session, writer, poseStream, settings.AtImuRate, stop);
             return run.Run(seconds);
         }

@@ -38,7 +38,7 @@ internal sealed class RunCommand : ICommandDefinition
         var check = RecordingCheck.Begin(recording);
         settings = settings with { Inputs = [.. settings.Inputs, path, recording.TruthPath ?? path] };
         using var interruption = new Interruption();
-        using var session = new Session(terminal, Session.NameOf(path), recording.Rig, settings);
+        using var session = new Session(terminal, path, recording.Rig, settings);
         session.Consuming += check.Add;
         session.Finishing += () =>
         {

@@ -20,7 +20,7 @@ internal sealed class Session : IDisposable
     private readonly ViewServer? server;
     private readonly EstimateFiles files;
 
-    /// <param name="name">What the pages call the run.</param>
+    /// <param name="name">What the pages call the run: its recording's path, as the user gave it.</param>
     public Session(Terminal terminal, string name, Rig rig, FusionSettings settings)
     {
         (this.terminal, this.settings) = (terminal, settings);
@@ -72,9 +72,6 @@ internal sealed class Session : IDisposable
     public RunView View { get; }
 
     public string Status => tally.Latest is { } latest ? $"{latest.Health.Name()}, {tally.Distance:F1} m" : "waiting to start";
-
-    /// <summary>What the pages call the run of a folder or a file.</summary>
-    public static string NameOf(string path) => Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
 
     /// <summary>Processes what is left, writes the files that cover the whole run, and prints the result.</summary>
     /// <param name="truthPath">The true trajectory, where there is one. It is first opened here.</param>

@@ -14,12 +14,12 @@ function drawPicture(canvas, { width, height, pixelsWidth, pixels, tracks }) {
     small.getContext("2d").putImageData(image, 0, 0);
     context.drawImage(small, 0, 0, width, height);
   }
-  context.lineWidth = width / 400;
+  context.lineWidth = Math.max(1.6, width / 400);
   for (let i = 0; i < tracks.length; i += 4) {
     const [u, v, uBefore, vBefore] = tracks.slice(i, i + 4);
     context.strokeStyle = uBefore === null ? "#ffa726" : "#2bff88";
     context.beginPath();
-    context.arc(u, v, width / 200, 0, 2 * Math.PI);
+    context.arc(u, v, 2 * context.lineWidth, 0, 2 * Math.PI);
     context.moveTo(u, v);
     context.lineTo(uBefore ?? u, vBefore ?? v);
     context.stroke();

@@ -1,0 +1,134 @@
+using System.Net;
+using Midpoint.Cli.Output;
+using Midpoint.Cli.Pages;
+using Midpoint.Estimation;
+using Midpoint.Geometry;
+using Midpoint.Optimization;
+using Midpoint.Sensors;
+using Midpoint.Simulation;
+
+namespace Midpoint.Cli.Tests;
+
+public sealed class PageTests : IDisposable
+{
+    private const string Hostile = "<script>alert(1)</script>";
+    private const uint PathColour = 0x1769d1, TrackColour = 0x2bff88;
+
+    private static readonly Rig ImuAlone = new Simulator(new() { Camera = null }).Rig;
+
+    private readonly ScratchFolder scratch = new();
+
+    public void Dispose() => scratch.Dispose();
+
+    [BrowserFact]
+    public async Task The_viewer_follows_a_run_and_the_report_shows_it_afterwards_with_the_name_as_text()
+    {
+        // The slash makes this a folder within a folder.
+        string recording = Runs.Record(scratch[Hostile], new() { Duration = 6, Camera = Runs.SmallCamera });
+        await using Browser browser = await Browser.Launch();
+        using var run = new ChildProcess("run", recording, "--out", scratch["out"], "--view");
+
+        string address = await ChildProcess.LineAfter("Watch at ", run.Process.StandardError);
+        await browser.Page.GoToAsync(address);
+        await browser.Page.WaitForFunctionAsync("() => ['finished', 'disconnected'].includes(byId('health').textContent)");
+        Assert.Equal("finished", await browser.Text("health"));
+        await AssertShowsTheRun(browser);
+        Assert.Contains("Time for a frame", await browser.Text("plots"));
+        Assert.All(browser.Requests, url => Assert.StartsWith(address, url));
+        Assert.Equal(0, (await run.Finish()).ExitCode);
+
+        browser.Requests.Clear();
+        await browser.Page.GoToAsync(new Uri(scratch["out/report.html"]).AbsoluteUri);
+        await AssertShowsTheRun(browser);
+        Assert.Single(browser.Requests);
+        int before = await browser.Pixels("scene", PathColour);
+        await browser.Page.ClickAsync("#above");
+        Assert.NotEqual(before, await browser.Pixels("scene", PathColour));
+    }
+
+    [BrowserFact]
+    public async Task Guidance_and_findings_show_as_text_before_there_is_a_pose()
+    {
+        var findings = new FindingLog(_ => { });
+        findings.Add(new("bad-value", Severity.Warning, $"<!-- {Hostile} <img src=x onerror=alert(2)>"));
+        var view = new RunView("waiting", ImuAlone, findings) { Guidance = Hostile };
+        using var server = new ViewServer(0);
+        server.Serve(view);
+        using (FileStream report = File.Create(scratch["report.html"]))
+        {
+            view.WriteReport(report);
+        }
+
+        await using Browser browser = await Browser.Launch();
+        foreach (string address in (string[])[server.Address, new Uri(scratch["report.html"]).AbsoluteUri])
+        {
+            await browser.Page.GoToAsync(address);
+            await browser.Page.WaitForSelectorAsync("#findings li");
+            Assert.Equal(Hostile, await browser.Text("guidance"));
+            Assert.EndsWith(findings.ToArray()[0].Message, await browser.Text("findings"));
+            Assert.Empty(browser.Faults);
+        }
+    }
+
+    [Fact]
+    public async Task The_viewer_answers_only_reads_from_its_own_page()
+    {
+        using var server = new ViewServer(0);
+        server.Serve(new RunView("secret", ImuAlone, new(_ => { })));
+        using var client = new HttpClient(new HttpClientHandler { UseProxy = false });
+
+        async Task<bool> IsServed(HttpMethod method, string path, string? header = null, string? value = null)
+        {
+            using var request = new HttpRequestMessage(method, server.Address + path);
+            if (header is not null)
+            {
+                request.Headers.Add(header, value);
+            }
+
+            using HttpResponseMessage response = await client.SendAsync(request);
+            return response.StatusCode == HttpStatusCode.OK || (await response.Content.ReadAsStringAsync()).Contains("secret");
+        }
+
+        Assert.True(await IsServed(HttpMethod.Get, "present.json"));
+        Assert.False(await IsServed(HttpMethod.Get, "present.json", "Origin", "http://other.example"));
+        Assert.False(await IsServed(HttpMethod.Get, "present.json", "Host", $"other.example:{new Uri(server.Address).Port}"));
+        Assert.False(await IsServed(HttpMethod.Get, "present.json", "Sec-Fetch-Site", "cross-site"));
+        Assert.False(await IsServed(HttpMethod.Post, "present.json"));
+        Assert.False(await IsServed(HttpMethod.Get, "summary.json"));
+        Assert.Throws<InputException>(() => new ViewServer(new Uri(server.Address).Port));
+    }
+
+    [Fact]
+    public void An_hour_makes_a_report_of_under_two_megabytes_that_keeps_its_peaks()
+    {
+        var view = new RunView("hour", ImuAlone, new(_ => { }));
+        Action<long, double, double> trace = view.History.AddTrace("Peaks", ["value"]);
+        var solve = new SolverSummary();
+        for (int i = 0; i < 3600 * 20; i++)
+        {
+            var position = new Vector3D(100 * Math.Sin(i * 1e-3), i * 0.01, 1.234);
+            long timeNs = i * 50_000_000L;
+            view.History.Add(new Estimate(timeNs, new(Rotation.Identity, position), position, new(position, position), default, Health.Tracking), solve);
+            view.History.Add(new KeyframeView(timeNs, timeNs, Pose.Identity, Pose.Identity, new[] { new LandmarkView(i, 0, 0, position) }));
+            trace(timeNs, i == 33_333 ? 98765 : 1, double.NaN);
+        }
+
+        using var report = new MemoryStream();
+        view.WriteReport(report);
+
+        Assert.InRange(report.Length, 200_000, 2_000_000);
+        Assert.True(report.ToArray().AsSpan().IndexOf(",98765,"u8) > 0);
+        Assert.InRange(view.History.Poses[^1].TimeNs, 3598 * Nanoseconds.PerSecond, long.MaxValue);
+    }
+
+    private static async Task AssertShowsTheRun(Browser browser)
+    {
+        Assert.Empty(browser.Faults);
+        Assert.EndsWith(Hostile, await browser.Text("name"));
+        Assert.True(await browser.Pixels("scene", PathColour) > 50);
+        Assert.True(await browser.Pixels("picture", TrackColour) > 20);
+        Assert.Contains("Error against truth", await browser.Text("plots"));
+        Assert.Contains("Gyroscope bias", await browser.Text("plots"));
+        Assert.Contains("Damping", await browser.Text("solve-plots"));
+    }
+}
