@@ -41,7 +41,7 @@ internal sealed class LiveCommand : ICommandDefinition
     private int Run(Terminal terminal, ParseResult parsed, BoardArguments boardArguments, LiveSensors sensors, FusionSettings settings)
     {
         string target = parsed.GetRequiredValue(poses);
-        settings = settings with { ReportsTimings = true, StreamsPoses = target == PoseStream.StandardOutput };
+        settings = settings with { IsLive = true, ReportsTimings = true, StreamsPoses = target == PoseStream.StandardOutput };
         settings.Settings.RejectUnbound();
         double seconds = BoardArguments.Positive(parsed.GetValue(duration) ?? LongestDuration, duration);
         var wait = TimeSpan.FromSeconds(BoardArguments.Positive(parsed.GetValue(patience), patience));

@@ -14,6 +14,7 @@ internal sealed class FrameClock
     private readonly Estimator estimator;
     private readonly bool hasCamera;
     private TimeSpan spent;
+    private long loopsEntered;
     private int poses;
 
     public FrameClock(Estimator estimator, Rig rig)
@@ -30,6 +31,18 @@ internal sealed class FrameClock
     public DurationHistogram FrontEnd { get; } = new();
 
     public DurationHistogram Decoding { get; } = new();
+
+    /// <summary>Loop closure's time for each keyframe, which is no part of the back end's.</summary>
+    public DurationHistogram Loops { get; } = new();
+
+    public void EnterLoops() => loopsEntered = Stopwatch.GetTimestamp();
+
+    public void LeaveLoops()
+    {
+        TimeSpan taken = Stopwatch.GetElapsedTime(loopsEntered);
+        Loops.Add(taken);
+        spent -= taken;
+    }
 
     public void Add(Measurement measurement)
     {

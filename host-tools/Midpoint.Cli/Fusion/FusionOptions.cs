@@ -9,6 +9,7 @@ internal sealed class FusionOptions
 {
     private readonly Option<string> output = new("--out") { Description = "The folder for the results.", HelpName = "DIR" };
     private readonly SettingsOptions given;
+    private readonly LoopOptions loops;
     private readonly Option<int> threads = new("--threads")
     {
         Description = "Threads for decoding, tracking and solving. The results do not depend on it.",
@@ -25,7 +26,7 @@ internal sealed class FusionOptions
     /// <param name="forLogs">Adds the options that a bare IMU log needs.</param>
     public FusionOptions(Command command, string? defaultOutput = null, bool forLogs = false)
     {
-        given = new SettingsOptions(command, forLogs);
+        (given, loops) = (new SettingsOptions(command, forLogs), new LoopOptions(command));
         output.Required = defaultOutput is null;
         output.DefaultValueFactory = defaultOutput is null ? null : _ => defaultOutput;
         foreach (Option option in new Option[] { output, threads, imuRate, timings, view, viewPort })
@@ -41,9 +42,12 @@ internal sealed class FusionOptions
             Precompiler.Start();
         }
 
-        return new(parsed.GetRequiredValue(output), given.Read(parsed), InRange(parsed, threads, 1, 64))
+        string folder = parsed.GetRequiredValue(output) is { Length: > 0 } named ? named : throw new InputException("--out is empty. Name a folder.");
+        LoopSettings? loopSettings = loops.Read(parsed, folder);
+        return new(folder, given.Read(parsed), InRange(parsed, threads, 1, 64))
         {
-            Inputs = given.Files(parsed),
+            Inputs = [.. given.Files(parsed), .. new[] { loopSettings?.LoadPath, loopSettings?.SavePath }.OfType<string>()],
+            Loops = loopSettings,
             AtImuRate = parsed.GetValue(imuRate),
             ReportsTimings = parsed.GetValue(timings),
             ViewPort = parsed.GetValue(view) || parsed.GetValue(viewPort) != 0 ? InRange(parsed, viewPort, 0, 65535) : null,

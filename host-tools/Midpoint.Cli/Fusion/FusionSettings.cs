@@ -19,6 +19,12 @@ internal sealed record FusionSettings(string Folder, Settings Settings, int Thre
     /// <summary>The files that are read, and that no result may replace.</summary>
     public IReadOnlyList<string> Inputs { get; init; } = [];
 
+    /// <summary>Null without loop closure.</summary>
+    public LoopSettings? Loops { get; init; }
+
+    /// <summary>Whether data come in real time, so that nothing may hold the estimator up.</summary>
+    public bool IsLive { get; init; }
+
     public bool AtImuRate { get; init; }
 
     /// <summary>Whether the report holds timings, which differ from run to run.</summary>

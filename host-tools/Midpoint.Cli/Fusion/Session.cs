@@ -17,6 +17,7 @@ internal sealed class Session : IDisposable
     private readonly RunTally tally = new();
     private readonly FrameClock clock;
     private readonly ViewFeed feed;
+    private readonly LoopStage? loops;
     private readonly ViewServer? server;
     private readonly EstimateFiles files;
 
@@ -41,9 +42,10 @@ internal sealed class Session : IDisposable
             feed.Add(frame);
         };
 
+        loops = settings.Loops is null ? null : new LoopStage(settings.Loops, Estimator, Pipeline, clock, settings.IsLive);
         server = settings.ViewPort is int port ? new ViewServer(port) : null;
         Folder = new OutputFolder(settings.Folder, settings.Inputs);
-        files = new EstimateFiles(Folder, Estimator, settings.AtImuRate);
+        files = new EstimateFiles(Folder, Estimator, settings.AtImuRate, loops?.Closer);
         if (server is not null)
         {
             server.Serve(View);
@@ -84,35 +86,31 @@ internal sealed class Session : IDisposable
         Finishing?.Invoke();
         files.Dispose();
         Progress.Clear();
-        bool isImuAlone = Estimator.Calibration is { Cameras: [], Aids: [] };
-        string? failure = tally.Poses == 0 ? Estimator.Waiting ?? "No pose was estimated."
-            : isImuAlone || tally[Health.Tracking] + tally[Health.Initialising] > 0 ? null
-            : "No sensor but the IMU ever held the pose. The report shows the tracks and residuals.";
-        View.Score = truthPath is null || failure is not null ? null : Score(truthPath);
+        loops?.Finish(Folder, Findings);
+        string? failure = Failure();
+        (View.Score, TrajectoryScore? loopScore) = truthPath is null || failure is not null ? default : Score(truthPath);
         feed.Finish(failure);
+        if (loops is not null)
+        {
+            View.SetFigure("Loops", $"{loops.Closer.Loops}" + (loopScore is null ? "" : $", leaving {loopScore.Ate:F3} m"));
+        }
+
         if (failure is null)
         {
             CalibrationFile.Write(Folder[OutputFolder.Calibration], Estimator.Calibration);
         }
 
-        Folder.WriteWhole(OutputFolder.Summary, new Summary(Estimator, tally, clock, Findings.ToArray(), failure, View.Score, summarise).Write);
+        var summary = new Summary(Estimator, tally, clock, loops, Findings.ToArray())
+        {
+            Failure = failure,
+            Score = View.Score,
+            LoopScore = loopScore,
+            WriteMore = summarise,
+        };
+        Folder.WriteWhole(OutputFolder.Summary, summary.Write);
         Folder.WriteWhole(OutputFolder.Report, View.WriteReport);
         View.IsFinished = true;
-        if (failure is not null)
-        {
-            terminal.Error.WriteLine($"error: There is no usable estimate. {failure}");
-            return ExitCode.NoEstimate;
-        }
-
-        TextWriter results = settings.StreamsPoses ? terminal.Error : terminal.Output;
-        results.WriteLine($"{tally.Poses} poses over {tally.Duration:F1} s and {tally.Distance:F1} m, {Estimator.Resets} resets");
-        if (View.Score is { } scored)
-        {
-            results.WriteLine($"Error against truth: {scored.Ate:F3} m RMS after rigid alignment");
-        }
-
-        results.WriteLine($"Report: {Folder[OutputFolder.Report]}");
-        return ExitCode.Done;
+        return Print(summary);
     }
 
     public void Dispose()
@@ -123,19 +121,46 @@ internal sealed class Session : IDisposable
         server?.Dispose();
     }
 
+    private string? Failure() =>
+        tally.Poses == 0 ? Estimator.Waiting ?? "No pose was estimated."
+        : Estimator.Calibration is { Cameras: [], Aids: [] } || tally[Health.Tracking] + tally[Health.Initialising] > 0 ? null
+        : "No sensor but the IMU ever held the pose. The report shows the tracks and residuals.";
+
     /// <summary>Scores the poses that the report draws. A truth that cannot be read costs the run nothing but its score.</summary>
-    private TrajectoryScore? Score(string truthPath)
+    private (TrajectoryScore? Causal, TrajectoryScore? AfterLoops) Score(string truthPath)
     {
         try
         {
             TimedPose[] poses = View.History.Poses;
-            return TrajectoryScore.Of(TrajectoryFile.Read(truthPath).Poses, poses);
+            IReadOnlyList<TimedPose> truth = TrajectoryFile.Read(truthPath).Poses;
+            return (TrajectoryScore.Of(truth, poses), loops is null ? null : TrajectoryScore.Of(truth, loops.Smoothed));
         }
         catch (InputException error)
         {
             Findings.Add(new("truth-unreadable", Severity.Info, error.Message));
-            return null;
+            return default;
         }
+    }
+
+    private int Print(Summary summary)
+    {
+        if (summary.Failure is not null)
+        {
+            terminal.Error.WriteLine($"error: There is no usable estimate. {summary.Failure}");
+            return ExitCode.NoEstimate;
+        }
+
+        TextWriter results = settings.StreamsPoses ? terminal.Error : terminal.Output;
+        results.WriteLine($"{tally.Poses} poses over {tally.Duration:F1} s and {tally.Distance:F1} m, {Estimator.Resets} resets"
+            + (loops is null ? "" : $", {loops.Closer.Loops} loops"));
+        if (summary.Score is { } score)
+        {
+            results.WriteLine($"Error against truth: {score.Ate:F3} m RMS after rigid alignment"
+                + (summary.LoopScore is { } afterLoops ? $"; {afterLoops.Ate:F3} m smoothed, with loops" : ""));
+        }
+
+        results.WriteLine($"Report: {Folder[OutputFolder.Report]}");
+        return ExitCode.Done;
     }
 
     private void Consume(Measurement measurement)

@@ -9,10 +9,19 @@ using Midpoint.Sensors;
 namespace Midpoint.Cli.Fusion;
 
 /// <summary>The content of <c>summary.json</c>. Only the keys with <c>_ms_</c> in them differ from run to run.</summary>
-internal sealed record Summary(
-    Estimator Estimator, RunTally Tally, FrameClock Clock, Finding[] Findings, string? Failure, TrajectoryScore? Score,
-    Action<Utf8JsonWriter>? WriteMore)
+internal sealed record Summary(Estimator Estimator, RunTally Tally, FrameClock Clock, LoopStage? Loops, Finding[] Findings)
 {
+    /// <summary>Why there is no usable estimate.</summary>
+    public string? Failure { get; init; }
+
+    public TrajectoryScore? Score { get; init; }
+
+    /// <summary>The score after loop closure.</summary>
+    public TrajectoryScore? LoopScore { get; init; }
+
+    /// <summary>Adds the source's own properties.</summary>
+    public Action<Utf8JsonWriter>? WriteMore { get; init; }
+
     public void Write(Stream stream)
     {
         // The file is for people too, and is never put in a page.
@@ -49,7 +58,14 @@ internal sealed record Summary(
         json.WriteRounded("distance_m", Tally.Distance, "F3");
         json.WriteRounded("ate_m", Score?.Ate ?? double.NaN, "F4");
         json.WriteNumber("resets", Estimator.Resets);
-        json.WriteNumber("loops", 0);
+        json.WriteNumber("loops", Loops?.Closer.Loops ?? 0);
+        if (Loops is not null)
+        {
+            Loops.Summarise(json);
+            json.WriteRounded("smoothed_ate_m", LoopScore?.Ate ?? double.NaN, "F4");
+            json.WriteRounded("loops_ms_mean", Clock.Loops.MeanMs, "F4");
+        }
+
         json.WriteStartObject("health");
         foreach (Health health in Enum.GetValues<Health>())
         {

@@ -1,4 +1,5 @@
 using Midpoint.Estimation;
+using Midpoint.Estimation.Loops;
 using Midpoint.Recordings.Evaluation;
 using Midpoint.Sensors;
 
@@ -11,7 +12,7 @@ internal sealed class EstimateFiles : IDisposable
     private readonly List<IDisposable> files = [];
 
     /// <param name="atImuRate">Whether to write the poses between frames too.</param>
-    public EstimateFiles(OutputFolder folder, Estimator estimator, bool atImuRate)
+    public EstimateFiles(OutputFolder folder, Estimator estimator, bool atImuRate, LoopCloser? loops)
     {
         this.folder = folder;
         var states = new StatesFile(folder[OutputFolder.States], estimator.Calibration.Aids.Any(aid => aid.Kind == AidingKind.Gnss));
@@ -27,6 +28,12 @@ internal sealed class EstimateFiles : IDisposable
         };
         estimator.Estimated += OpenTrajectory(OutputFolder.Trajectory);
         estimator.Smoothed += OpenTrajectory(OutputFolder.Smoothed);
+        if (loops is not null)
+        {
+            Action<Estimate> write = OpenTrajectory(OutputFolder.Corrected);
+            estimator.Estimated += estimate => write(estimate with { WorldFromBody = loops.MapFromWorld * estimate.WorldFromBody });
+        }
+
         if (atImuRate)
         {
             estimator.Propagated += OpenTrajectory(OutputFolder.Propagated);

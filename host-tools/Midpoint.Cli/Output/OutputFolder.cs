@@ -27,7 +27,7 @@ internal sealed class OutputFolder
     /// <param name="inputs">The files that this run reads.</param>
     public OutputFolder(string path, IEnumerable<string> inputs)
     {
-        if (string.IsNullOrWhiteSpace(path) || File.Exists(path))
+        if (File.Exists(path))
         {
             throw new InputException($"--out \"{path}\" is not a folder. Name a folder, new or existing.");
         }

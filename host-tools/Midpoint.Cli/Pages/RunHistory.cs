@@ -10,11 +10,13 @@ namespace Midpoint.Cli.Pages;
 /// <summary>What the pages show of a whole run, thinned to a fixed size. One thread may write it out while another adds.</summary>
 internal sealed class RunHistory
 {
+    public const int PathPoints = 6000;
+
     private const int PlotPoints = 1500;
 
     private readonly Lock gate = new();
     private readonly Thinned<Estimate> states = new(PlotPoints);
-    private readonly Thinned<PathPoint> path = new(6000, (a, b) => a with { Health = b.Health > Health.Tracking ? b.Health : a.Health });
+    private readonly Thinned<PathPoint> path = new(PathPoints, (a, b) => a with { Health = b.Health > Health.Tracking ? b.Health : a.Health });
     private readonly Thinned<Solve> solves = new(400);
     private readonly LandmarkCloud landmarks = new();
     private readonly List<Trace> traces = [];

@@ -92,6 +92,29 @@ public sealed class RunTests : IDisposable
     }
 
     [Fact]
+    public void A_later_run_is_placed_in_a_saved_map()
+    {
+        string recording = Record(scratch["flight"], Short with { Duration = 9, Camera = new() { Images = true } });
+        Run(recording, scratch["first"], "--save-map", scratch["first/room.map"]);
+        Run(recording, scratch["second"], "--load-map", scratch["first/room.map"], "--start", "3");
+
+        Assert.True(Summary(scratch["second"]).GetProperty("loops").GetInt32() > 0);
+        Assert.True(File.Exists(scratch["first/landmarks.ply"]));
+        double Apart(string name) => (Poses(scratch["first"], name)[^1].Pose.Position - Poses(scratch["second"], name)[^1].Pose.Position).Length;
+        Assert.InRange(Apart("trajectory.tum"), 0.3, 10);
+        Assert.All(["corrected.tum", "smoothed.tum"], name => Assert.InRange(Apart(name), 0, 0.1));
+    }
+
+    [Fact]
+    public void Tracks_alone_make_no_map_and_say_so()
+    {
+        Run(Record(scratch["flight"], Short), scratch["out"], "--save-map", scratch["room.map"]);
+
+        Assert.Contains("loops-unavailable", WarningCodes(scratch["out"]));
+        Assert.False(File.Exists(scratch["room.map"]));
+    }
+
+    [Fact]
     public void Gnss_adds_places_on_earth()
     {
         Scenario drive = new() { Duration = 20, Motion = MotionKind.Car, Camera = null, Aids = [new GnssOptions()] };
