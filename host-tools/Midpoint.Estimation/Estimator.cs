@@ -126,7 +126,7 @@ public sealed class Estimator
         Drain(isLast: true);
         if (_supervisor.IsRunning)
         {
-            _stepper.Smoother.Release(int.MaxValue);
+            _stepper.Smoother.ReleaseAll();
             Report(_rig.Cameras.Count > 0 ? CalibrationFindings.TimeOffset(_stepper.Cameras) : null);
             Report(CalibrationFindings.Noise(_rig.Imu.Noise, AdaptedNoise));
             foreach (Finding finding in _stepper.Aids.Findings())

@@ -32,7 +32,7 @@ public sealed record EstimatorOptions
     public double Gravity { get; init; } = 9.81;
 
     /// <summary>How many keyframes the window holds.</summary>
-    public int Keyframes { get; init; } = 16;
+    public int Keyframes { get; init; } = 20;
 
     /// <summary>How many of the newest keyframes keep their velocity and biases when there is a camera. The others are poses.</summary>
     public int InertialKeyframes { get; init; } = 3;
@@ -44,7 +44,7 @@ public sealed record EstimatorOptions
     public double MaxKeyframeInterval { get; init; } = 0.4;
 
     /// <summary>The travel that makes a keyframe, as a share of the distance to the scene.</summary>
-    public double KeyframeParallax { get; init; } = 0.02;
+    public double KeyframeParallax { get; init; } = 0.015;
 
     /// <summary>The most Gauss-Newton steps for one frame. Most frames need one.</summary>
     public int MaxIterations { get; init; } = 4;

@@ -198,17 +198,18 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
 
     /// <summary>
     /// Puts the world's origin at the first pose that will be published, or else ties the window to the pose that an
-    /// earlier window published for its first frame.
+    /// earlier window published for one of its frames.
     /// </summary>
     private void FixGauge()
     {
-        WindowState held = _frames[0].Published is null ? window.Newest : window.States[0];
+        int published = _frames.FindIndex(frame => frame.Published is not null);
+        WindowState held = published < 0 ? window.Newest : window.States[published];
         var start = new StartState(held.Values with { WorldFromBody = held.WorldFromBody with { Position = default } }, 30, 1, 0.05);
-        start = _frames[0].Published is { } anchor ? start.TiedTo(anchor) : start;
+        start = published < 0 ? start : start.TiedTo(_frames[published].Published!.Value);
         Pose move = start.State.WorldFromBody * held.WorldFromBody.Inverse();
         foreach (WindowState state in window.States)
         {
-            state.Values = state.Values with { WorldFromBody = move * state.WorldFromBody, Velocity = move.Rotation * state.Velocity };
+            state.Values = state.Values.Moved(move);
         }
 
         MoveLandmarks(move, 1);

@@ -19,6 +19,10 @@ internal sealed class MountingMonitor
     public const long MemoryNs = 8 * Nanoseconds.PerSecond;
 
     private const long TurnNs = 190_000_000, SpacingNs = 95_000_000;
+
+    /// <summary>Offsets that differ by less than this, in seconds, are left to the window.</summary>
+    private const double Close = 0.015;
+
     private const int MostTurns = 40, LeastTurns = 6;
 
     private readonly CameraRig _rig;
@@ -29,6 +33,7 @@ internal sealed class MountingMonitor
     private readonly List<BearingPair> _pairs = [];
     private long _nextTurnNs = long.MinValue, _nextSearchNs = long.MinValue, _patienceNs = SpacingNs;
     private int _stillTurns;
+    private double? _candidate;
 
     public MountingMonitor(InertialHistory inertial, CameraRig rig, EstimatorOptions options)
     {
@@ -45,7 +50,7 @@ internal sealed class MountingMonitor
     public GyroscopeFit? Fit { get; private set; }
 
     /// <summary>Whether the camera and the gyroscope differ by more than the two-view estimates can explain.</summary>
-    public bool Disagrees => Fit is { } fit && fit.Misfit > 2 * NoiseFloor && fit.Misfit > 0.3 * fit.Spread.X;
+    public bool Disagrees => _candidate is not null || (Fit is { } fit && fit.Misfit > 2 * NoiseFloor && fit.Misfit > 0.3 * fit.Spread.X);
 
     /// <summary>The misfit, in rad/s, of an error of a pixel over one turn.</summary>
     private double NoiseFloor => _rig.PixelAngle / Nanoseconds.ToSeconds(TurnNs);
@@ -74,7 +79,13 @@ internal sealed class MountingMonitor
         IsConfirmed = HasRotation && _turns.Count >= 2 * LeastTurns && fit.Spread.Y > 3 * fit.Misfit
             && _alignment.Fit(Turns, _rig.TimeOffset - 0.05, rotation).Misfit > 1.5 * fit.Misfit
             && _alignment.Fit(Turns, _rig.TimeOffset + 0.05, rotation).Misfit > 1.5 * fit.Misfit;
-        if (IsConfirmed || (HasRotation && fit.Misfit < NoiseFloor) || nowNs < _nextSearchNs)
+        if (IsConfirmed || (HasRotation && fit.Misfit < NoiseFloor))
+        {
+            _candidate = null;
+            return false;
+        }
+
+        if (nowNs < _nextSearchNs && _candidate is null)
         {
             return false;
         }
@@ -130,7 +141,13 @@ internal sealed class MountingMonitor
     private bool SearchOffset(in GyroscopeFit present)
     {
         GyroscopeFit best = Search(present.BodyFromCamera);
-        if (best.Misfit > 0.4 * present.Misfit || best.Misfit > 0.25 * best.Spread.X || Math.Abs(best.TimeOffset - present.TimeOffset) < 0.015)
+        bool isBetter = best.Misfit < 0.4 * present.Misfit && best.Misfit < 0.25 * best.Spread.X
+            && Math.Abs(best.TimeOffset - present.TimeOffset) > Close;
+
+        // A rate that changes steadily fits any offset with another bias, so two searches in a row must agree.
+        bool isRepeated = isBetter && Math.Abs(best.TimeOffset - _candidate ?? double.NaN) < Close;
+        _candidate = isBetter && !isRepeated ? best.TimeOffset : null;
+        if (!isRepeated)
         {
             return false;
         }

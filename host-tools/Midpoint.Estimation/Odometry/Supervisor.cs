@@ -86,7 +86,7 @@ internal sealed class Supervisor
     {
         if (IsRunning && isTrusted)
         {
-            _stepper.Smoother.Release(int.MaxValue);
+            _stepper.Smoother.ReleaseAll();
         }
 
         while (_stepper.Smoother.TryTake(out Estimate estimate))

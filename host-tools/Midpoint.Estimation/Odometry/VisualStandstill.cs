@@ -37,8 +37,16 @@ internal sealed class VisualStandstill(SlidingWindow window, LandmarkMap map, Ca
         }
 
         newest.Standstill ??= new StandstillFactor(previous, newest);
-        newest.Standstill.Join(previous, newest, HiddenPixels * rig.PixelAngle / map.TypicalInverseDepth);
+        newest.Standstill.Join(previous, newest);
+        newest.Standstill.Sigma = HiddenPixels * rig.PixelAngle / map.TypicalInverseDepth;
         window.Problem.Add(newest.Standstill);
+
+        // With stillness both before and after it, far less can hide in an interval.
+        if (previous.IsStill && previous.Standstill is { } earlier && newest.TimeNs - _sinceNs >= RestDetector.SpanNs * 2)
+        {
+            earlier.Sigma = newest.Standstill.Sigma / Tune.Get("TIGHT", 8);
+        }
+
         return true;
     }
 

@@ -14,6 +14,7 @@ internal sealed class WindowStepper
     private readonly KeyframePolicy _keyframes;
     private readonly ImuNoiseLearner _noise;
     private readonly VisualStandstill _standstill;
+    private static readonly int Dense = (int)Tune.Get("DENSE", 14), Stride = (int)Tune.Get("STRIDE", 5);
     private long _learntNs;
 
     public WindowStepper(Rig rig, InertialHistory inertial, EstimatorOptions options)
@@ -134,7 +135,7 @@ internal sealed class WindowStepper
             Map.StartTracks(frame);
         }
 
-        if (Tune.Log) { var cc = new double[36]; if (Cameras.Count > 0) Window.Problem.Posterior.Covariance([Cameras.ExtrinsicBlock], cc); Console.Error.WriteLine($"{state.TimeNs / 1000000 % 1000000} kf {newest.IsKeyframe} n {Window.States.Count} {inliers}/{seen} it {LastSolve.Iterations.Count} {LastSolve.InitialCost:F0}>{LastSolve.FinalCost:F0} v {state.Velocity.Length:F3} ba {state.Bias.Accelerometer:F3} g {_noise.Noise.GyroscopeNoiseDensity:E1} a {_noise.Noise.AccelerometerNoiseDensity:E1} px {Map.Noise.White:F2} {Map.Noise.Drift:F2} rho {Map.TypicalInverseDepth:F2} td {Cameras.TimeOffset * 1e3:F2} {Cameras.BodyFromFirst.Position} s {Math.Sqrt(cc[0]):F4} {Math.Sqrt(cc[7]):F4} {Math.Sqrt(cc[21]):F4} max {Map.Landmarks.Select(l => l.InverseDepth).DefaultIfEmpty().Max():F1}"); }
+        if (Tune.Log) { var cc = new double[36]; if (Cameras.Count > 0) Window.Problem.Posterior.Covariance([Cameras.ExtrinsicBlock], cc); Console.Error.WriteLine($"{state.TimeNs / 1000000 % 1000000} kf {newest.IsKeyframe} n {Window.States.Count} {inliers}/{seen} it {LastSolve.Iterations.Count} {LastSolve.InitialCost:F0}>{LastSolve.FinalCost:F0} p {state.WorldFromBody.Position * 1000} still {newest.IsStill} v {state.Velocity.Length:F3} ba {state.Bias.Accelerometer:F3} g {_noise.Noise.GyroscopeNoiseDensity:E1} a {_noise.Noise.AccelerometerNoiseDensity:E1} px {Map.Noise.White:F2} {Map.Noise.Drift:F2} rho {Map.TypicalInverseDepth:F2} td {Cameras.TimeOffset * 1e3:F2} {Cameras.BodyFromFirst.Position} s {Math.Sqrt(cc[0]):F4} {Math.Sqrt(cc[7]):F4} {Math.Sqrt(cc[21]):F4} max {Map.Landmarks.Select(l => l.InverseDepth).DefaultIfEmpty().Max():F1}"); }
         return estimate;
     }
 
@@ -157,14 +158,19 @@ internal sealed class WindowStepper
             return;
         }
 
-        Smoother.Release(leaving);
-        if (Cameras.Count > 0)
+        for (; leaving > 0; leaving--, firstInertial--)
         {
-            Map.Slide(leaving, firstInertial);
-        }
-        else
-        {
-            Window.Slide(leaving, firstInertial, null);
+            int index = Window.States.Count - 1 - Dense;
+            index = Cameras.Count > 0 && index > 0 && index <= firstInertial - 1 && Window.States[index].Serial - Window.States[index - 1].Serial < Stride ? index : 0;
+            Smoother.Leave(index);
+            if (Cameras.Count > 0)
+            {
+                Map.Slide(index, firstInertial);
+            }
+            else
+            {
+                Window.Slide(0, firstInertial, null);
+            }
         }
     }
 

@@ -83,6 +83,21 @@ internal sealed class Landmark
         }
     }
 
+    /// <summary>Drops the observations of any state.</summary>
+    public void Thin(WindowState state)
+    {
+        int kept = 0;
+        for (int i = 0; i < _count; i++)
+        {
+            if (_observations[i].View.State != state)
+            {
+                _observations[kept++] = _observations[i];
+            }
+        }
+
+        _count = kept;
+    }
+
     public bool IsSeenIn(WindowState newest) => _count > 0 && _observations[_count - 1].View.State == newest;
 
     /// <summary>The vector from a place to the point, times the inverse depth.</summary>

@@ -13,7 +13,7 @@ internal sealed class LandmarkMap
     public const double FirstInverseDepth = 0.3;
 
     private const long TurnRateHalfSpanNs = 10_000_000;
-    private static readonly double CutLimit = Tune.Get("CUT", 30), GuessShare = Tune.Get("GS", 1), CarryShare = Tune.Get("CS", 0.3), Early = Tune.Get("EARLY", 1), Gate = Tune.Get("GATE", 15);
+    private static readonly double CutLimit = Tune.Get("CUT", 30), GuessShare = Tune.Get("GS", 1), CarryShare = Tune.Get("CS", 0.3), Gate = Tune.Get("GATE", 15);
 
     private readonly SlidingWindow _window;
     private readonly CameraRig _rig;
@@ -166,17 +166,18 @@ internal sealed class LandmarkMap
     }
 
     /// <summary>Slides the window, and with it the landmarks whose tracks have ended or which a leaving state saw.</summary>
-    public void Slide(int leavingStates, int firstInertial)
+    public void Slide(int index, int firstInertial)
     {
         WindowState newest = _window.Newest;
-        long firstStayingNs = _window.States[leavingStates].TimeNs;
+        WindowState leaving = _window.States[index];
         int staying = 0, count = _all.Count;
         for (int i = 0; i < count; i++)
         {
             Landmark landmark = _all[i];
             bool isAlive = landmark.IsSeenIn(newest);
-            if (!landmark.Observations.IsEmpty && (isAlive || Early == 0) && landmark.Observations[0].View.State.TimeNs >= firstStayingNs)
+            if (isAlive && (index > 0 || landmark.Observations[0].View.State != leaving))
             {
+                landmark.Thin(leaving);
                 _all[staying++] = landmark;
                 continue;
             }
@@ -198,7 +199,7 @@ internal sealed class LandmarkMap
 
         _all.RemoveRange(staying, count - staying);
         Term.Landmarks = _leaving;
-        _window.Slide(leavingStates, firstInertial, Term);
+        _window.Slide(index, firstInertial, Term);
         Term.Landmarks = _all;
         var (white, total) = (Term.Eliminator.WhiteShare, Term.Eliminator.Total);
         Noise.Learn(white, new ResidualShare(total.Squares - white.Squares, total.Redundancy - white.Redundancy));

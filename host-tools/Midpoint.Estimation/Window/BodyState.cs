@@ -6,6 +6,10 @@ namespace Midpoint.Estimation;
 /// <summary>The values of the IMU's state at one time.</summary>
 internal readonly record struct BodyState(long TimeNs, Pose WorldFromBody, Vector3D Velocity, ImuBias Bias)
 {
+    /// <summary>The same state in another frame.</summary>
+    public BodyState Moved(in Pose newFromOld) =>
+        this with { WorldFromBody = newFromOld * WorldFromBody, Velocity = newFromOld.Rotation * Velocity };
+
     /// <summary>Where the IMU's readings lead from here by another time, which may be earlier.</summary>
     public BodyState Propagate(InertialHistory inertial, long timeNs, Vector3D gravity) =>
         Propagate(inertial.IntegrateMean(TimeNs, timeNs, Bias), timeNs, gravity);

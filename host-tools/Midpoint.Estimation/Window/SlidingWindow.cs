@@ -84,7 +84,7 @@ public sealed class SlidingWindow
     /// <summary>Adds a state at a later time, where the IMU says that the body will be.</summary>
     internal WindowState Append(long timeNs)
     {
-        if (Renew >= 2) Problem.RenewFirstEstimates(_transport);
+        Problem.RenewFirstEstimates(_transport);
         WindowState previous = Newest, state = Take(previous.Values with { TimeNs = timeNs });
         ImuFactor factor = state.Incoming ??= new ImuFactor(previous, state, Gravity);
         factor.Join(previous, state);
@@ -116,25 +116,21 @@ public sealed class SlidingWindow
         }
     }
 
-    /// <summary>Marginalises the oldest states, the velocities and biases before index <paramref name="firstInertial"/>, and a term.</summary>
-    internal void Slide(int leavingStates, int firstInertial, ReducedTerm? term)
+    /// <summary>Marginalises the state at an index, the velocities and biases before index <paramref name="firstInertial"/>, and a term.</summary>
+    internal void Slide(int index, int firstInertial, ReducedTerm? term)
     {
-        if (Renew >= 1) Problem.RenewFirstEstimates(_transport);
+        Problem.RenewFirstEstimates(_transport);
         _leaving.Clear();
-        for (int i = FirstInertial; i < Math.Max(firstInertial, leavingStates); i++)
+        for (int i = FirstInertial; i < Math.Max(firstInertial, index + 1); i++)
         {
             _leaving.Add(_states[i].MotionBlock);
             _states[i].HasMotion = false;
         }
 
-        for (int i = 0; i < leavingStates; i++)
-        {
-            _leaving.Add(_states[i].PoseBlock);
-            _spare.Push(_states[i]);
-        }
-
+        _leaving.Add(_states[index].PoseBlock);
         Problem.Marginalize(CollectionsMarshal.AsSpan(_leaving), term);
-        _states.RemoveRange(0, leavingStates);
+        _spare.Push(_states[index]);
+        _states.RemoveAt(index);
     }
 
     /// <summary>The covariance of a state's pose after a solve, with the attitude's error turned into the world frame.</summary>
@@ -150,6 +146,7 @@ public sealed class SlidingWindow
     {
         WindowState state = _spare.TryPop(out WindowState? spare) ? spare : new WindowState(_cameras);
         (state.Values, state.HasMotion, state.IsKeyframe) = (values, true, false);
+        state.Serial = _states.Count == 0 ? 0 : Newest.Serial + 1;
         _states.Add(state);
         Problem.Add(state.PoseBlock);
         Problem.Add(state.MotionBlock);

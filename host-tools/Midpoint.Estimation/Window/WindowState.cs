@@ -61,6 +61,9 @@ public sealed class WindowState
     /// <summary>Likewise, the tie to the state before while the image is still.</summary>
     internal StandstillFactor? Standstill { get; set; }
 
+    /// <summary>How many keyframes came before it.</summary>
+    internal int Serial { get; set; }
+
     internal CameraView[] Views { get; }
 
     /// <summary>The stamp of its frame, so that its time less this is the offset that it was placed with.</summary>
