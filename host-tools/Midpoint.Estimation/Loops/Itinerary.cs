@@ -12,20 +12,27 @@ internal sealed class Itinerary(PlaceMap map)
     /// <summary>The final correction is averaged over the visits this close in time, so that their noise leaves no kinks.</summary>
     private const long BlendNs = Nanoseconds.PerSecond;
 
+    private const double LeastVariance = 0.01 * 0.01;
+
     private readonly List<Visit> _open = [];
     private readonly List<Edge> _openEdges = [];
 
-    /// <summary>All that grows with time: 48 bytes a visit.</summary>
+    /// <summary>All that grows with time: 56 bytes a visit.</summary>
     private readonly List<Stop> _stops = [];
 
     /// <summary>When each leg after the first began.</summary>
     private readonly List<long> _legStarts = [];
     private Visit? _lastClosed;
+    private YawPose _filterOffset;
+    private double _variance;
 
     public Visit? Latest => _open.Count > 0 ? _open[^1] : _lastClosed;
 
-    /// <summary>The present correction.</summary>
+    /// <summary>The correction by the latest visit alone.</summary>
     public YawPose MapFromWorld => Latest is { } visit ? map.Graph.Poses[visit.Place] * visit.WorldFromPlace.Inverse() : default;
+
+    /// <summary>The correction with the noise of single visits averaged out.</summary>
+    public YawPose FilteredMapFromWorld => MapFromWorld * _filterOffset;
 
     /// <summary>The edges that the open visits will add. Valid until the next use.</summary>
     public ReadOnlySpan<Edge> OpenEdges
@@ -57,7 +64,23 @@ internal sealed class Itinerary(PlaceMap map)
         return index;
     }
 
-    public void Add(Visit visit) => _open.Add(visit);
+    /// <param name="isNews">Whether the visit's correction replaces the filtered one outright.</param>
+    public void Add(Visit visit, bool isNews)
+    {
+        YawPose predicted = FilteredMapFromWorld;
+        _open.Add(visit);
+        _variance += visit.Approach?.Position ?? 0;
+        if (visit.PlaceFromCamera is not null)
+        {
+            // A Kalman filter with one variance. A misfit far beyond both variances means that the odometry has slipped.
+            Vector3D position = visit.WorldFromCamera.Position;
+            double noise = visit.Recognition.Position, misfit = (MapFromWorld * position - predicted * position).SquaredLength / 3;
+            _variance += Math.Max(0, misfit - 4 * (_variance + noise));
+            double gain = isNews ? 1 : _variance / (_variance + noise);
+            _variance = gain * noise;
+            _filterOffset = MapFromWorld.Inverse() * YawPose.Blend(predicted, MapFromWorld, gain, position);
+        }
+    }
 
     public void MarkSolved() => _open.ForEach(static visit => visit.IsNew = false);
 
@@ -128,7 +151,7 @@ internal sealed class Itinerary(PlaceMap map)
         {
             if (_stops[i].Leg == centre.Leg)
             {
-                double weight = BlendNs - Math.Abs(_stops[i].TimeNs - centre.TimeNs);
+                double weight = (BlendNs - Math.Abs(_stops[i].TimeNs - centre.TimeNs)) / (_stops[i].Variance + LeastVariance);
                 YawPose correction = map.Graph.Poses[_stops[i].Place] * _stops[i].WorldFromPlace.Inverse();
                 mean = YawPose.Blend(mean, correction, weight / (total += weight), centre.WorldFromPlace.Position);
             }
@@ -145,12 +168,12 @@ internal sealed class Itinerary(PlaceMap map)
             map.Graph.Add(edge);
         }
 
-        _stops.Add(new Stop(visit.TimeNs, visit.Place, _legStarts.Count, visit.WorldFromPlace));
+        _stops.Add(new Stop(visit.TimeNs, visit.Place, _legStarts.Count, visit.WorldFromPlace, visit.Recognition.Position));
         _lastClosed = visit;
         _open.RemoveAt(0);
     }
 
-    private readonly record struct Stop(long TimeNs, int Place, int Leg, YawPose WorldFromPlace);
+    private readonly record struct Stop(long TimeNs, int Place, int Leg, YawPose WorldFromPlace, double Variance);
 
     /// <summary>Searches for the first stop after a time.</summary>
     private readonly record struct StopAfter(long TimeNs) : IComparable<Stop>

@@ -26,7 +26,6 @@ public sealed class LoopCloser
     private readonly Itinerary _itinerary;
     private readonly WindowLoops _inWindow;
     private readonly GraphUpdater _updater;
-    private readonly int _loaded;
     private SlidingWindow? _window;
     private Estimate _latest;
     private Estimate? _lastKeyframe;
@@ -54,7 +53,7 @@ public sealed class LoopCloser
         estimator.Estimated += estimate => _latest = estimate;
         estimator.Solving += Follow;
         estimator.KeyframeAdded += Process;
-        _loaded = Map.Count;
+        Map.Graph.Held = Map.Count;
     }
 
     /// <summary>The places seen so far. Call <see cref="Finish"/> before saving it.</summary>
@@ -67,7 +66,7 @@ public sealed class LoopCloser
     public long? RelocalisedNs { get; private set; }
 
     /// <summary>The present correction. Times an estimate's pose, it gives the causal pose in the map, which jumps at a loop.</summary>
-    public Pose MapFromWorld => _itinerary.MapFromWorld.Pose;
+    public Pose MapFromWorld => _itinerary.FilteredMapFromWorld.Pose;
 
     /// <summary>Takes each frame's image, before the estimator takes its tracks: see <see cref="MeasurementPipeline.Tracked"/>.</summary>
     public void Add(TrackedFrame frame) => _describer.Add(frame);
@@ -132,7 +131,7 @@ public sealed class LoopCloser
         {
             _queriedNs = keyframe.TimeNs;
             Pose worldFromCamera = keyframe.WorldFromBody * keyframe.BodyFromCamera;
-            Place(new PlaceQuery(keyframe.TimeNs, view, worldFromCamera, MedianDepth(view), _itinerary.MapFromWorld, _drift ?? default), keyframe.BodyFromCamera);
+            Place(new PlaceQuery(keyframe.TimeNs, view, worldFromCamera, MedianDepth(view), _itinerary.FilteredMapFromWorld, _drift ?? default), keyframe.BodyFromCamera);
         }
 
         _updater.Poll();
@@ -150,22 +149,20 @@ public sealed class LoopCloser
         int? part = _drift is null ? null : Map.Graph.Parts[_itinerary.Latest!.Place];
         if (part is null || !_founder.IsCovered(mapFromWorld.Pose * query.WorldFromCamera, query.Depth, part.Value))
         {
-            _itinerary.Add(_founder.Found(query, _describer.TrackIds, mapFromWorld, part, _drift));
+            _itinerary.Add(_founder.Found(query, _describer.TrackIds, mapFromWorld, part, _drift), isNews: false);
             _drift = default(Drift);
         }
     }
 
     private Visit Close(in PlaceQuery query, Recognition recognition)
     {
-        // Errors in the landmarks' distances are common to all of them, and tell in proportion to the step from the place.
-        Pose placeFromCamera = recognition.Match.EarlierFromCamera;
-        double variance = recognition.Match.Variance + 0.03 * 0.03 * placeFromCamera.Position.SquaredLength;
+        double variance = recognition.Match.Variance;
         var visit = new Visit
         {
             TimeNs = query.TimeNs,
             Place = recognition.Place,
             WorldFromCamera = query.WorldFromCamera,
-            PlaceFromCamera = placeFromCamera,
+            PlaceFromCamera = recognition.Match.EarlierFromCamera,
             Recognition = new Drift(variance, variance / (query.Depth * query.Depth), 0),
             Approach = _drift,
         };
@@ -185,10 +182,10 @@ public sealed class LoopCloser
             _updater.Request();
         }
 
-        _itinerary.Add(visit);
+        _itinerary.Add(visit, isNews: recognition.IsNews);
         _drift = default(Drift);
         Loops++;
-        RelocalisedNs ??= visit.Place < _loaded ? visit.TimeNs : null;
+        RelocalisedNs ??= visit.Place < graph.Held ? visit.TimeNs : null;
         return visit;
     }
 }

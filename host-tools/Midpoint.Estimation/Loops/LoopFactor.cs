@@ -14,29 +14,30 @@ internal sealed class LoopFactor : Factor
     /// <summary>How well a place knew the vertical, in radians.</summary>
     private const double TiltSigma = 0.005;
 
-    private readonly PointSighting[] _sightings;
+    private readonly (Vector3D Point, (Vector3D, Vector3D) Axes)[] _sightings;
     private readonly Pose _cameraFromBody;
-    private readonly double _weight;
 
     /// <param name="noise">The standard deviation of a bearing on each axis.</param>
-    public LoopFactor(ParameterBlock worldFromBody, ParameterBlock worldFromPlace, PointSighting[] sightings, in Pose bodyFromCamera, double noise)
-        : base(2 * sightings.Length + 2, worldFromBody, worldFromPlace) =>
-        (_sightings, _cameraFromBody, _weight) = (sightings, bodyFromCamera.Inverse(), 1 / noise);
+    public LoopFactor(ParameterBlock worldFromBody, ParameterBlock worldFromPlace, ViewMatch match, in Pose bodyFromCamera, double noise)
+        : base(2 * match.Sightings.Length + 2, worldFromBody, worldFromPlace)
+    {
+        _sightings = [.. match.Sightings.Select(sighting => (sighting.Point, sighting.WhitenedAxes(match.EarlierFromCamera, noise)))];
+        _cameraFromBody = bodyFromCamera.Inverse();
+    }
 
     public override void Evaluate(ReadOnlySpan<double[]> values, Span<double> residual, Jacobians jacobians)
     {
         Pose body = PoseManifold.Read(values[0]), place = PoseManifold.Read(values[1]), bodyFromPlace = body.Inverse() * place;
         int row = 0;
-        foreach ((Vector3D point, Vector3D bearing) in _sightings)
+        foreach ((Vector3D point, (Vector3D along, Vector3D across)) in _sightings)
         {
             Vector3D inBody = bodyFromPlace * point, inCamera = _cameraFromBody * inBody, ray = inCamera.Normalized();
-            Vector3D across = bearing.AnyPerpendicular();
-            foreach (Vector3D axis in (ReadOnlySpan<Vector3D>)[across, bearing.Cross(across)])
+            foreach (Vector3D axis in (ReadOnlySpan<Vector3D>)[along, across])
             {
-                residual[row] = axis.Dot(ray) * _weight;
+                residual[row] = axis.Dot(ray);
                 if (jacobians.AreWanted)
                 {
-                    Vector3D byBodyPoint = _cameraFromBody.Rotation.Inverse() * ((axis - ray * axis.Dot(ray)) * (_weight / inCamera.Length));
+                    Vector3D byBodyPoint = _cameraFromBody.Rotation.Inverse() * ((axis - ray * axis.Dot(ray)) / inCamera.Length);
                     Vector3D byWorldPoint = body.Rotation * byBodyPoint;
                     (-byWorldPoint).Write(jacobians.Row(0, row));
                     byBodyPoint.Cross(inBody).Write(jacobians.Row(0, row)[3..]);

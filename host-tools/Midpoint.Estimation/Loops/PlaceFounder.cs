@@ -11,7 +11,7 @@ internal sealed class PlaceFounder(PlaceMap map)
     public const double FarthestLandmark = 1e4;
 
     /// <summary>A place serves the views within this share of the scene's distance, and within 20° of its direction.</summary>
-    private const double Reach = 0.15, SmallestCosine = 0.94;
+    private const double Reach = 0.07, SmallestCosine = 0.94;
 
     /// <summary>A place this young is still in the window, or shares its tracks: seeing it again is no loop.</summary>
     private const long YouthNs = 8 * Nanoseconds.PerSecond;

@@ -12,7 +12,11 @@ internal readonly record struct PlaceQuery(
 /// <summary>A place that geometry has verified.</summary>
 /// <param name="MapFromWorld">The correction that it implies, in the frame of the place's part.</param>
 /// <param name="Drift">Between the keyframe and the place, along the graph.</param>
-internal sealed record Recognition(long TimeNs, int Place, ViewMatch Match, YawPose MapFromWorld, Drift Drift);
+internal sealed record Recognition(long TimeNs, int Place, ViewMatch Match, YawPose MapFromWorld, Drift Drift)
+{
+    /// <summary>Whether it knows far more than the graph did. Such a match goes before a better view of a place nearby.</summary>
+    public bool IsNews => Drift.Position > 16 * Match.Variance + PlaceRecogniser.Distant;
+}
 
 /// <summary>
 /// Finds the known place that a keyframe shows. Appearance proposes and geometry verifies; but a repeated texture passes both,
@@ -20,6 +24,9 @@ internal sealed record Recognition(long TimeNs, int Place, ViewMatch Match, YawP
 /// </summary>
 internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
 {
+    /// <summary>The variance of drift from which a place counts as a long way round.</summary>
+    public const double Distant = 0.06 * 0.06;
+
     private const int Candidates = 3;
     private const float FewestVotes = 6;
 
@@ -27,9 +34,6 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
     private const int Confirmations = 2, UnboundedConfirmations = 3;
 
     private const long LongestPauseNs = 3 * Nanoseconds.PerSecond / 2;
-
-    /// <summary>A place with more drift than this variance to it closes a real loop, and goes before a better view nearby.</summary>
-    private const double Distant = 0.06 * 0.06;
 
     private readonly ViewMatcher _matcher = new(pixelAngle);
     private readonly List<Recognition> _verified = [];
@@ -45,7 +49,7 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
     public Recognition? Recognise(in PlaceQuery query, int places, ReadOnlySpan<Drift> drifts)
     {
         Verify(query, places, drifts);
-        Recognition? best = _verified.MinBy(found => found.Drift.Position > Distant ? found.Match.Variance - 1e3 : found.Match.Variance);
+        Recognition? best = _verified.MinBy(found => (!found.IsNews, found.Match.Variance));
         if (best is null)
         {
             return null;

@@ -8,6 +8,9 @@ namespace Midpoint.Estimation.Loops;
 /// </summary>
 internal sealed class Visit
 {
+    /// <summary>The share of a recognition's variance that does not cancel between the edges before and after it.</summary>
+    private const double LastingShare = 0.05;
+
     public required long TimeNs { get; init; }
 
     public required int Place { get; init; }
@@ -34,10 +37,15 @@ internal sealed class Visit
         : new YawPose(worldFromCamera.Position, 0);
 
     /// <summary>The edge from the place of the visit before, by way of the two keyframes.</summary>
-    public Edge? EdgeFrom(Visit? previous) => previous is null || previous.Place == Place || Approach is not { } approach
-        ? null
-        : new Edge(
-            previous.Place, Place, previous.WorldFromPlace.Inverse() * WorldFromPlace, previous.Recognition + approach + Recognition,
-            IsLoop: PlaceFromCamera is not null || previous.PlaceFromCamera is not null)
-        { IsNew = IsNew };
+    public Edge? EdgeFrom(Visit? previous)
+    {
+        if (previous is null || previous.Place == Place || Approach is not { } approach)
+        {
+            return null;
+        }
+
+        Drift scatter = previous.Recognition + Recognition;
+        YawPose measured = previous.WorldFromPlace.Inverse() * WorldFromPlace;
+        return new Edge(previous.Place, Place, measured, approach + scatter * LastingShare, scatter) { IsNew = IsNew };
+    }
 }

@@ -16,7 +16,7 @@ internal sealed class WindowLoops(double pixelAngle)
     private readonly List<Entry> _entries = [];
 
     /// <summary>The loop enters the window at its next solve.</summary>
-    public void Add(Visit visit, ViewMatch match, in Pose bodyFromCamera) => _entries.Add(new Entry(visit, match.Sightings, bodyFromCamera));
+    public void Add(Visit visit, ViewMatch match, in Pose bodyFromCamera) => _entries.Add(new Entry(visit, match, bodyFromCamera));
 
     /// <summary>Call it before a solve: the only moment at which the window may be changed.</summary>
     public void Update(SlidingWindow window)
@@ -36,7 +36,7 @@ internal sealed class WindowLoops(double pixelAngle)
                 WindowState state = window.States[index];
                 ParameterBlock place = _entries.Find(other => other.Visit.Place == entry.Visit.Place && other.Factor is { } factor && window.Problem.Contains(factor))?.Factor!.Blocks[1]
                     ?? PoseManifold.CreateBlock(state.WorldFromBody * entry.BodyFromCamera * entry.Visit.PlaceFromCamera!.Value.Inverse());
-                window.Add(entry.Factor = new LoopFactor(state.PoseBlock, place, entry.Sightings, entry.BodyFromCamera, ViewMatcher.PixelNoise * pixelAngle));
+                window.Add(entry.Factor = new LoopFactor(state.PoseBlock, place, entry.Match, entry.BodyFromCamera, ViewMatcher.PixelNoise * pixelAngle));
             }
         }
     }
@@ -66,7 +66,7 @@ internal sealed class WindowLoops(double pixelAngle)
         }
     }
 
-    private sealed record Entry(Visit Visit, PointSighting[] Sightings, Pose BodyFromCamera)
+    private sealed record Entry(Visit Visit, ViewMatch Match, Pose BodyFromCamera)
     {
         public LoopFactor? Factor { get; set; }
     }

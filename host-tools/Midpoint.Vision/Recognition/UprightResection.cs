@@ -2,9 +2,6 @@ using Midpoint.Geometry;
 
 namespace Midpoint.Vision;
 
-/// <summary>A known point, and the unit bearing along which a camera sees it.</summary>
-internal readonly record struct PointSighting(Vector3D Point, Vector3D Bearing);
-
 /// <summary>A camera's pose from known points, when both frames know which way is up: two sightings fix yaw and position.</summary>
 internal static class UprightResection
 {
@@ -75,20 +72,24 @@ internal static class UprightResection
         Matrix3D covariance = default;
         for (int iteration = 0; iteration < 4; iteration++)
         {
-            // Steps are in the points' frame. A turn moves a ray by −[ray]dθ, and a shift by its part across the ray.
+            // Steps are in the points' frame.
             Matrix3D turnTurn = Matrix3D.Identity, turnShift = default, shiftShift = Matrix3D.Identity * 1e-6;
-            Matrix3D attitude = pointsFromCamera.Rotation.ToMatrix();
             Vector3D turnPull = default, shiftPull = default;
             foreach (PointSighting sighting in sightings)
             {
-                Vector3D offset = sighting.Point - pointsFromCamera.Position, ray = offset.Normalized(), error = ray - attitude * sighting.Bearing;
-                double weight = 1 / (noise * noise + error.SquaredLength / 4), nearness = 1 / offset.Length;
-                Matrix3D across = (Matrix3D.Identity - Matrix3D.Outer(ray, ray)) * weight;
-                turnTurn += across;
-                turnShift += Matrix3D.Skew(ray) * (weight * nearness);
-                shiftShift += across * (nearness * nearness);
-                turnPull += ray.Cross(error) * weight;
-                shiftPull += across * error * nearness;
+                Vector3D offset = sighting.Point - pointsFromCamera.Position, ray = offset.Normalized();
+                (Vector3D first, Vector3D second) = sighting.WhitenedAxes(pointsFromCamera, noise);
+                (first, second) = (pointsFromCamera.Rotation * first, pointsFromCamera.Rotation * second);
+                double weight = 1 / (1 + (first.Dot(ray) * first.Dot(ray) + second.Dot(ray) * second.Dot(ray)) / 4);
+                foreach (Vector3D axis in (ReadOnlySpan<Vector3D>)[first, second])
+                {
+                    Vector3D byTurn = ray.Cross(axis), byShift = axis / offset.Length;
+                    turnTurn += Matrix3D.Outer(byTurn * weight, byTurn);
+                    turnShift += Matrix3D.Outer(byTurn * weight, byShift);
+                    shiftShift += Matrix3D.Outer(byShift * weight, byShift);
+                    turnPull += byTurn * (weight * axis.Dot(ray));
+                    shiftPull += byShift * (weight * axis.Dot(ray));
+                }
             }
 
             Matrix3D inverse = turnTurn.Inverse(), coupling = turnShift.Transposed() * inverse;

@@ -11,7 +11,7 @@ internal readonly record struct DescribedView(ReadOnlyMemory<Feature> Features, 
 
 /// <summary>A present view, placed among the landmarks of an earlier one.</summary>
 /// <param name="EarlierFromCamera">In the level frame of the earlier view's attitude, with that camera at the origin.</param>
-/// <param name="Variance">Of the position, on an average axis.</param>
+/// <param name="Variance">Of the position on each axis: the sum of all three as fitted, since tracks' errors are not independent.</param>
 /// <param name="Sightings">The earlier landmarks in that frame, and their present bearings.</param>
 internal sealed record ViewMatch(Pose EarlierFromCamera, double Variance, PointSighting[] Sightings);
 
@@ -19,12 +19,15 @@ internal sealed record ViewMatch(Pose EarlierFromCamera, double Variance, PointS
 internal sealed class ViewMatcher(double pixelAngle)
 {
     /// <summary>Of a matched bearing, in pixels on each axis.</summary>
-    public const double PixelNoise = 1;
+    public const double PixelNoise = 0.8;
 
     private const int MostDifferences = 64, MostGuidedDifferences = 80, FewestSeeds = 10, FewestSightings = 25, FewestShared = 5;
 
     /// <summary>The share of the earlier landmarks in view that must be found again: one familiar poster is not a place.</summary>
     private const double SmallestShare = 0.3;
+
+    /// <summary>The share by which all of a view's distances may be wrong together.</summary>
+    private const double ScaleSigma = 0.02;
 
     /// <summary>The most, in radians, that the two views' gravity may disagree.</summary>
     private const double LargestTilt = 0.05;
@@ -56,7 +59,7 @@ internal sealed class ViewMatcher(double pixelAngle)
         double tilt = (pose.Rotation * present.Attitude.Inverse() * Vector3D.UnitZ).AngleTo(Vector3D.UnitZ);
         return _sightings.Count >= Math.Max(FewestSightings, SmallestShare * inView) && tilt < LargestTilt
             && coinciding >= Math.Max(FewestShared, shared / 2.0) && double.IsFinite(covariance.Trace)
-            ? new ViewMatch(pose, covariance.Trace / 3, [.. _sightings])
+            ? new ViewMatch(pose, covariance.Trace + ScaleSigma * ScaleSigma * pose.Position.SquaredLength, [.. _sightings])
             : null;
     }
 

@@ -16,13 +16,22 @@ internal readonly record struct Drift(double Position, double Yaw, double Path)
 
     public double YawLimit => 0.03 + 0.001 * Path + 3 * Math.Sqrt(Yaw);
 
+    public static Drift operator *(in Drift a, double share) => new(a.Position * share, a.Yaw * share, a.Path * share);
+
     public static Drift operator +(in Drift a, in Drift b) => new(a.Position + b.Position, a.Yaw + b.Yaw, a.Path + b.Path);
 }
 
 /// <summary>A measurement of one node's pose in the frame of another.</summary>
-/// <param name="IsLoop">Whether it rests on recognising a place, and so may be wholly wrong.</param>
-internal readonly record struct Edge(int From, int To, YawPose Measured, Drift Drift, bool IsLoop)
+/// <param name="Drift">The error that adds up along a chain of edges, and so weights this one.</param>
+/// <param name="Scatter">
+/// The error of recognising its two places. The edges before and after have the same errors with the opposite sign, so they
+/// count only in judging whether this one is wrong. Zero for an edge of odometry alone.
+/// </param>
+internal readonly record struct Edge(int From, int To, YawPose Measured, Drift Drift, Drift Scatter = default)
 {
+    /// <summary>Whether it rests on recognising a place, and so may be wholly wrong.</summary>
+    public bool IsLoop => Scatter.Position > 0;
+
     /// <summary>A loop that no solve has seen is far from its nodes just because it is news, and gets a fair hearing first.</summary>
     public bool IsNew { get; init; }
 
@@ -35,6 +44,6 @@ internal readonly record struct Edge(int From, int To, YawPose Measured, Drift D
     public double ChiSquare(in YawPose from, in YawPose to)
     {
         (Vector3D position, double yaw) = Residual(from, to);
-        return position.SquaredLength / Drift.Position + yaw * yaw / Drift.Yaw;
+        return position.SquaredLength / (Drift.Position + Scatter.Position) + yaw * yaw / (Drift.Yaw + Scatter.Yaw);
     }
 }

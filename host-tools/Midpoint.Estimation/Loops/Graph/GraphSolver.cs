@@ -18,7 +18,7 @@ internal static class GraphSolver
     private const double Tolerance = 2e-3;
 
     /// <summary>Moves the poses to fit the edges.</summary>
-    /// <param name="anchors">The nodes that stay where they are: one in each connected part.</param>
+    /// <param name="anchors">The nodes that stay where they are: at least one in each connected part.</param>
     public static void Solve(Span<YawPose> poses, ReadOnlySpan<Edge> edges, ReadOnlySpan<int> anchors)
     {
         var system = new SparseSystem(poses.Length, edges);

@@ -25,6 +25,9 @@ internal sealed class PoseGraph
 
     public List<Edge> Edges { get; } = [];
 
+    /// <summary>How many nodes, from the first, no solve moves: a loaded map keeps its frame and its shape.</summary>
+    public int Held { get; set; }
+
     /// <param name="part">Null to begin a new part.</param>
     public int AddNode(in YawPose pose, int? part)
     {
@@ -42,7 +45,7 @@ internal sealed class PoseGraph
             Edge known = Edges[index];
             if (known.From == edge.To || known.To == edge.To)
             {
-                Edges[index] = Fuse(known, known.From == edge.From ? edge : edge.Reversed());
+                Edges[index] = Math.Max(edge.From, edge.To) < Held ? known : Fuse(known, known.From == edge.From ? edge : edge.Reversed());
                 return;
             }
         }
@@ -102,7 +105,7 @@ internal sealed class PoseGraph
     {
         YawPose[] poses = [.. Poses];
         Edge[] edges = [.. Edges, .. extra];
-        int[] anchors = [.. Parts.Distinct()];
+        int[] anchors = [.. Enumerable.Range(0, Held).Union(Parts)];
         foreach (ref Edge edge in CollectionsMarshal.AsSpan(Edges))
         {
             edge = edge with { IsNew = false };
@@ -117,7 +120,7 @@ internal sealed class PoseGraph
 
     private Edge Fuse(in Edge known, in Edge fresh)
     {
-        if ((fresh with { Drift = known.Drift + fresh.Drift }).ChiSquare(default, known.Measured) > Contradiction)
+        if ((fresh with { Drift = known.Drift + known.Scatter + fresh.Drift }).ChiSquare(default, known.Measured) > Contradiction)
         {
             YawPose from = Poses[known.From], to = Poses[known.To];
             return known.IsLoop && fresh.ChiSquare(from, to) < known.ChiSquare(from, to) ? fresh : known;
@@ -125,9 +128,11 @@ internal sealed class PoseGraph
 
         static double Mean(double a, double b) => Math.Max(a * b / (a + b), Math.Min(a, b / MostAveraged));
         Drift a = known.Drift, b = fresh.Drift;
+        double share = a.Position / (a.Position + b.Position);
         return known with
         {
-            Measured = YawPose.Blend(known.Measured, fresh.Measured, a.Position / (a.Position + b.Position), default),
+            Measured = YawPose.Blend(known.Measured, fresh.Measured, share, default),
+            Scatter = known.IsLoop ? known.Scatter * (1 - share) + fresh.Scatter * share : default,
             Drift = new(Mean(a.Position, b.Position), Mean(a.Yaw, b.Yaw), Math.Min(a.Path, b.Path)),
         };
     }

@@ -40,8 +40,7 @@ internal static class MapFormat
             writer.Write(edge.From);
             writer.Write(edge.To);
             Write(writer, edge.Measured);
-            Write(writer, edge.Drift.Position, edge.Drift.Yaw, edge.Drift.Path);
-            writer.Write(edge.IsLoop);
+            Write(writer, edge.Drift.Position, edge.Drift.Yaw, edge.Drift.Path, edge.Scatter.Position, edge.Scatter.Yaw);
         }
     }
 
@@ -72,8 +71,9 @@ internal static class MapFormat
         {
             var edge = new Edge(
                 ReadBelow(reader, map.Count), ReadBelow(reader, map.Count), ReadPose(reader),
-                new Drift(ReadNumber(reader), ReadNumber(reader), ReadNumber(reader)), reader.ReadBoolean());
-            Require(edge.From != edge.To && parts[edge.From] == parts[edge.To] && edge.Drift is { Position: > 1 / Huge, Yaw: > 1 / Huge, Path: >= 0 });
+                new Drift(ReadNumber(reader), ReadNumber(reader), ReadNumber(reader)), new Drift(ReadNumber(reader), ReadNumber(reader), 0));
+            Require(edge.From != edge.To && parts[edge.From] == parts[edge.To]);
+            Require(edge is { Drift: { Position: > 1 / Huge, Yaw: > 1 / Huge, Path: >= 0 }, Scatter: { Position: >= 0, Yaw: >= 0 } });
             map.Graph.Add(edge);
         }
 
