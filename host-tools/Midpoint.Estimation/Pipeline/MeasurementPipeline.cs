@@ -182,9 +182,12 @@ public sealed class MeasurementPipeline : IDisposable
         unreadableInARow = job.Unreadable is null ? 0 : unreadableInARow + 1;
         if (job.Unreadable is { } error)
         {
-            Reported?.Invoke(unreadableInARow < MostUnreadableInARow
-                ? new("image-unreadable", Severity.Warning, $"An image was left out. {error.Message}")
-                : throw new InputException($"{unreadableInARow} images in a row cannot be read. {error.Message}"));
+            if (unreadableInARow == MostUnreadableInARow)
+            {
+                throw new InputException($"{unreadableInARow} images in a row cannot be read. {error.Message}");
+            }
+
+            Reported?.Invoke(new("image-unreadable", Severity.Warning, $"An image was left out. {error.Message}"));
         }
 
         if (job.Result is { } frame)

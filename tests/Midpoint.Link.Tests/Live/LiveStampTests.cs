@@ -1,0 +1,69 @@
+using Midpoint.Sensors;
+
+namespace Midpoint.Link.Tests;
+
+public sealed class LiveStampTests
+{
+    private const long Ms = 1_000_000, PeriodNs = 50 * Ms, StartNs = 1_700_000_000_000 * Ms;
+
+    private readonly List<Finding> findings = [];
+    private readonly Random random = new(1);
+
+    [Theory]
+    [InlineData(0.003)]
+    [InlineData(-0.003)]
+    public void Neither_drift_nor_jitter_nor_a_stall_reaches_a_frames_stamp(double drift)
+    {
+        var stamper = new FrameStamper(PeriodNs, findings.Add);
+        long arrivalNs = 0;
+        for (int frame = 0; frame < 3000; frame++)
+        {
+            long trueNs = StartNs + (long)(frame * PeriodNs * (1 + drift));
+            arrivalNs = Math.Max(arrivalNs + Ms, trueNs + Delay() + (frame % 500 == 400 ? 700 * Ms : 0));
+            long? promisedNs = stamper.NextNs, stampNs = stamper.Stamp(arrivalNs);
+
+            Assert.True(stampNs >= promisedNs);
+            Assert.InRange(stampNs.Value - trueNs, frame < 200 ? -20 * Ms : -Ms, frame < 200 ? 20 * Ms : Ms);
+        }
+
+        Assert.Empty(findings);
+    }
+
+    [Fact]
+    public void Frames_lost_at_the_camera_are_noticed_within_five_frames()
+    {
+        var stamper = new FrameStamper(PeriodNs, findings.Add);
+        foreach (int frame in Enumerable.Range(0, 600).Where(frame => frame is not (300 or 301 or 302)))
+        {
+            long trueNs = StartNs + frame * PeriodNs, errorNs = stamper.Stamp(trueNs + Delay())!.Value - trueNs;
+            Assert.True(frame is < 200 or (>= 303 and < 307) || Math.Abs(errorNs) < Ms, $"Frame {frame} is {errorNs} ns off.");
+        }
+    }
+
+    [Fact]
+    public void A_camera_far_from_its_stated_rate_is_stamped_on_arrival()
+    {
+        var stamper = new FrameStamper(PeriodNs, findings.Add);
+        long[] arrivalsNs = [.. Enumerable.Range(0, 100).Select(frame => StartNs + frame * 2 * PeriodNs)];
+
+        Assert.Equal(arrivalsNs[^1], arrivalsNs.Select(stamper.Stamp).ToArray()[^1]);
+        Assert.Equal("camera-irregular", Assert.Single(findings).Code);
+    }
+
+    [Fact]
+    public void Fixes_keep_their_spacing_through_the_arrival_of_the_date()
+    {
+        using var unused = Transport.Connect("./no-such-port");
+        var receiver = new GnssReceiver(unused, _ => null);
+        for (int fix = 0; fix < 400; fix++)
+        {
+            long trueNs = StartNs + fix * 200 * Ms, utcNs = fix * 200 * Ms + (fix < 20 ? 0 : StartNs);
+            long stampNs = receiver.Stamp(utcNs, trueNs + Delay())!.Value.TimeNs;
+
+            Assert.InRange(stampNs - trueNs, -10 * Ms, fix < 100 ? 20 * Ms : 2 * Ms);
+            Assert.Null(receiver.Stamp(utcNs, trueNs + 30 * Ms));
+        }
+    }
+
+    private long Delay() => (long)(-1.5 * Ms * Math.Log(1 - random.NextDouble()));
+}
