@@ -132,7 +132,7 @@ internal sealed class Session : IDisposable
         try
         {
             TimedPose[] poses = View.History.Poses;
-            IReadOnlyList<TimedPose> truth = TrajectoryFile.Read(truthPath).Poses;
+            IReadOnlyList<TimedPose> truth = TrajectoryFile.Read(truthPath, poses.Select(pose => pose.TimeNs)).Poses;
             return (TrajectoryScore.Of(truth, poses), loops is null ? null : TrajectoryScore.Of(truth, loops.Smoothed));
         }
         catch (InputException error)

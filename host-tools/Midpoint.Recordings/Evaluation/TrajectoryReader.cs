@@ -5,14 +5,17 @@ using Midpoint.Sensors;
 namespace Midpoint.Recordings.Evaluation;
 
 /// <summary>Reads one trajectory file.</summary>
-internal sealed class TrajectoryReader(string path)
+/// <param name="nearNs">Rising times; when given, rows that are next to none of them are let go as the file is read.</param>
+internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
 {
+    private const int ThinningBatch = 2048;
     private const string Expected = "Each row must be \"t x y z qx qy qz qw\" (TUM), or as in EuRoC's ground truth or states.csv.";
 
     private readonly List<(decimal Stamp, TimedPose Pose)> rows = [];
     private readonly List<long> skipped = [];
     private TrajectoryColumns columns = TrajectoryColumns.Unnamed;
-    private int width;
+    private int width, thinned;
+    private long? settledUnit;
 
     public TrajectoryFile Read()
     {
@@ -33,6 +36,11 @@ internal sealed class TrajectoryReader(string path)
             else if (line.Length > 0 && line[0] is not ('#' or '%') && !TryAdd(line, number))
             {
                 skipped.Add(number);
+            }
+
+            if (nearNs is not null && rows.Count - thinned > ThinningBatch)
+            {
+                Thin(nearNs);
             }
         }
 
@@ -119,6 +127,29 @@ internal sealed class TrajectoryReader(string path)
         width = fields;
     }
 
+    /// <summary>Drops each new row that lies between its neighbours in time, with no wanted time between those.</summary>
+    private void Thin(long[] timesNs)
+    {
+        long unit = settledUnit ??= columns.NanosecondsPerTick ?? GuessUnit([.. rows.Select(row => row.Stamp).Order()]);
+        int Rank(decimal stamp) => timesNs.BinarySearch(long.CreateSaturating((double)stamp * unit)) is var at && at < 0 ? ~at : at;
+
+        int kept = thinned + 1;
+        decimal before = rows[thinned].Stamp;
+        for (int row = kept; row < rows.Count - 1; row++)
+        {
+            (decimal stamp, decimal after) = (rows[row].Stamp, rows[row + 1].Stamp);
+            if (!(before < stamp && stamp < after && Rank(before) == Rank(after)))
+            {
+                rows[kept++] = rows[row];
+            }
+
+            before = stamp;
+        }
+
+        rows.RemoveRange(kept, rows.Count - 1 - kept);
+        thinned = kept;
+    }
+
     private List<TimedPose> InOrder(List<Finding> findings)
     {
         List<(decimal Stamp, TimedPose Pose)> ordered = [.. rows.DistinctBy(row => row.Stamp).OrderBy(row => row.Stamp)];
@@ -129,7 +160,7 @@ internal sealed class TrajectoryReader(string path)
         }
 
         decimal largest = Math.Max(Math.Abs(ordered[0].Stamp), Math.Abs(ordered[^1].Stamp));
-        long unit = largest > long.MaxValue / 2 ? 1 : columns.NanosecondsPerTick ?? GuessUnit([.. ordered.Select(row => row.Stamp)]);
+        long unit = largest > long.MaxValue / 2 ? 1 : settledUnit ?? columns.NanosecondsPerTick ?? GuessUnit([.. ordered.Select(row => row.Stamp)]);
         if (largest > long.MaxValue / 2 / unit)
         {
             throw new InputException(path, null, $"A time stamp of {largest} is out of range.", "Give seconds or nanoseconds.");
