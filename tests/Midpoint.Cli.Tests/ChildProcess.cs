@@ -2,17 +2,19 @@ using System.Diagnostics;
 
 namespace Midpoint.Cli.Tests;
 
-/// <summary>The command as a process of its own, which ends with the test at the latest.</summary>
-internal sealed class ChildProcess(params string[] arguments) : IDisposable
+/// <summary>The command, or another program that is built with the tests, as a process of its own, which ends with the test at the latest.</summary>
+internal sealed class ChildProcess(string program, string[] arguments) : IDisposable
 {
     public static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
 
     public Process Process { get; } = Process.Start(new ProcessStartInfo(
-        Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [typeof(Program).Assembly.Location, .. arguments])
+        Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [Path.Combine(AppContext.BaseDirectory, program + ".dll"), .. arguments])
     {
         RedirectStandardOutput = true,
         RedirectStandardError = true,
     })!;
+
+    public static ChildProcess Midpoint(params string[] arguments) => new("midpoint", arguments);
 
     /// <summary>Reads up to a line that starts so, and gives the rest of it.</summary>
     public static async Task<string> LineAfter(string start, StreamReader reader)

@@ -30,10 +30,10 @@ public sealed class LiveTests(ITestOutputHelper log) : IDisposable
             await mkfifo.WaitForExitAsync();
         }
 
-        using var board = new ChildProcess(
+        using var board = ChildProcess.Midpoint(
             "board", "--listen", "tcp://127.0.0.1:0", "--recording", scene, "--camera", scratch["camera"], "--speed", $"{Speed}",
             "--clock-error", "0.02", "--camera-clock-error", "-0.002", "--fault", "block:8:9");
-        using var live = new ChildProcess(
+        using var live = ChildProcess.Midpoint(
             "live", await ChildProcess.LineAfter("Listening on ", board.Process.StandardOutput), "--out", scratch["live"],
             "--camera", scratch["camera"], "--config", Path.Combine(scene, "mav0/cam0/sensor.yaml"), "--wait", "120", "--patience", "20");
         var (code, lines, error) = await live.Finish();
@@ -62,8 +62,8 @@ public sealed class LiveTests(ITestOutputHelper log) : IDisposable
         using var receiver = new TcpListener(IPAddress.Loopback, 0);
         receiver.Start();
         using var poses = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
-        using var board = new ChildProcess("board", "--listen", "tcp://127.0.0.1:0", "--recording", scene);
-        using var live = new ChildProcess(
+        using var board = ChildProcess.Midpoint("board", "--listen", "tcp://127.0.0.1:0", "--recording", scene);
+        using var live = ChildProcess.Midpoint(
             "live", await ChildProcess.LineAfter("Listening on ", board.Process.StandardOutput), "--out", scratch["live"], "--wait", "120",
             "--gnss", $"tcp://{receiver.LocalEndpoint}", "--poses", $"udp://{poses.Client.LocalEndPoint}", "--patience", "5");
         using TcpClient host = await receiver.AcceptTcpClientAsync().WaitAsync(ChildProcess.Patience);

@@ -26,7 +26,7 @@ public sealed class PageTests : IDisposable
         // The slash makes this a folder within a folder.
         string recording = Runs.Record(scratch[Hostile], new() { Duration = 6, Camera = Runs.SmallCamera });
         await using Browser browser = await Browser.Launch();
-        using var run = new ChildProcess("run", recording, "--out", scratch["out"], "--view");
+        using var run = ChildProcess.Midpoint("run", recording, "--out", scratch["out"], "--view");
 
         string address = await ChildProcess.LineAfter("Watch at ", run.Process.StandardError);
         await browser.Page.GoToAsync(address);
