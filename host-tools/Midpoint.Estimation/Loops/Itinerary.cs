@@ -5,7 +5,7 @@ namespace Midpoint.Estimation.Loops;
 
 /// <summary>
 /// A run as a sequence of visits to places. Consecutive visits give the graph its edges, and each visit ties the estimator's
-/// drifting world to the map at its time. A visit stays open while its keyframe is in the window.
+/// drifting world to the map at its time. A visit stays open while the window reaches back to it.
 /// </summary>
 internal sealed class Itinerary(PlaceMap map)
 {
@@ -16,6 +16,7 @@ internal sealed class Itinerary(PlaceMap map)
 
     private readonly List<Visit> _open = [];
     private readonly List<Edge> _openEdges = [];
+    private readonly Dictionary<long, Pose> _lastPoses = [];
 
     /// <summary>All that grows with time: 56 bytes a visit.</summary>
     private readonly List<Stop> _stops = [];
@@ -87,21 +88,37 @@ internal sealed class Itinerary(PlaceMap map)
     /// <summary>Takes the open visits' poses from the window, and closes those that have left it.</summary>
     public void Refresh(SlidingWindow window, in Pose bodyFromCamera)
     {
-        while (_open.Count > 0 && IndexOf(window, _open[0].TimeNs) < 0)
+        while (_open.Count > 0 && _open[0].TimeNs < window.States[0].TimeNs)
         {
             CloseOldest();
         }
 
+        int index = 0;
         foreach (Visit visit in _open)
         {
+            // The window is thinned from the middle too. A visit whose own keyframe has gone moves with the one before.
+            while (index + 1 < window.States.Count && window.States[index + 1].TimeNs <= visit.TimeNs)
+            {
+                index++;
+            }
+
+            WindowState state = window.States[index];
             YawPose before = visit.WorldFromPlace;
-            visit.WorldFromCamera = window.States[IndexOf(window, visit.TimeNs)].WorldFromBody * bodyFromCamera;
+            visit.WorldFromCamera = state.TimeNs == visit.TimeNs
+                ? state.WorldFromBody * bodyFromCamera
+                : state.WorldFromBody * _lastPoses.GetValueOrDefault(state.TimeNs, state.WorldFromBody).Inverse() * visit.WorldFromCamera;
             if (visit.PlaceFromCamera is null)
             {
                 // A new place goes with its keyframe, which leaves the correction as it was.
                 map.Graph.Poses[visit.Place] *= before.Inverse() * visit.WorldFromPlace;
                 map[visit.Place] = map[visit.Place] with { Attitude = visit.WorldFromCamera.Rotation };
             }
+        }
+
+        _lastPoses.Clear();
+        foreach (WindowState state in window.States)
+        {
+            _lastPoses[state.TimeNs] = state.WorldFromBody;
         }
     }
 

@@ -28,6 +28,7 @@ public sealed class LoopCloser
     private readonly GraphUpdater _updater;
     private SlidingWindow? _window;
     private Estimate _latest;
+    private Pose _bodyFromCamera;
     private Estimate? _lastKeyframe;
     private long? _queriedNs, _keptNs;
     private int _resets;
@@ -50,7 +51,7 @@ public sealed class LoopCloser
         _founder = new PlaceFounder(Map);
         _itinerary = new Itinerary(Map);
         _updater = new GraphUpdater(Map.Graph, _itinerary, solvesInBackground);
-        estimator.Estimated += estimate => _latest = estimate;
+        estimator.Estimated += Refresh;
         estimator.Solving += Follow;
         estimator.KeyframeAdded += Process;
         Map.Graph.Held = Map.Count;
@@ -119,30 +120,38 @@ public sealed class LoopCloser
         _inWindow.Update(window);
     }
 
+    /// <summary>Each solve shifts the whole window a little, and the correction shifts back with it.</summary>
+    private void Refresh(Estimate estimate)
+    {
+        _latest = estimate;
+        if (estimate.Health != Health.Lost && _window is not null)
+        {
+            _inWindow.Read(_window);
+            _itinerary.Refresh(_window, _bodyFromCamera);
+        }
+    }
+
     private void Process(KeyframeView keyframe)
     {
-        SlidingWindow window = _window!;
         _drift += _lastKeyframe is { } previous ? DriftBetween(previous, _latest) : default;
-        _lastKeyframe = _latest;
-        _inWindow.Read(window);
-        _itinerary.Refresh(window, keyframe.BodyFromCamera);
-        _founder.Refresh(keyframe, window.States[0].TimeNs);
+        (_lastKeyframe, _bodyFromCamera) = (_latest, keyframe.BodyFromCamera);
+        _founder.Refresh(keyframe, _window!.States[0].TimeNs);
         if (!(keyframe.TimeNs - _queriedNs < QueryIntervalNs) && _latest.Health != Health.Lost && _describer.Describe(keyframe) is { } view)
         {
             _queriedNs = keyframe.TimeNs;
             Pose worldFromCamera = keyframe.WorldFromBody * keyframe.BodyFromCamera;
-            Place(new PlaceQuery(keyframe.TimeNs, view, worldFromCamera, MedianDepth(view), _itinerary.FilteredMapFromWorld, _drift ?? default), keyframe.BodyFromCamera);
+            Place(new(keyframe.TimeNs, view, worldFromCamera, MedianDepth(view), _itinerary.FilteredMapFromWorld, _drift ?? default));
         }
 
         _updater.Poll();
     }
 
-    private void Place(in PlaceQuery query, in Pose bodyFromCamera)
+    private void Place(in PlaceQuery query)
     {
         ReadOnlySpan<Drift> drifts = _drift is null ? [] : Map.Graph.DriftsFrom(_itinerary.Latest!.Place, _itinerary.OpenEdges);
         if (_recogniser.Recognise(query, _founder.Mature, drifts) is { } recognition)
         {
-            _inWindow.Add(Close(query, recognition), recognition.Match, bodyFromCamera);
+            _inWindow.Add(Close(query, recognition), recognition.Match, _bodyFromCamera);
         }
 
         YawPose mapFromWorld = _itinerary.MapFromWorld;

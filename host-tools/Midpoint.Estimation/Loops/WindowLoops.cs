@@ -11,9 +11,10 @@ namespace Midpoint.Estimation.Loops;
 internal sealed class WindowLoops(double pixelAngle)
 {
     /// <summary>For how many keyframes a loop stays.</summary>
-    private const int Lifetime = 4;
+    private const int Lifetime = 3;
 
     private readonly List<Entry> _entries = [];
+    private readonly HashSet<ParameterBlock> _inPrior = [];
 
     /// <summary>The loop enters the window at its next solve.</summary>
     public void Add(Visit visit, ViewMatch match, in Pose bodyFromCamera) => _entries.Add(new Entry(visit, match, bodyFromCamera));
@@ -56,13 +57,32 @@ internal sealed class WindowLoops(double pixelAngle)
 
     private void Remove(Entry entry, SlidingWindow window)
     {
-        if (entry.Factor is { } factor && window.Problem.Contains(factor))
+        if (entry.Factor is not { } factor)
         {
-            window.Remove(factor);
-            if (!_entries.Exists(other => other.Factor?.Blocks[1] == factor.Blocks[1]))
-            {
-                window.Problem.Remove(factor.Blocks[1]);
-            }
+            return;
+        }
+
+        ParameterBlock place = factor.Blocks[1];
+        if (!window.Problem.Contains(factor))
+        {
+            _inPrior.Add(place);
+        }
+
+        window.Remove(factor);
+        if (_entries.Exists(other => other.Factor?.Blocks[1] == place))
+        {
+            return;
+        }
+
+        // A very short window can have marginalised the keyframe after all, and a new window holds nothing of the old.
+        bool isInPrior = _inPrior.Remove(place);
+        if (window.Problem.Blocks.Contains(place) && isInPrior)
+        {
+            window.Problem.Marginalize([place]);
+        }
+        else if (window.Problem.Blocks.Contains(place))
+        {
+            window.Problem.Remove(place);
         }
     }
 
