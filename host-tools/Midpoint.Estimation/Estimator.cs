@@ -154,7 +154,8 @@ public sealed class Estimator
         {
             Frame? frame = _frames.Next;
             long frameNs = frame is null ? long.MaxValue : _stepper.Cameras.ToImuTime(frame.CameraTimeNs);
-            long tickNs = (_supervisor.TimeNs ?? _inertial.StartNs) + TickNs;
+            long lastNs = _supervisor.TimeNs ?? _inertial.StartNs;
+            long tickNs = Math.Min(lastNs + TickNs, _stepper.Aids.NextRareFix(lastNs));
 
             // Ticks wait for a frame that may be on its way, and fill only a gap of more than two frames.
             long graceNs = _rig.Cameras.Count == 0 ? 0 : Math.Max(2 * _frames.PeriodNs, TickNs / 2);

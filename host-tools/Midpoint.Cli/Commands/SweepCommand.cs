@@ -26,6 +26,7 @@ internal sealed class SweepCommand : ICommandDefinition
     private readonly Option<string[]> files = new("--config") { Description = "Settings for every run.", HelpName = "FILE" };
     private readonly Option<string[]> assignments = new("--set") { Description = "One setting for every run.", HelpName = "key=value" };
     private readonly Option<string[]> references = new("--reference") { Description = "An error to compare a row's with, in metres.", HelpName = "NAME=M" };
+    private readonly Option<bool> viaDevice = new("--via-device") { Description = "Pass the IMU's samples through the firmware." };
     private readonly Option<bool> each = new("--each") { Description = "List every run under its row." };
     private readonly ScenarioOptions scenario = new();
 
@@ -33,7 +34,7 @@ internal sealed class SweepCommand : ICommandDefinition
     {
         var command = new Command("sweep", "Runs and scores many recordings, start times and simulated seeds, and writes no files.")
         {
-            paths, every, duration, seeds, ignore, files, assignments, references, each,
+            paths, every, duration, seeds, ignore, files, assignments, references, viaDevice, each,
         };
         scenario.AddTo(command);
         command.SetAction(parsed => Run(terminal, parsed));
@@ -41,6 +42,9 @@ internal sealed class SweepCommand : ICommandDefinition
     }
 
     private static string NameOf(string path) => Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
+
+    private static SweepInput ViaDevice(SweepInput input) =>
+        input with { Measurements = VirtualBoard.ViaDevice(input.Measurements, input.Rig.Imu) };
 
     private int Run(Terminal terminal, ParseResult parsed)
     {
@@ -69,7 +73,7 @@ internal sealed class SweepCommand : ICommandDefinition
                     progress.Show($"{name}, {input.Name}");
                 }
 
-                return SweepRun.Of(input, settings);
+                return SweepRun.Of(parsed.GetValue(viaDevice) ? ViaDevice(input) : input, settings);
             })]);
         }
 

@@ -26,7 +26,7 @@ internal sealed class AidingSensors
     public AidingSensors(Rig rig, SlidingWindow window, EstimatorOptions options)
     {
         (_window, _hasCamera, _usesStandstill) = (window, rig.Cameras.Count > 0, options.Standstill && rig.Cameras.Count == 0);
-        _grade = _hasCamera || Tune.Get("GRADE", 1) == 0 ? null : new GyroscopeGradeFactor();
+        _grade = _hasCamera ? null : new GyroscopeGradeFactor();
         _sensors = new SensorSet(rig, window, options);
         _standstill = new Standstill(window, _sensors.Gate, rig.Imu.Noise, isAlone: rig.Aids.Count == 0);
         _starter = new AidedStarter(rig, window, _standstill, options);
@@ -58,6 +58,12 @@ internal sealed class AidingSensors
         _sensors.All[measurement.Sensor].Add(measurement);
         _starter.Add(measurement);
     }
+
+    /// <summary>
+    /// Without a camera, a fix that has been long in coming gets a state at its own time, so that its correction is published at
+    /// once. This is the time of the next one, or <see cref="long.MaxValue"/>.
+    /// </summary>
+    public long NextRareFix(long afterNs) => _sensors.Reference?.NextRare(afterNs) ?? long.MaxValue;
 
     /// <summary>A start, which may lie some seconds before <paramref name="nowNs"/>: the window then catches up.</summary>
     public bool TryStart(long nowNs, out StartState start) => _starter.TryStart(nowNs, out start);

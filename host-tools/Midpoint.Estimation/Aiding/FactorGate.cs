@@ -27,7 +27,7 @@ internal sealed class FactorGate(SlidingWindow window, bool learns)
     /// The window's covariance counts this many times over. A prediction is more often overconfident than a sensor is, most of
     /// all after an outage, and a good reading that is turned away makes the next one look worse still.
     /// </summary>
-    private const double SelfDoubt = 9;
+    private const double SelfDoubt = 9, SelfDoubtAfterOutage = 400;
 
     /// <summary>A row's square counts as at most this in learning, so that an outlier is not taken for noise.</summary>
     private const double MostSurprise = 16;
@@ -64,9 +64,9 @@ internal sealed class FactorGate(SlidingWindow window, bool learns)
 
     /// <summary>Adds a factor to the window unless it is far from what the window expects.</summary>
     /// <param name="known">The verdict on the same reading at an earlier state, which stands.</param>
-    public Verdict Offer(AidingFactor factor, Verdict? known = null)
+    public Verdict Offer(AidingFactor factor, Verdict? known = null, bool endsOutage = false)
     {
-        Verdict verdict = known ?? (Gating == Gating.None ? new Verdict(true, 0) : Test(factor));
+        Verdict verdict = known ?? (Gating == Gating.None ? new Verdict(true, 0) : Test(factor, endsOutage ? SelfDoubtAfterOutage : SelfDoubt));
         if (verdict.IsAccepted)
         {
             window.Problem.Add(factor);
@@ -102,10 +102,10 @@ internal sealed class FactorGate(SlidingWindow window, bool learns)
         }
     }
 
-    private Verdict Test(AidingFactor factor)
+    private Verdict Test(AidingFactor factor, double doubt)
     {
         int rows = factor.ResidualSize;
-        double chiSquare = ChiSquare(factor), doubted = Gating == Gating.Reject ? ChiSquare(rows, SelfDoubt) : 0, limit = 16 + 3 * rows;
+        double chiSquare = ChiSquare(factor), doubted = Gating == Gating.Reject ? ChiSquare(rows, doubt) : 0, limit = 16 + 3 * rows;
 
         // Readings that only just miss may be noisier than stated: learning from them opens the gate.
         if (learns && doubted > limit && doubted < 16 * limit)

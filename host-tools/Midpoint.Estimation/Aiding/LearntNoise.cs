@@ -4,9 +4,9 @@ namespace Midpoint.Estimation.Aiding;
 /// <param name="isFloor">Whether that figure is the least that is believed, as a stated one is. A default may be too large.</param>
 internal sealed class LearntNoise(bool isFloor)
 {
-    private static readonly double LeastOfDefault = Tune.Get("ALEAST", 0.25), Most = 30;
+    private const double LeastOfDefault = 0.25, Most = 30;
 
-    private VarianceEstimate _estimate = new(1, trust: Tune.Get("ATRUST", 10), memory: Tune.Get("AMEM", 300));
+    private VarianceEstimate _estimate = new(1, trust: 10, memory: 300);
 
     public double Scale { get; private set; } = 1;
 

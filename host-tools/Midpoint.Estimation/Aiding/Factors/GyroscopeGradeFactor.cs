@@ -11,7 +11,7 @@ namespace Midpoint.Estimation.Aiding;
 internal sealed class GyroscopeGradeFactor() : AidingFactor(3, blocks: 1)
 {
     /// <summary>In rad/s: the Earth's rotation, which is not modelled, is about half of this.</summary>
-    private static readonly double LeastSigma = Tune.Get("GL", 1.5e-4), Margin = Tune.Get("GM", 2);
+    private const double LeastSigma = 1.5e-4, Margin = 2;
 
     private double _sigma = AidedStarter.UnknownGyroscopeBias;
 

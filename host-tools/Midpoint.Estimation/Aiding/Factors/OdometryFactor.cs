@@ -9,15 +9,15 @@ namespace Midpoint.Estimation.Aiding;
 /// </summary>
 internal sealed class OdometryFactor() : AidingFactor(6, blocks: 5)
 {
-    private const int From = 0, To = 2, Calibration = 4;
+    private const int From = 0, To = 2, Mounting = 4;
 
     private readonly Reach _from = new(), _to = new();
     private Pose _measured;
 
     public void Join(
-        SlidingWindow window, (WindowState State, long TimeNs) from, (WindowState State, long TimeNs) to, ParameterBlock calibration, in Pose bodyFromSensor)
+        SlidingWindow window, (WindowState State, long TimeNs) from, (WindowState State, long TimeNs) to, ParameterBlock mounting, in Pose bodyFromSensor)
     {
-        Connect(from.State.PoseBlock, from.State.MotionBlock, to.State.PoseBlock, to.State.MotionBlock, calibration);
+        Connect(from.State.PoseBlock, from.State.MotionBlock, to.State.PoseBlock, to.State.MotionBlock, mounting);
         _from.Set(window, from.State, from.TimeNs, bodyFromSensor);
         _to.Set(window, to.State, to.TimeNs, bodyFromSensor);
         TimeNs = to.TimeNs;
@@ -35,7 +35,7 @@ internal sealed class OdometryFactor() : AidingFactor(6, blocks: 5)
     {
         Reach.Carried from = _from.From(values[From], values[From + 1]), to = _to.From(values[To], values[To + 1]);
         Pose motion = from.WorldFromSensor.Inverse() * to.WorldFromSensor;
-        Vector3D mounting = Vector3D.Read(values[Calibration]), travel = Rotation.Exp(mounting) * _measured.Position;
+        Vector3D mounting = Vector3D.Read(values[Mounting]), travel = Rotation.Exp(mounting) * _measured.Position;
         Vector3D error = (_measured.Rotation.Inverse() * motion.Rotation).Log();
         (motion.Position - travel).Write(residual);
         error.Write(residual[3..]);
@@ -51,6 +51,6 @@ internal sealed class OdometryFactor() : AidingFactor(6, blocks: 5)
         (back * to.OfPosition()).Write(jacobians, To, 0);
         (-logarithm * firstAttitude).Write(jacobians, From, 3);
         (logarithm * to.OfAttitude()).Write(jacobians, To, 3);
-        jacobians.Set(Calibration, 0, 0, Matrix3D.Skew(travel) * Rotation.RightJacobian(-mounting));
+        jacobians.Set(Mounting, 0, 0, Matrix3D.Skew(travel) * Rotation.RightJacobian(-mounting));
     }
 }

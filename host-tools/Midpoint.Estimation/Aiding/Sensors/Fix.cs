@@ -6,6 +6,9 @@ namespace Midpoint.Estimation.Aiding;
 /// <param name="Sigma">The standard deviations of the position.</param>
 internal sealed record Fix(Vector3D Position, Vector3D Sigma, Rotation? Attitude = null, Vector3D? Velocity = null)
 {
+    /// <summary>Whether it is the first, or the first after some that are missing.</summary>
+    public bool EndsOutage { get; set; }
+
     public Verdict? OfPosition { get; set; }
 
     public Verdict? OfAttitude { get; set; }

@@ -13,6 +13,9 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
     /// <summary>Faster readings are thinned: their errors are far from independent.</summary>
     private const long LeastSpacingNs = 38_000_000;
 
+    /// <summary>A shorter pause between fixes is neither an outage nor a long wait.</summary>
+    private const long RareNs = Nanoseconds.PerSecond / 2;
+
     private const double DefaultRotationSigma = 0.02, DefaultSpeedSigma = 0.2;
 
     private readonly Readings<Fix> _fixes = new();
@@ -44,13 +47,19 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
 
     private Vector3D UsualSigma => Calibration switch
     {
-        { Kind: AidingKind.Gnss } => new Vector3D(1, 1, 2) * (Calibration.PositionSigma ?? Tune.Get("GS", 1)),
+        { Kind: AidingKind.Gnss } => new Vector3D(1, 1, 2) * (Calibration.PositionSigma ?? 1),
         { Kind: AidingKind.Pose } => new Vector3D(1, 1, 1) * (Calibration.PositionSigma ?? 0.02),
         _ => new Vector3D(1, 1, 1) * (Calibration.PositionSigma ?? 0.3),
     };
 
     /// <summary>The first fix after a time, or else the last one.</summary>
     public (long TimeNs, Fix Value)? After(long timeNs) => _fixes.Count == 0 ? null : _fixes[Math.Min(_fixes.After(timeNs), _fixes.Count - 1)];
+
+    /// <summary>The time of the first fix after a time, if the one before it was long before; otherwise <see cref="long.MaxValue"/>.</summary>
+    public long NextRare(long afterNs) =>
+        _fixes.After(afterNs) is var next and > 0 && next < _fixes.Count && _fixes[next].TimeNs - _fixes[next - 1].TimeNs > RareNs
+            ? _fixes[next].TimeNs
+            : long.MaxValue;
 
     public int CountBetween(long afterNs, long untilNs) => _fixes.After(untilNs) - _fixes.After(afterNs);
 
@@ -122,12 +131,15 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
         };
         if (fix is { Position.IsFinite: true } && double.IsFinite(fix.Attitude?.W ?? 0))
         {
+            fix.EndsOutage = _fixes.Count == 0 || IsOutage(timeNs - _fixes[^1].TimeNs);
             _fixes.Add(timeNs, fix, neededNs);
         }
     }
 
     /// <summary>A receiver's errors last for many fixes, so its residuals make it seem better than it is.</summary>
     private static LearntNoise PositionNoise(AidingCalibration stated) => new(isFloor: stated.PositionSigma is not null || stated.Kind == AidingKind.Gnss);
+
+    private bool IsOutage(long gapNs) => gapNs > RareNs && Nanoseconds.ToSeconds(gapNs) > 2.5 * Period;
 
     private Fix? ToLocal(GnssMeasurement gnss)
     {
@@ -161,8 +173,8 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
     private Verdict Judge(PositionFactor factor, Fix fix)
     {
         bool isNew = fix.OfPosition is null;
-        Verdict verdict = Gate.Offer(factor, fix.OfPosition);
-        bool standsAlone = isNew ? Nanoseconds.ToSeconds(factor.TimeNs - AcceptedNs) > 2.5 * Period : _unconfirmed?.TimeNs == factor.TimeNs;
+        Verdict verdict = Gate.Offer(factor, fix.OfPosition, fix.EndsOutage);
+        bool standsAlone = isNew ? IsOutage(factor.TimeNs - AcceptedNs) : _unconfirmed?.TimeNs == factor.TimeNs;
         if (isNew && !verdict.IsAccepted && RejectedInARow > 0 && _unconfirmed is var (doubted, itsFactor, itsTimeNs)
             && itsFactor.TimeNs == itsTimeNs && Window.Problem.Contains(itsFactor))
         {
@@ -200,7 +212,7 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
         {
             var attitude = Joined<AttitudeFactor>();
             attitude.Measure(measured, (Calibration.RotationSigma ?? DefaultRotationSigma) * attitude.Assume(_attitude, ..));
-            fix.OfAttitude = Gate.Offer(attitude, fix.OfAttitude);
+            fix.OfAttitude = Gate.Offer(attitude, fix.OfAttitude, fix.EndsOutage);
             verdict = fix.OfAttitude is { IsAccepted: false } turnedAway ? turnedAway : verdict;
         }
 
@@ -208,7 +220,7 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
         {
             var velocity = Joined<VelocityFactor>();
             velocity.Measure(given, new Vector3D(1, 1, 1) * ((Calibration.SpeedSigma ?? DefaultSpeedSigma) * velocity.Assume(_speed, ..)));
-            fix.OfVelocity = Gate.Offer(velocity, fix.OfVelocity);
+            fix.OfVelocity = Gate.Offer(velocity, fix.OfVelocity, fix.EndsOutage);
         }
 
         Report(timeNs, verdict);

@@ -8,16 +8,18 @@ namespace Midpoint.Estimation.Aiding;
 internal sealed class OdometrySensor(int index, AidingCalibration calibration, SlidingWindow window, FactorGate gate)
     : AidingSensor(index, calibration, window, gate)
 {
-    // The default errors grow as random walks: per √s, and for position also in proportion to the speed.
-    private static readonly double PositionWalk = Tune.Get("OP", 0.03), PositionWalkBySpeed = Tune.Get("OV", 0.005), RotationWalk = Tune.Get("OR", 0.003);
-    private static readonly double MountingSigma = Tune.Get("OM", 0.01);
+    // The default errors grow as random walks: per √s, and also in proportion to the speed or the turn rate.
+    private const double PositionWalk = 0.03, PositionWalkBySpeed = 0.005, RotationWalk = 0.003, RotationWalkByRate = 0.02;
+    private const double MountingSigma = 0.01;
 
     /// <summary>The IMU is not asked to carry a reading further than this to a state.</summary>
     private const long LongestReachNs = 3 * Nanoseconds.PerSecond;
 
     private readonly Readings<Pose> _poses = new();
     private readonly LearntNoise _position = new(calibration.PositionSigma is not null), _rotation = new(isFloor: true);
-    private ParameterBlock _correction = new(0, 0, 0);
+
+    /// <summary>The rotation vector that corrects the direction of travel for an error in the stated mounting.</summary>
+    private ParameterBlock _mounting = new(0, 0, 0);
     private long _usedNs;
     private (long TimeNs, Verdict Verdict)? _attached;
 
@@ -26,8 +28,8 @@ internal sealed class OdometrySensor(int index, AidingCalibration calibration, S
     public override void Begin()
     {
         base.Begin();
-        _correction = new ParameterBlock(0, 0, 0) { UsesFirstEstimate = false };
-        AddCalibration(_correction, MountingSigma, MountingSigma, MountingSigma);
+        _mounting = new ParameterBlock(0, 0, 0) { UsesFirstEstimate = false };
+        AddCalibration(_mounting, MountingSigma, MountingSigma, MountingSigma);
         (_usedNs, _attached) = (Window.States[Window.FirstInertial].TimeNs, null);
     }
 
@@ -46,12 +48,12 @@ internal sealed class OdometrySensor(int index, AidingCalibration calibration, S
         double duration = Nanoseconds.ToSeconds(toNs - fromNs), steps = Math.Sqrt(Math.Max(last - first, duration / Period));
         double positionSigma = Calibration.PositionSigma * steps
             ?? (PositionWalk + PositionWalkBySpeed * motion.Position.Length / duration) * Math.Sqrt(duration);
-        double rotationSigma = Calibration.RotationSigma * steps ?? (RotationWalk + Tune.Get("OT", 0.02) * motion.Rotation.Angle / duration) * Math.Sqrt(duration);
+        double rotationSigma = Calibration.RotationSigma * steps ?? (RotationWalk + RotationWalkByRate * motion.Rotation.Angle / duration) * Math.Sqrt(duration);
 
         // An error in the turn of one step displaces all later ones.
         double swing = rotationSigma * motion.Position.Length * (last - first - 1) / (2 * (last - first));
         var factor = Gate.Lend<OdometryFactor>();
-        factor.Join(Window, (Nearest(fromNs, Window.States.Count - 1), fromNs), (Window.Newest, toNs), _correction, Calibration.BodyFromSensor);
+        factor.Join(Window, (Nearest(fromNs, Window.States.Count - 1), fromNs), (Window.Newest, toNs), _mounting, Calibration.BodyFromSensor);
         factor.Measure(motion, double.Hypot(positionSigma, swing) * factor.Assume(_position, ..3), rotationSigma * factor.Assume(_rotation, 3..));
         _attached = (toNs, Gate.Offer(factor));
         Hold(toNs, _attached.Value.Verdict);

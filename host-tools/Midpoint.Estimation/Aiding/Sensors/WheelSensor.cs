@@ -9,12 +9,12 @@ namespace Midpoint.Estimation.Aiding;
 internal sealed class WheelSensor(int index, AidingCalibration calibration, SlidingWindow window, FactorGate gate, bool noSideslip)
     : AidingSensor(index, calibration, window, gate)
 {
-    private static readonly double DefaultSpeedSigma = Tune.Get("WS", 0.05), SlipBySpeed = Tune.Get("WV", 0.001);
+    private const double DefaultSpeedSigma = 0.05, SlipBySpeed = 0.001;
 
     // Sideways and vertical slip as random walks per √s: at any speed, and in proportion to it.
-    private static readonly double Sideslip = Tune.Get("WL", 0.003), SideslipBySpeed = Tune.Get("WLV", 0.003), FreeSideslip = 10;
+    private const double Sideslip = 0.003, SideslipBySpeed = 0.003, FreeSideslip = 10;
 
-    private static readonly double ScaleSigma = 0.03, MountingSigma = 0.08, LeverSigma = Tune.Get("WLEV", 0.3), GainSigma = 0.3, RadiiSigma = 0.01;
+    private const double ScaleSigma = 0.03, MountingSigma = 0.08, LeverSigma = 0.3, GainSigma = 0.3, RadiiSigma = 0.01;
 
     /// <summary>The longest step of the integration, over which the turn rate counts as steady.</summary>
     private const long LongestStepNs = 50_000_000;
@@ -106,7 +106,7 @@ internal sealed class WheelSensor(int index, AidingCalibration calibration, Slid
     private static ParameterBlock StatedMounting(AidingCalibration calibration)
     {
         var (forward, lever) = (calibration.BodyFromSensor.Rotation * Vector3D.UnitX, calibration.BodyFromSensor.Position);
-        return new ParameterBlock(forward.X, forward.Y, forward.Z, lever.X, lever.Y, lever.Z) { UsesFirstEstimate = Tune.Get("WFEJ", 0) > 0 };
+        return new ParameterBlock(forward.X, forward.Y, forward.Z, lever.X, lever.Y, lever.Z) { UsesFirstEstimate = false };
     }
 
     /// <summary>The covariance in the body frame of errors along the wheels' axes.</summary>

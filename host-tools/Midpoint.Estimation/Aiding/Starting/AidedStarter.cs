@@ -76,7 +76,6 @@ internal sealed class AidedStarter(Rig rig, SlidingWindow window, Standstill sta
         bool isQuiet = standstill.IsQuiet(fromNs, fromNs + Standstill.SpanNs, out Vector3D rate);
         Vector3D gyroscopeBias = _gyroscopeBias ?? (isQuiet ? rate : default);
         Trial trial = _trial.Solve(fromNs, nowNs, _reference, window.Noise, gyroscopeBias, GyroscopeBiasSigma);
-        if (Tune.Log) { Console.Error.WriteLine($"trial {(nowNs - fromNs) * 1e-9:F1} s: {trial.SpeedSigma:F2} m/s, heading {trial.First.WorldFromBody.Rotation.Yaw:F2} +- {trial.HeadingSigma:F2}"); }
         HeadingSigma = trial.HeadingSigma;
         BodyState first = trial.First with { Bias = trial.First.Bias with { Accelerometer = default } };
         if (rig.Aids.Count == 0)
