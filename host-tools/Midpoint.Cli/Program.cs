@@ -14,13 +14,12 @@ internal static class Program
     public static int Run(string[] args, Terminal terminal)
     {
         var root = new RootCommand("Fuses an IMU with cameras, GNSS, wheels and odometry.");
-        foreach (Type type in typeof(Program).Assembly.GetTypes().OrderBy(type => type.Name, StringComparer.Ordinal))
-        {
-            if (type.IsClass && type.IsAssignableTo(typeof(ICommandDefinition)))
-            {
-                root.Subcommands.Add(((ICommandDefinition)Activator.CreateInstance(type)!).Create(terminal));
-            }
-        }
+        ICommandDefinition[] verbs =
+        [
+            new DemoCommand(), new RunCommand(), new LiveCommand(), new CheckCommand(), new EvalCommand(), new SweepCommand(),
+            new SimulateCommand(), new BoardCommand(), new RecordCommand(), new CalibrateCommand(), new ConvertCommand(),
+        ];
+        Array.ForEach(verbs, verb => root.Subcommands.Add(verb.Create(terminal)));
 
         try
         {

@@ -59,7 +59,7 @@ internal sealed class LiveCommand : ICommandDefinition
         var stop = CancellationTokenSource.CreateLinkedTokenSource(interruption.Token);
         using var poseStream = new PoseStream(target, terminal.Output, stop);
         using BoardSession board = boardArguments.Open(parsed, PrepareFolder(settings.Folder));
-        Precompiler.Finish();
+        Precompiler.Finish(withLoops: settings.Loops is not null);
 
         var input = new LiveInput(board, others, wait, stop);
         try

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 using Midpoint.Estimation;
+using Midpoint.Estimation.Loops;
 using Midpoint.Geometry;
 using Midpoint.Optimization;
 using Midpoint.Vision;
@@ -20,18 +21,21 @@ internal static class Precompiler
     private const BindingFlags Declared =
         BindingFlags.DeclaredOnly | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static;
 
-    private static readonly ConcurrentQueue<Type> Waiting = new(
+    private static readonly ILookup<bool, Type> TypesByLoops =
         new[] { typeof(Estimator), typeof(Solver), typeof(Pose), typeof(FeatureTracker) }
             .SelectMany(type => type.Assembly.GetTypes())
-            .Where(type => !type.ContainsGenericParameters));
+            .Where(type => !type.ContainsGenericParameters)
+            .ToLookup(type => type.Namespace == typeof(LoopCloser).Namespace);
+
+    private static readonly ConcurrentQueue<Type> Usual = new(TypesByLoops[false]), ForLoops = new(TypesByLoops[true]);
 
     /// <summary>Works on another thread, while the input is opened.</summary>
-    public static void Start() => new Thread(Finish) { IsBackground = true }.Start();
+    public static void Start() => new Thread(() => Finish(withLoops: false)) { IsBackground = true }.Start();
 
     /// <summary>Compiles what no other thread has taken.</summary>
-    public static void Finish()
+    public static void Finish(bool withLoops)
     {
-        while (Waiting.TryDequeue(out Type? type))
+        while (Usual.TryDequeue(out Type? type) || (withLoops && ForLoops.TryDequeue(out type)))
         {
             foreach (MethodBase method in type.GetMethods(Declared).Concat<MethodBase>(type.GetConstructors(Declared)).Where(IsWorthIt))
             {

@@ -52,7 +52,7 @@ internal sealed class Session : IDisposable
             Progress.Print($"Watch at {server.Address}");
         }
 
-        Precompiler.Finish();
+        Precompiler.Finish(withLoops: loops is not null);
     }
 
     /// <summary>A measurement is about to reach the estimator, with tracks in place of images.</summary>
@@ -87,6 +87,10 @@ internal sealed class Session : IDisposable
         files.Dispose();
         Progress.Clear();
         loops?.Finish(Folder, Findings);
+
+        // Scoring and the report would otherwise come on top of the run's garbage, and set its peak of memory.
+        Pipeline.Dispose();
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         string? failure = Failure();
         (View.Score, TrajectoryScore? loopScore) = truthPath is null || failure is not null ? default : Score(truthPath);
         feed.Finish(failure);

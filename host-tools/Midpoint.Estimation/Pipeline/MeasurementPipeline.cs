@@ -19,7 +19,7 @@ public sealed class MeasurementPipeline : IDisposable
     private const int MostHeldFrames = 16;
 
     /// <summary>How far tracking may run ahead of the consumer, in frames and in measurements of any kind.</summary>
-    private const int FramesAhead = 6, MeasurementsAhead = 4096;
+    private const int FramesAhead = 4, MeasurementsAhead = 4096;
 
     private const int MostUnreadableInARow = 10;
 
@@ -123,8 +123,13 @@ public sealed class MeasurementPipeline : IDisposable
         }
     }
 
-    /// <summary>Ends the threads.</summary>
-    public void Dispose() => workers?.Dispose();
+    /// <summary>Ends the threads, and lets go of the tracker and its images.</summary>
+    public void Dispose()
+    {
+        workers?.Dispose();
+        workers = null;
+        spare.Clear();
+    }
 
     private void Gather(ImageMeasurement image)
     {
