@@ -10,7 +10,7 @@ namespace Midpoint.Recordings.Checks;
 /// </summary>
 internal static class MountingSearch
 {
-    private const long StepNs = 450_000_000;
+    private const long StepNs = 950_000_000;
     private const int MostSteps = 2000;
     private const double RateSigma = 0.02, ForceSigma = 0.2;
 
@@ -21,7 +21,7 @@ internal static class MountingSearch
         Vector3D up = default;
         double imuPower = 0, sensorPower = 0, tilting = 0;
         (Vector3D Imu, Vector3D Sensor)? before = null;
-        int block = 0;
+        int block = 0, count = 0;
         foreach (var (fromNs, toNs, rate, acceleration) in Motions(readings).Take(MostSteps))
         {
             while (block < blocks.Count && blocks[block].EndNs <= fromNs)
@@ -29,7 +29,7 @@ internal static class MountingSearch
                 block++;
             }
 
-            ImuBlock[] within = [.. blocks.Skip(block).TakeWhile(next => next.EndNs <= toNs + StepNs / 10)];
+            ImuBlock[] within = [.. blocks.Skip(block).TakeWhile(next => next.EndNs <= toNs + StepNs / 20)];
             if (within.Length == 0)
             {
                 before = null;
@@ -45,7 +45,7 @@ internal static class MountingSearch
                 (imuPower, sensorPower) = (imuPower + (force - imu).SquaredLength, sensorPower + (acceleration - sensor).SquaredLength);
             }
 
-            before = (force, acceleration);
+            (before, count) = ((force, acceleration), count + 1);
         }
 
         // A sensor that never tilts is bound to the ground, and has its z up.
@@ -58,10 +58,10 @@ internal static class MountingSearch
 
         Rotation found = NearestRotation.To(cross);
         double correlation = (found.Inverse().ToMatrix() * pushes).Trace / Math.Sqrt(imuPower * sensorPower);
-        return correlation > 0.3 && sensorPower > 25 * ForceSigma * ForceSigma ? found : null;
+        return correlation > Math.Max(0.25, 3 / Math.Sqrt(count)) && sensorPower > ForceSigma * ForceSigma ? found : null;
     }
 
-    /// <summary>The sensor's mean angular rate and acceleration in its own frame, over stretches of about half a second.</summary>
+    /// <summary>The sensor's mean angular rate and acceleration in its own frame, over stretches of about a second.</summary>
     private static IEnumerable<(long FromNs, long ToNs, Vector3D Rate, Vector3D Acceleration)> Motions(IEnumerable<Measurement> readings)
     {
         Measurement? first = null, middle = null;
