@@ -1,4 +1,3 @@
-using System.Numerics;
 using Midpoint.Geometry;
 using Midpoint.Sensors;
 
@@ -11,23 +10,8 @@ namespace Midpoint.Vision;
 /// </summary>
 public sealed class FeatureTracker
 {
-    /// <summary>An anchor that correlates less than this with the image no longer shows the point.</summary>
-    private const float LeastCorrelation = 0.85f;
-
-    /// <summary>Below this, the anchor is replaced by the present view while the two still agree on the position.</summary>
-    private const float RenewalCorrelation = 0.93f;
-
-    /// <summary>How far, in pixels, the anchor may move a point from where the flow put it.</summary>
-    private const float LargestCorrection = 1.0f;
-
-    /// <summary>How much a warp may stretch or shrink the anchor before it is replaced.</summary>
-    private const float LargestStretch = 1.5f;
-
-    private const int MostRenewals = 2;
-    private const float LargestMisfit = 100;
-
-    private readonly PatchCamera _view;
     private readonly FrameFlow _flow;
+    private readonly AnchorRefiner _refiner;
     private readonly EpipolarFilter _filter;
     private readonly TrackPool _pool;
     private readonly StereoMatcher[] _matchers;
@@ -48,12 +32,13 @@ public sealed class FeatureTracker
                 $"The tracker cannot keep {wanted} tracks. Ask for {TrackerOptions.FewestTracks} to {TrackerOptions.MostTracks}.");
         }
 
-        _view = new PatchCamera(cameras[0]);
-        (_previous, _current) = (new(_view.Width, _view.Height), new(_view.Width, _view.Height));
-        _pool = new(_view, _current, wanted, cameras.Count - 1);
-        _flow = new(_view, wanted);
-        _filter = new(_view.Model.PixelAngle, wanted);
-        _matchers = [.. cameras.Skip(1).Select((camera, slot) => new StereoMatcher(cameras[0], _view, camera, slot, wanted))];
+        var view = new PatchCamera(cameras[0]);
+        (_previous, _current) = (new(view.Width, view.Height), new(view.Width, view.Height));
+        _pool = new(view, _current, wanted, cameras.Count - 1);
+        _flow = new(view, wanted);
+        _refiner = new(view, wanted);
+        _filter = new(view.Model.PixelAngle, wanted);
+        _matchers = [.. cameras.Skip(1).Select((camera, slot) => new StereoMatcher(cameras[0], view, camera, slot, wanted))];
         _points = [.. cameras.Select(_ => new TrackPoint[wanted])];
         _counts = new int[cameras.Count];
     }
@@ -82,14 +67,7 @@ public sealed class FeatureTracker
 
         List<Track> tracks = _pool.Tracks;
         Matrix3D turn = _flow.Follow(tracks, _previous, _current, seconds, previousFromCurrent);
-        foreach (Track track in tracks)
-        {
-            if (track.Found is { } found && !TryRefine(track, found.Position, turn, seconds))
-            {
-                track.Found = null;
-            }
-        }
-
+        _refiner.Refine(tracks, _current[0], turn, seconds);
         _filter.Reject(tracks);
         _pool.Prune();
         _pool.Refill(_current);
@@ -103,38 +81,5 @@ public sealed class FeatureTracker
         {
             _counts[camera] = images[camera] is { } other ? _matchers[camera - 1].Match(tracks, _current, other, _points[camera]) : 0;
         }
-    }
-
-    private static bool IsStretched(in Matrix3x2 warp)
-    {
-        // The singular values are the sum and the difference of the warp's conformal and anticonformal parts.
-        float conformal = new Vector2(warp.M11 + warp.M22, warp.M12 - warp.M21).Length() / 2;
-        float anticonformal = new Vector2(warp.M11 - warp.M22, warp.M12 + warp.M21).Length() / 2;
-        return conformal + anticonformal > LargestStretch || conformal - anticonformal < 1 / LargestStretch;
-    }
-
-    /// <summary>Corrects the flow's position against the anchor.</summary>
-    private bool TryRefine(Track track, Vector2 flowed, in Matrix3D turn, double seconds)
-    {
-        Matrix3x2 warp = (track.Warp * PatchCamera.Reshaping(_view, track.Bearing, turn, _view)) with { Translation = flowed };
-        float correlation = track.Anchor.Align(_current[0], ref warp);
-        if (correlation < LeastCorrelation || Vector2.Distance(warp.Translation, flowed) > LargestCorrection
-            || !_view.TryAdmit(warp.Translation, out Vector3D bearing))
-        {
-            return false;
-        }
-
-        track.Parallax = (bearing - turn * track.Bearing) / seconds;
-        (track.Warp, track.Bearing) = (warp, bearing);
-        track.Age++;
-        float misfit = track.Anchor.Looseness * MathF.Sqrt(Math.Max(0, 1 - correlation * correlation));
-        if (correlation < RenewalCorrelation || misfit > LargestMisfit || IsStretched(warp))
-        {
-            track.Renewals += correlation < RenewalCorrelation || misfit > LargestMisfit ? 1 : 0;
-            track.Warp = Matrix3x2.CreateTranslation(track.Position);
-            return track.Renewals <= MostRenewals && track.Anchor.TryCapture(_current[0], track.Position);
-        }
-
-        return true;
     }
 }

@@ -14,7 +14,7 @@ internal sealed class PatchCamera(CameraCalibration calibration)
     /// The image's far corners are left out: a calibration target seldom reaches them, and the lens's model can be pixels off
     /// there. This is the squared radius at which that starts, where the middle of each edge is at 1 and a corner at 2.
     /// </summary>
-    private const float CornerCut = 1.5f;
+    private const float CornerCut = 1.35f;
 
     private readonly GrayImage? _mask = calibration.Mask is { } mask ? ImageDecoder.Decode(mask, calibration.Intrinsics) : null;
 

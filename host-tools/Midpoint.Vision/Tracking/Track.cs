@@ -29,7 +29,6 @@ internal sealed class Track(int otherCameras)
     /// <summary>The latest match in each further camera.</summary>
     public StereoMatch?[] Matches { get; } = new StereoMatch?[otherCameras];
 
+    /// <summary>In frames.</summary>
     public int Age { get; set; }
-
-    public int Renewals { get; set; }
 }

@@ -100,7 +100,7 @@ internal sealed class TrackPool
             if (_looseness[i] <= loosest)
             {
                 (track.Id, track.Warp, track.Bearing) = (_nextId++, Matrix3x2.CreateTranslation(position), bearing);
-                (track.Parallax, track.Checkpoint, track.Age, track.Renewals) = (default, null, 0, 0);
+                (track.Parallax, track.Checkpoint, track.Age) = (default, null, 0);
                 Array.Clear(track.Matches);
                 Tracks.Add(_spare.Pop());
                 _grid.Add(position);
