@@ -70,9 +70,14 @@ public sealed class ParameterBlock
 
     internal void Release() => (Owner, IsFrozen, Column) = (null, false, -1);
 
-    /// <summary>Applies <see cref="LastStep"/>. A frozen block adds it in the tangent space of its first estimate.</summary>
-    internal void Move()
+    /// <summary>Applies a share of <see cref="LastStep"/>. A frozen block adds it in the tangent space of its first estimate.</summary>
+    internal void Move(double share)
     {
+        for (int i = 0; i < LastStep.Length; i++)
+        {
+            LastStep[i] *= share;
+        }
+
         Current.CopyTo(_saved, 0);
         if (!IsFrozen)
         {

@@ -187,7 +187,8 @@ public sealed class Problem
         return false;
     }
 
-    internal void Move(ReadOnlySpan<double> step, double innerFraction)
+    /// <summary>Gives each block its part of a step, and returns the share of it that the terms trust.</summary>
+    internal double Propose(ReadOnlySpan<double> step)
     {
         foreach (ParameterBlock block in BlockList)
         {
@@ -195,7 +196,26 @@ public sealed class Problem
             if (block.Column >= 0)
             {
                 step.Slice(block.Column, block.Size).CopyTo(block.LastStep);
-                block.Move();
+            }
+        }
+
+        double share = 1;
+        foreach (ReducedTerm term in TermList)
+        {
+            share = Math.Min(share, term.TrustedShare());
+        }
+
+        return share;
+    }
+
+    /// <summary>Takes a share of the proposed step.</summary>
+    internal void Move(double share, double innerFraction)
+    {
+        foreach (ParameterBlock block in BlockList)
+        {
+            if (block.Column >= 0)
+            {
+                block.Move(share);
             }
         }
 

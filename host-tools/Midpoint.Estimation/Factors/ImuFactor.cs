@@ -30,22 +30,24 @@ internal sealed class ImuFactor : Factor
     /// <summary>The noise that <see cref="Delta"/> was integrated with.</summary>
     public ImuNoise Noise { get; private set; }
 
-    /// <summary>Variance that <see cref="Integrate"/> adds to the position, across a jump.</summary>
-    public double PositionSlack { get; set; }
+    /// <summary>The variance of a jump in position within its interval, for <see cref="Integrate"/> to add.</summary>
+    public double JumpVariance { get; set; }
 
     public void Join(WindowState from, WindowState to)
     {
-        (_from, _to, PositionSlack) = (from, to, 0);
+        (_from, _to, JumpVariance) = (from, to, 0);
         Connect(from.PoseBlock, from.MotionBlock, to.PoseBlock, to.MotionBlock);
     }
 
-    public void Integrate(InertialHistory inertial, in ImuNoise noise)
+    /// <param name="slip">See <see cref="SlidingWindow.Slip"/>.</param>
+    public void Integrate(InertialHistory inertial, in ImuNoise noise, double slip = 0)
     {
         Noise = noise;
         inertial.Integrate(_from.TimeNs, _to.TimeNs, _from.Bias, noise, Delta);
+        double slack = JumpVariance + slip * slip * _from.Velocity.Length * Delta.Duration;
         for (int axis = 0; axis < 3; axis++)
         {
-            Delta.Covariance[axis * (ImuDelta.Size + 1)] += LeastPositionVariance + PositionSlack;
+            Delta.Covariance[axis * (ImuDelta.Size + 1)] += LeastPositionVariance + slack;
         }
 
         Whitening!.SetCovariance(Delta.Covariance);

@@ -19,7 +19,7 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
     private static readonly double LeastExcitation = Tune.Get("EXC", 0.002), ScaleLimit = Tune.Get("SCL", 0.08);
 
     // The way to the right scale is a curved valley, which full steps follow far sooner than tested ones.
-    private static readonly SolverOptions Steps = new() { Method = SolverMethod.GaussNewton, AbsoluteTolerance = 2, EvaluateFinalCost = false };
+    private static readonly SolverOptions Steps = new() { Method = SolverMethod.GaussNewton, AbsoluteTolerance = Tune.Get("ITOL", 5), EvaluateFinalCost = false };
 
     private readonly List<Frame> _frames = [];
     private readonly InertialAlignment _alignment = new();
@@ -44,7 +44,7 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
             return false;
         }
 
-        var (extrinsic, offset, noise) = (rig.BodyFromFirst, rig.TimeOffset, window.Noise);
+        ImuNoise noise = window.Noise;
         window.Noise = noise with { AccelerometerNoiseDensity = Tune.Get("LOOSE", 10) };
         Factor[] gauge = SolveStructure(bias);
         window.Noise = noise;
@@ -54,7 +54,7 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
             return true;
         }
 
-        (rig.BodyFromFirst, rig.TimeOffset) = (extrinsic, offset);
+        rig.Revert();
         return false;
     }
 
@@ -136,7 +136,7 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
     {
         (map.Noise.Inflation, map.Term.Eliminator.GuessTrust) = (inflation, guessTrust);
         _solver.Solve(window.Problem, Steps with { MaxIterations = iterations });
-        if (Tune.Log) { Console.Error.WriteLine($"  {_solver.Summary} {string.Concat(_solver.Summary.Iterations.Select(i => i.Accepted ? '+' : '-'))}"); }
+        if (Tune.Log) { Console.Error.WriteLine($"  {_solver.Summary} {string.Concat(_solver.Summary.Iterations.Select(i => $"{i.Cost:F0}/{i.StepLength:F2} "))} v {window.Newest.Velocity.Length:F2}"); }
         (map.Noise.Inflation, map.Term.Eliminator.GuessTrust) = (1, null);
     }
 
@@ -226,6 +226,10 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         window.Reintegrate(all: false);
         map.RefreshVelocities();
         Solve(iterations: 6, inflation: 1);
+        if (_solver.Summary.Termination != Termination.Converged)
+        {
+            return Fail("The fit of scale and gravity does not settle. Speed up and slow down, or move from side to side.");
+        }
 
         double[] misfits = [.. map.Landmarks.Where(landmark => landmark.Observations.Length > 2)
             .Select(landmark => landmark.Factorization.Misfit * landmark.NoiseScale / (2 * landmark.Observations.Length - 3)).Order()];

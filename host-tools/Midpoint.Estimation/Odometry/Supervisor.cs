@@ -11,6 +11,7 @@ internal sealed class Supervisor
     private readonly FrameStore _frames;
     private readonly Starter _starter;
     private Estimate? _lastGood;
+    private BodyState? _carried;
     private long? _firstNs;
 
     public Supervisor(WindowStepper stepper, FrameStore frames, EstimatorOptions options)
@@ -107,6 +108,7 @@ internal sealed class Supervisor
             Reported?.Invoke(new Finding("diverged", Severity.Warning, Invariant(
                 $"After {Nanoseconds.ToSeconds(local.TimeNs - _firstNs!.Value):F1} s {reason}. The estimate starts again from its last good pose; run `midpoint check` on the recording to look for a cause.")));
             Stop(isTrusted: false);
+            _stepper.Cameras.Revert();
             _frames.ForgetBefore(long.MaxValue);
             Hold(local.TimeNs, frame);
             return;
@@ -128,7 +130,19 @@ internal sealed class Supervisor
         _stepper.Slide();
     }
 
-    /// <summary>Between two windows, the last good pose is published again and marked as lost.</summary>
+    /// <summary>Carries the last good estimate on by the IMU for a few seconds, unless the IMU is what went wrong.</summary>
+    private BodyState Carry(in Estimate last, long timeNs)
+    {
+        const double LongestCarry = 3, MostSpeedChange = 5;
+        SlidingWindow window = _stepper.Window;
+        BodyState start = _carried?.TimeNs >= last.TimeNs ? _carried.Value : new BodyState(last.TimeNs, last.WorldFromBody, last.Velocity, last.Bias);
+        bool isFresh = Nanoseconds.ToSeconds(timeNs - last.TimeNs) < LongestCarry;
+        BodyState to = isFresh ? start.Propagate(window.Inertial, timeNs, window.Gravity) : start;
+        bool isSound = isFresh && (to.Velocity - last.Velocity).Length < MostSpeedChange;
+        return (_carried = isSound ? to : start with { TimeNs = timeNs, Velocity = default }).Value;
+    }
+
+    /// <summary>Between two windows, the last good pose is carried on and marked as lost.</summary>
     private void Hold(long timeNs, Frame? frame)
     {
         if (_lastGood is not { } last)
@@ -143,8 +157,9 @@ internal sealed class Supervisor
             Position = last.Covariance.Position + Matrix3D.Identity * squared,
             Attitude = last.Covariance.Attitude + Matrix3D.Identity * Math.Min(0.01 * squared, 1),
         };
-        frame?.Published = last;
-        Latest = Publish(last with { Covariance = covariance, Health = Health.Lost }, new BodyState(timeNs, last.WorldFromBody, default, last.Bias));
+        BodyState held = Carry(last, timeNs);
+        frame?.Published = last with { WorldFromBody = held.WorldFromBody, Covariance = covariance };
+        Latest = Publish(last with { Covariance = covariance, Health = Health.Lost }, held);
         Estimated?.Invoke(Latest);
         Smoothed?.Invoke(Latest);
     }

@@ -62,7 +62,7 @@ internal sealed class WindowStepper
     public void Listen(long timeNs)
     {
         _noise.Advance(timeNs);
-        Window.Noise = _noise.Noise;
+        (Window.Noise, Window.Slip) = (_noise.Noise, Cameras.Count > 0 ? Map.Slip : 0);
     }
 
     /// <summary>Begins a window with one state, and with that state's frame if it has one.</summary>
@@ -114,12 +114,12 @@ internal sealed class WindowStepper
         Aids.BeforeSolve();
         Solving?.Invoke(Window);
         bool isFinite = Minimize();
-        if (isFinite && Cameras.Count > 0 && Window.States.Count > 2 && Window.States[^2].Incoming!.PositionSlack == 0
-            && JumpTest.Slack(newest.Incoming!, Window.Problem.Posterior) is var slack and > 0)
+        if (isFinite && Cameras.Count > 0 && Window.States.Count > 2 && Window.States[^2].Incoming!.JumpVariance == 0
+            && ImuFit.Of(newest.Incoming!, Window.Problem.Posterior).JumpVariance is var slack and > 0)
         {
             if (Tune.Log) { Console.Error.WriteLine($"jump {Math.Sqrt(slack):F4}"); }
-            newest.Incoming!.PositionSlack = slack;
-            newest.Incoming.Integrate(Window.Inertial, Window.Noise);
+            newest.Incoming!.JumpVariance = slack;
+            newest.Incoming.Integrate(Window.Inertial, Window.Noise, Window.Slip);
             isFinite = Minimize();
         }
 
@@ -155,6 +155,7 @@ internal sealed class WindowStepper
         LearnNoise(leaving > 0 ? Math.Max(firstInertial, leaving) : count - Math.Max(_options.InertialKeyframes, 6));
         if (leaving == 0)
         {
+            if (Cameras.Count > 0 && Tune.Get("EL", 1) > 0) Map.LearnNoise();
             return;
         }
 

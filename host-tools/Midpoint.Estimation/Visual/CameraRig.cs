@@ -15,6 +15,7 @@ internal sealed class CameraRig
 
     private readonly Pose[] _firstFromCamera;
     private readonly EstimatorOptions _options;
+    private (Pose BodyFromFirst, double TimeOffset) _joined = (Pose.Identity, 0);
 
     public CameraRig(IReadOnlyList<CameraCalibration> cameras, EstimatorOptions options)
     {
@@ -68,8 +69,12 @@ internal sealed class CameraRig
         problem.Add(new PriorFactor(
             ExtrinsicBlock, Whitening.FromSigmas(PositionSigma, PositionSigma, PositionSigma, RotationSigma, RotationSigma, RotationSigma)));
         problem.Add(new PriorFactor(TimeOffsetBlock, Whitening.FromSigmas(TimeSigma)));
+        _joined = (BodyFromFirst, TimeOffset);
         Hold(false);
     }
+
+    /// <summary>Takes back what the last problem did to the calibration.</summary>
+    public void Revert() => (BodyFromFirst, TimeOffset) = _joined;
 
     public void Hold(bool isHeld)
     {

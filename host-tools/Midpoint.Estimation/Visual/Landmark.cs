@@ -18,11 +18,14 @@ internal struct Observation
 
 /// <summary>
 /// A point at <see cref="Origin"/> + <see cref="Direction"/> / <see cref="InverseDepth"/>. The origin is where a camera first saw
-/// it, and is a constant; direction and inverse depth are the three unknowns. So an observation involves its own view alone,
+/// it, and no unknown; direction and inverse depth are the three unknowns. So an observation involves its own view alone,
 /// and a point at infinity is an ordinary one. Landmarks are reused.
 /// </summary>
 internal sealed class Landmark
 {
+    /// <summary>Nothing is nearer than 5 cm.</summary>
+    public const double NearestInverseDepth = 20;
+
     public Vector3D Origin, Direction;
     public double InverseDepth;
 
@@ -99,6 +102,22 @@ internal sealed class Landmark
     }
 
     public bool IsSeenIn(WindowState newest) => _count > 0 && _observations[_count - 1].View.State == newest;
+
+    /// <summary>
+    /// Takes a step in the three unknowns, and moves the origin along with the first view. To first order that is the plain
+    /// step; beyond it, it is exact when the whole window shifts or is rescaled, which are the large steps that it takes.
+    /// </summary>
+    public void Move(Vector3D step, Vector3D hostCentre, Vector3D hostStep, double rescaling)
+    {
+        Vector3D ray = RayFrom(hostCentre);
+        Vector3D change = Factorization.First * step.X + Factorization.Second * step.Y + (Origin - hostCentre) * step.Z - hostStep * InverseDepth;
+        double stretch = ray.Dot(change) / ray.SquaredLength;
+        double inverseDepth = (InverseDepth * (1 - stretch + rescaling) + step.Z) / ((1 + rescaling) * ray.Length);
+        (Origin, Direction) = (hostCentre + hostStep, (ray * (1 - stretch) + change).Normalized());
+
+        // Noise may put a far point a little beyond infinity. Cutting it off there would pull all far points nearer.
+        InverseDepth = Math.Clamp(inverseDepth, -GuessSigma, NearestInverseDepth);
+    }
 
     /// <summary>The vector from a place to the point, times the inverse depth.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

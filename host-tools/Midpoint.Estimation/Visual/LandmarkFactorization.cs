@@ -25,7 +25,7 @@ internal struct LandmarkFactorization
     public int Freedom;
 
     /// <summary>The landmark before its last step.</summary>
-    public (Vector3D Direction, double InverseDepth) Saved;
+    public (Vector3D Origin, Vector3D Direction, double InverseDepth) Saved;
 
     private double _inverse0, _inverse1, _inverse2, _l10, _l20, _l21;
 

@@ -13,7 +13,7 @@ internal sealed class LandmarkMap
     public const double FirstInverseDepth = 0.3;
 
     private const long TurnRateHalfSpanNs = 10_000_000;
-    private static readonly double CutLimit = Tune.Get("CUT", 30), GuessShare = Tune.Get("GS", 1), CarryShare = Tune.Get("CS", 0.3), Gate = Tune.Get("GATE", 15);
+    private static readonly double SharedDrift = Tune.Get("SD", 0.4), CutLimit = Tune.Get("CUT", 30), GuessShare = Tune.Get("GS", 1), CarryShare = Tune.Get("CS", 0.3), Gate = Tune.Get("GATE", 15);
 
     private readonly SlidingWindow _window;
     private readonly CameraRig _rig;
@@ -40,6 +40,12 @@ internal sealed class LandmarkMap
 
     /// <summary>How many landmarks the last keyframe saw.</summary>
     public int AtKeyframe => _byTrack.Count;
+
+    /// <summary>The <see cref="SlidingWindow.Slip"/> that follows if all tracks share a part of their drift.</summary>
+    public double Slip => SharedDrift * Noise.Drift * _rig.PixelAngle * Math.Sqrt(TrackWeights.DP / TypicalInverseDepth);
+
+    /// <summary>Learns the tracks' noise from the landmarks that were linearised last.</summary>
+    public void LearnNoise() => Noise.Learn(Term.Eliminator.WhiteShare, Term.Eliminator.Total - Term.Eliminator.WhiteShare);
 
     /// <summary>Forgets all landmarks, and joins a window that has just begun.</summary>
     public void Begin()
@@ -95,10 +101,9 @@ internal sealed class LandmarkMap
 
     public void RefreshVelocities()
     {
-        for (int i = _window.FirstInertial; i < _window.States.Count; i++)
+        for (int i = 0; i < _window.States.Count; i++)
         {
-            WindowState state = _window.States[i];
-            state.BodyVelocity = state.IsStill ? default : state.WorldFromBody.Rotation.Inverse() * state.Velocity;
+            _window.States[i].RefreshBodyVelocity(_window.States[Math.Min(i + 1, _window.States.Count - 1)]);
         }
     }
 
@@ -201,8 +206,7 @@ internal sealed class LandmarkMap
         Term.Landmarks = _leaving;
         _window.Slide(index, firstInertial, Term);
         Term.Landmarks = _all;
-        var (white, total) = (Term.Eliminator.WhiteShare, Term.Eliminator.Total);
-        Noise.Learn(white, new ResidualShare(total.Squares - white.Squares, total.Redundancy - white.Redundancy));
+        LearnNoise();
         Recycle(_leaving);
     }
 

@@ -10,8 +10,10 @@ namespace Midpoint.Estimation;
 internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoise noise, EstimatorOptions options, int mostStates)
     : ReducedTerm
 {
-    /// <summary>Nothing is nearer than 5 cm.</summary>
-    public const double NearestInverseDepth = 20;
+    /// <summary>A window that spans less than this, in metres, has no scale to speak of.</summary>
+    private const double LeastTravel = 0.03;
+
+    private static readonly double MostRescaling = Tune.Get("RESC", 0.5);
 
     private readonly ViewSystem _system = new(rig);
     private double[] _couplings = [];
@@ -85,10 +87,11 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
     public override void Move(double ownFraction)
     {
         ReadOnlySpan<Vector512<double>> steps = _system.Steps();
+        double rescaling = Math.Max(Rescaling(), -0.9);
         foreach (Landmark landmark in Landmarks)
         {
             ref LandmarkFactorization factor = ref landmark.Factorization;
-            factor.Saved = (landmark.Direction, landmark.InverseDepth);
+            factor.Saved = (landmark.Origin, landmark.Direction, landmark.InverseDepth);
             if (factor.Couplings < 0)
             {
                 continue;
@@ -107,15 +110,17 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
             }
 
             Vector3D back = factor.SolveUpper(factor.Pull * ownFraction + new Vector3D(Vector512.Sum(x), Vector512.Sum(y), Vector512.Sum(z)));
-            landmark.Direction = (landmark.Direction - factor.First * back.X - factor.Second * back.Y).Normalized();
-
-            // Noise may put a far point a little beyond infinity. Cutting it off there would pull all far points nearer.
-            landmark.InverseDepth = Math.Clamp(landmark.InverseDepth - back.Z, -landmark.GuessSigma, NearestInverseDepth);
+            CameraView host = landmark.Observations[0].View;
+            Vector512<double> hostStep = steps[host.Column / 6];
+            landmark.Move(-back, host.Centre, new Vector3D(hostStep[0], hostStep[1], hostStep[2]), rescaling);
         }
     }
 
+    /// <summary>The IMU's factors are linear in the scale, but the gain of a step that rescales by much is not to be believed.</summary>
+    public override double TrustedShare() => Math.Min(1, MostRescaling / Math.Abs(Rescaling()));
+
     public override void MoveBack() =>
-        Landmarks.ForEach(static landmark => (landmark.Direction, landmark.InverseDepth) = landmark.Factorization.Saved);
+        Landmarks.ForEach(static landmark => (landmark.Origin, landmark.Direction, landmark.InverseDepth) = landmark.Factorization.Saved);
 
     public void PlaceViews()
     {
@@ -123,5 +128,22 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
         {
             rig.Place(window.States[i]);
         }
+    }
+
+    /// <summary>By what share the poses' steps enlarge the window, as it was last placed.</summary>
+    private double Rescaling()
+    {
+        WindowState newest = window.Newest;
+        double along = 0, extent = window.States.Count * LeastTravel * LeastTravel;
+        for (int i = 0; i < window.States.Count; i++)
+        {
+            WindowState state = window.States[i];
+            Vector3D travel = state.Views[0].Centre - newest.Views[0].Centre;
+            along += travel.Dot(Vector3D.Read(state.PoseBlock.Step) - Vector3D.Read(newest.PoseBlock.Step));
+            extent += travel.SquaredLength;
+        }
+
+        // A scene held at one depth has a scale already: its path starts from nothing.
+        return Eliminator.GuessTrust > 1 ? 0 : along / extent;
     }
 }

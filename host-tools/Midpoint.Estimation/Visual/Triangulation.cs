@@ -27,6 +27,6 @@ internal static class Triangulation
         }
 
         double guess = 1 / (landmark.GuessSigma * landmark.GuessSigma);
-        landmark.InverseDepth = Math.Clamp((pull + guess * landmark.GuessedInverseDepth) / (information + guess), 0, LandmarkTerm.NearestInverseDepth);
+        landmark.InverseDepth = Math.Clamp((pull + guess * landmark.GuessedInverseDepth) / (information + guess), 0, Landmark.NearestInverseDepth);
     }
 }

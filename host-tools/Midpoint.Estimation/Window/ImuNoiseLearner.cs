@@ -17,12 +17,13 @@ internal sealed class ImuNoiseLearner
     private static readonly double Rectification = Tune.Get("WV", 1), WL = Tune.Get("WL", 0.4), GRect = Tune.Get("GWV", 0);
 
     private static readonly double FirstGyroscope = Tune.Get("G0", 1.3), FirstAccelerometer = Tune.Get("A0", 1.7), Trust = Tune.Get("TRUST", 4), Memory = Tune.Get("MEM", 60);
-    private const double MostScale = 100, MostSurprise = 25;
+    private const double MostScale = 100;
 
     private readonly ImuNoise _bench;
     private readonly VibrationMeter? _vibration;
     private VarianceEstimate _gyroscope, _accelerometer;
     private double _gyroscopeScale, _accelerometerScale;
+    private readonly double _wander;
     private ImuNoise _guess;
 
     /// <param name="hasCamera">Without one the residuals teach slowly, and it is safer to start from too much noise.</param>
@@ -30,6 +31,7 @@ internal sealed class ImuNoiseLearner
     {
         (_bench, _guess, _vibration) = (bench, bench, adapts ? new VibrationMeter(inertial) : null);
         (_gyroscopeScale, _accelerometerScale) = !adapts ? (1, 1) : hasCamera ? (FirstGyroscope, FirstAccelerometer) : (3, 10);
+        _wander = hasCamera ? 1 : 0;
         _gyroscope = new VarianceEstimate(_gyroscopeScale, Trust, Memory);
         _accelerometer = new VarianceEstimate(_accelerometerScale, Trust, Memory);
     }
@@ -38,7 +40,7 @@ internal sealed class ImuNoiseLearner
     {
         GyroscopeNoiseDensity = _guess.GyroscopeNoiseDensity * _gyroscopeScale,
         AccelerometerNoiseDensity = _guess.AccelerometerNoiseDensity * _accelerometerScale,
-        AccelerometerRandomWalk = double.Hypot(_guess.AccelerometerRandomWalk, WL * _guess.AccelerometerNoiseDensity * Math.Max(_accelerometerScale - FirstAccelerometer, 0)),
+        AccelerometerRandomWalk = double.Hypot(_guess.AccelerometerRandomWalk, _wander * WL * _guess.AccelerometerNoiseDensity * Math.Max(_accelerometerScale - FirstAccelerometer, 0)),
     };
 
     /// <summary>Follows the vibration up to a time.</summary>
@@ -53,7 +55,7 @@ internal sealed class ImuNoiseLearner
                 double.Hypot(_bench.GyroscopeNoiseDensity, GyroscopeShare * turning),
                 double.Hypot(_bench.GyroscopeRandomWalk, GRect * turning),
                 double.Hypot(_bench.AccelerometerNoiseDensity, AccelerometerShare * shaking),
-                double.Hypot(_bench.AccelerometerRandomWalk, Rectification * shaking));
+                double.Hypot(_bench.AccelerometerRandomWalk, _wander * Rectification * shaking));
         }
     }
 
@@ -65,16 +67,7 @@ internal sealed class ImuNoiseLearner
             return;
         }
 
-        Span<double> residual = stackalloc double[ImuDelta.Size], explained = stackalloc double[ImuDelta.Size * ImuDelta.Size];
-        posterior.Predict(factor, residual, explained);
-        ResidualShare turning = default, moving = default;
-        for (int row = 0; row < 9; row++)
-        {
-            double redundancy = Math.Max(1 - explained[row * (ImuDelta.Size + 1)], 0);
-            ref ResidualShare share = ref row / 3 == 1 ? ref turning : ref moving;
-            share += new ResidualShare(Math.Min(residual[row] * residual[row], MostSurprise * redundancy), redundancy);
-        }
-
+        var (turning, moving, _, _) = ImuFit.Of(factor, posterior);
         double gyroscope = factor.Noise.GyroscopeNoiseDensity / _guess.GyroscopeNoiseDensity;
         double accelerometer = factor.Noise.AccelerometerNoiseDensity / _guess.AccelerometerNoiseDensity;
         _gyroscopeScale = Math.Clamp(_gyroscope.Add(gyroscope, turning), 1, MostScale);

@@ -16,7 +16,6 @@ public sealed class SlidingWindow
     private readonly List<ParameterBlock> _leaving = [];
     private readonly SymmetryTransport _transport;
     private readonly int _cameras;
-    private static readonly double Rew = Tune.Get("REW", 1), Renew = Tune.Get("RENEW", 2);
 
     internal SlidingWindow(InertialHistory inertial, ImuNoise noise, int cameras, EstimatorOptions options)
     {
@@ -41,6 +40,12 @@ public sealed class SlidingWindow
 
     /// <summary>The noise with which new IMU factors are weighted.</summary>
     internal ImuNoise Noise { get; set; }
+
+    /// <summary>
+    /// Slack between the IMU's positions and the camera's, in metres per √metre travelled. Uneven stamps and errors that all
+    /// tracks share move a whole view; without this they would be put down to the accelerometer, at the cost of the scale.
+    /// </summary>
+    internal double Slip { get; set; }
 
     /// <summary>The index of the oldest state that still has its velocity and biases.</summary>
     internal int FirstInertial => _states.FindIndex(static state => state.HasMotion);
@@ -88,7 +93,7 @@ public sealed class SlidingWindow
         WindowState previous = Newest, state = Take(previous.Values with { TimeNs = timeNs });
         ImuFactor factor = state.Incoming ??= new ImuFactor(previous, state, Gravity);
         factor.Join(previous, state);
-        factor.Integrate(Inertial, Noise);
+        factor.Integrate(Inertial, Noise, Slip);
         state.Values = previous.Values.Propagate(factor.Delta.Motion, timeNs, Gravity);
         Problem.Add(factor);
         return state;
@@ -108,10 +113,9 @@ public sealed class SlidingWindow
         for (int i = FirstInertial + 1; i < _states.Count; i++)
         {
             ImuFactor factor = _states[i].Incoming!;
-            double change = Noise.AccelerometerNoiseDensity / factor.Noise.AccelerometerNoiseDensity + Noise.GyroscopeNoiseDensity / factor.Noise.GyroscopeNoiseDensity;
-            if (all || (Rew > 0 && Math.Abs(change - 2) > 0.4) || (_states[i - 1].Bias.Gyroscope - factor.Delta.Bias.Gyroscope).Length * factor.Delta.Duration > StaleAngle)
+            if (all || (_states[i - 1].Bias.Gyroscope - factor.Delta.Bias.Gyroscope).Length * factor.Delta.Duration > StaleAngle)
             {
-                factor.Integrate(Inertial, Noise);
+                factor.Integrate(Inertial, Noise, Slip);
             }
         }
     }

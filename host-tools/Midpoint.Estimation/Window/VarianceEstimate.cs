@@ -6,6 +6,8 @@ namespace Midpoint.Estimation;
 internal readonly record struct ResidualShare(double Squares, double Redundancy)
 {
     public static ResidualShare operator +(ResidualShare a, ResidualShare b) => new(a.Squares + b.Squares, a.Redundancy + b.Redundancy);
+
+    public static ResidualShare operator -(ResidualShare a, ResidualShare b) => new(a.Squares - b.Squares, a.Redundancy - b.Redundancy);
 }
 
 /// <summary>
@@ -17,6 +19,9 @@ internal readonly record struct ResidualShare(double Squares, double Redundancy)
 /// <param name="memory">How many degrees of freedom are remembered at most.</param>
 internal struct VarianceEstimate(double sigma, double trust, double memory)
 {
+    /// <summary>No one residual counts as more than four standard deviations.</summary>
+    private const double MostSurprise = 16;
+
     private double _variance = sigma * sigma, _weight = trust;
 
     /// <returns>The new standard deviation.</returns>
@@ -24,7 +29,8 @@ internal struct VarianceEstimate(double sigma, double trust, double memory)
     {
         if (share.Redundancy > 0 && share.Squares >= 0)
         {
-            _variance = (_variance * _weight + assumedSigma * assumedSigma * share.Squares) / (_weight + share.Redundancy);
+            double squares = Math.Min(share.Squares, MostSurprise * share.Redundancy);
+            _variance = (_variance * _weight + assumedSigma * assumedSigma * squares) / (_weight + share.Redundancy);
             _weight = Math.Min(_weight + share.Redundancy / 2, memory);
         }
 

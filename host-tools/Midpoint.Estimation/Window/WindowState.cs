@@ -7,6 +7,8 @@ namespace Midpoint.Estimation;
 /// <summary>The unknowns of one moment in the window. The object is reused once it has left the window.</summary>
 public sealed class WindowState
 {
+    private (long ToNs, Vector3D Velocity) _chord;
+
     internal WindowState(int cameras)
     {
         Views = new CameraView[cameras];
@@ -14,8 +16,6 @@ public sealed class WindowState
         {
             Views[camera] = new CameraView(this, camera);
         }
-
-        PoseBlock.UsesFirstEstimate = MotionBlock.UsesFirstEstimate = Tune.Get("FEJ", 1) > 0;
     }
 
     /// <summary>In the IMU's clock.</summary>
@@ -76,6 +76,21 @@ public sealed class WindowState
 
     /// <summary>Whether the image showed it to be at rest.</summary>
     internal bool IsStill { get; set; }
+
+    /// <summary>
+    /// Once only the pose is left, the velocity follows the changes in the chord to the next state. Were it left as it was,
+    /// a later correction of scale would look like an acceleration, and so seem to reveal the time offset.
+    /// </summary>
+    internal void RefreshBodyVelocity(WindowState next)
+    {
+        Pose pose = WorldFromBody;
+        Vector3D travel = pose.Rotation.Inverse() * (Vector3D.Read(next.PoseBlock.Values) - pose.Position);
+        Vector3D chord = next == this ? default : travel / Nanoseconds.ToSeconds(next.TimeNs - TimeNs);
+        BodyVelocity = IsStill ? default
+            : HasMotion ? pose.Rotation.Inverse() * Velocity
+            : BodyVelocity + (_chord.ToNs == next.TimeNs ? chord - _chord.Velocity : default);
+        _chord = (next.TimeNs, chord);
+    }
 
     internal static ImuBias BiasOf(ReadOnlySpan<double> motion) => new(Vector3D.Read(motion[3..]), Vector3D.Read(motion[6..]));
 }

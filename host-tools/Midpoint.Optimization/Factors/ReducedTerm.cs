@@ -29,6 +29,12 @@ public abstract class ReducedTerm
     /// </summary>
     public abstract void Move(double ownFraction);
 
+    /// <summary>
+    /// The share of each block's proposed <see cref="ParameterBlock.Step"/> over which the term's linearisation holds.
+    /// Gauss-Newton, which never tests a step, shortens it to that.
+    /// </summary>
+    public virtual double TrustedShare() => 1;
+
     /// <summary>Takes back the last <see cref="Move"/>.</summary>
     public abstract void MoveBack();
 }

@@ -45,8 +45,10 @@ public sealed class Solver
                 return Termination.NotFinite;
             }
 
-            problem.Move(system.Step, 1);
-            bool converged = IsNegligible(promised, cost, options), isLast = converged || iteration == options.MaxIterations;
+            double share = problem.Propose(system.Step);
+            problem.Move(share, share);
+            (promised, length) = (promised * share * (2 - share), length * share);
+            bool converged = share == 1 && IsNegligible(promised, cost, options), isLast = converged || iteration == options.MaxIterations;
             cost = !isLast ? system.Linearize() : options.EvaluateFinalCost ? problem.Cost() : cost - promised;
             if (!double.IsFinite(cost))
             {
@@ -79,7 +81,8 @@ public sealed class Solver
                 return Termination.NotFinite;
             }
 
-            problem.Move(system.Step, innerFraction);
+            problem.Propose(system.Step);
+            problem.Move(1, innerFraction);
             double reached = problem.Cost();
             bool accepted = reached < cost;
             Summary.Steps.Add(new SolverIteration(accepted ? reached : cost, region.Damping, Length(system.Step), accepted));
