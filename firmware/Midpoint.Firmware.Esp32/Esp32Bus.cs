@@ -4,7 +4,9 @@ using nanoFramework.Hardware.Esp32;
 
 namespace Midpoint.Firmware.Esp32
 {
-    /// <summary>I2C bus 1 at 400 kHz. The platform allocates a few hundred bytes in each transfer; nothing else in the firmware does.</summary>
+    /// <summary>
+    /// I2C bus 1 at 400 kHz. The platform allocates a few hundred bytes in each transfer; nothing else in the firmware does.
+    /// </summary>
     internal sealed class Esp32Bus : IBus
     {
         private readonly I2cDevice?[] devices = new I2cDevice?[2];

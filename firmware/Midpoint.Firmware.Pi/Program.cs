@@ -17,14 +17,23 @@ internal static class Program
     {
         var listen = new Option<string>("--listen")
         {
-            Description = "tcp://ADDRESS:PORT, udp://ADDRESS:PORT or a serial port. Anyone who can reach it can read and set up the IMU.",
+            Description =
+                "tcp://ADDRESS:PORT, udp://ADDRESS:PORT or a serial port. Anyone who can reach it can read and set up the IMU.",
             Required = true,
         };
-        var baud = new Option<int>("--baud") { Description = "The serial port's speed.", DefaultValueFactory = _ => Transport.DefaultBaudRate };
+        var baud = new Option<int>("--baud")
+        {
+            Description = "The serial port's speed.",
+            DefaultValueFactory = _ => Transport.DefaultBaudRate,
+        };
         var busNumber = new Option<int>("--bus") { Description = "The N of /dev/i2c-N.", DefaultValueFactory = _ => 1 };
         var bridge = new Option<Bridge?>("--bridge") { Description = "A USB-to-I2C bridge to use in place of /dev/i2c-N." };
-        var strobePin = new Option<int?>("--strobe-pin") { Description = "A GPIO (BCM number) whose rising edges are time-stamped." };
-        var command = new RootCommand("Streams preintegrated deltas from an MPU6050 or BMI160.") { listen, baud, busNumber, bridge, strobePin };
+        var strobePin =
+            new Option<int?>("--strobe-pin") { Description = "A GPIO (BCM number) whose rising edges are time-stamped." };
+        var command = new RootCommand("Streams preintegrated deltas from an MPU6050 or BMI160.")
+        {
+            listen, baud, busNumber, bridge, strobePin,
+        };
         command.SetAction(parsed =>
         {
             using I2cBus bus = openBus(parsed.GetValue(busNumber), parsed.GetValue(bridge));
@@ -42,7 +51,9 @@ internal static class Program
 
         try
         {
-            return command.Parse(args).Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, Error = log }) == 0 ? 0 : BadInput;
+            ParseResult parsed = command.Parse(args);
+            TextWriter output = parsed.Errors.Count > 0 ? log : Console.Out;
+            return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, Output = output, Error = log }) == 0 ? 0 : BadInput;
         }
         catch (InputException error)
         {

@@ -118,7 +118,8 @@ namespace Midpoint.Firmware
                 int rate = settings.RateHz, gyroscope = settings.GyroscopeRange, accelerometer = settings.AccelerometerRange;
                 settings.CopyFrom(received, own);
                 sampler.Reconfigure(
-                    rate != settings.RateHz || gyroscope != settings.GyroscopeRange || accelerometer != settings.AccelerometerRange);
+                    rate != settings.RateHz || gyroscope != settings.GyroscopeRange
+                        || accelerometer != settings.AccelerometerRange);
             }
         }
 

@@ -2,7 +2,9 @@ using Midpoint.Deltas;
 
 namespace Midpoint.Firmware
 {
-    /// <summary>Sends frames. One that the link will not take is dropped and counted, so a blocked link never stops the sampling.</summary>
+    /// <summary>
+    /// Sends frames. One that the link will not take is dropped and counted, so a blocked link never stops the sampling.
+    /// </summary>
     internal sealed class Outbox
     {
         private readonly ILink link;

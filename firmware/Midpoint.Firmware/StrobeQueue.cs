@@ -2,7 +2,9 @@ using Midpoint.Deltas;
 
 namespace Midpoint.Firmware
 {
-    /// <summary>Carries the times of strobe edges from the thread that sees them to the loop. Their numbers show any loss.</summary>
+    /// <summary>
+    /// Carries the times of strobe edges from the thread that sees them to the loop. Their numbers show any loss.
+    /// </summary>
     internal sealed class StrobeQueue
     {
         private readonly long[] timesUs = new long[16];

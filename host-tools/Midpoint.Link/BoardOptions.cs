@@ -23,7 +23,9 @@ public sealed record BoardOptions
     /// <summary>Whether raw samples are sent too, and kept as <c>imu0/samples.csv</c>.</summary>
     public bool SendsSamples { get; init; }
 
-    /// <summary>Whether deltas come without covariance and Jacobians, which the estimator works out from the knots anyway.</summary>
+    /// <summary>
+    /// Whether deltas come without covariance and Jacobians, which the estimator works out from the knots anyway.
+    /// </summary>
     public bool OmitsUncertainty { get; init; }
 
     /// <summary>The calibration that the board applies to every sample before it integrates it.</summary>
@@ -38,7 +40,9 @@ public sealed record BoardOptions
     /// <summary>The serial port's speed.</summary>
     public int BaudRate { get; init; } = Transport.DefaultBaudRate;
 
-    /// <summary>The message. Its revision is 0 if nothing is asked, and else a digest, so that asking again changes nothing.</summary>
+    /// <summary>
+    /// The message. Its revision is 0 if nothing is asked, and else a digest, so that asking again changes nothing.
+    /// </summary>
     /// <exception cref="InputException">A value is out of range.</exception>
     public SettingsMessage ToMessage()
     {
@@ -60,7 +64,8 @@ public sealed record BoardOptions
 
         if (Noise is var (gyroscope, gyroscopeWalk, accelerometer, accelerometerWalk))
         {
-            new[] { (float)gyroscope, (float)gyroscopeWalk, (float)accelerometer, (float)accelerometerWalk }.CopyTo(message.Noise, 0);
+            float[] densities = [(float)gyroscope, (float)gyroscopeWalk, (float)accelerometer, (float)accelerometerWalk];
+            densities.CopyTo(message.Noise, 0);
         }
 
         int digest = Digest(message);

@@ -60,7 +60,9 @@ public sealed class BoardSession : IDisposable
     /// <summary>Why nothing is arriving, or null while all is well.</summary>
     public string? Trouble =>
         Decoder.Status?.Trouble()
-        ?? (!transport.HasPeer ? $"Cannot reach {transport.Address}: {transport.Problem} Check the address, and that the board runs." : null);
+        ?? (transport.HasPeer
+            ? null
+            : $"Cannot reach {transport.Address}: {transport.Problem} Check the address, and that the board runs.");
 
     /// <summary>Has the board subtract this bias from its next deltas on. Any thread may call this, as often as it likes.</summary>
     public void SendBias(in ImuBias bias) => Volatile.Write(ref newBias, new(bias));
@@ -146,7 +148,8 @@ public sealed class BoardSession : IDisposable
 
         if (isCapturing)
         {
-            int size = new Arrival(nowNs, reader.SkippedBytes - skippedBefore, keepsBoardTime).WriteRecord(arrivals, reader, record);
+            int size =
+                new Arrival(nowNs, reader.SkippedBytes - skippedBefore, keepsBoardTime).WriteRecord(arrivals, reader, record);
             capture.AddRecord(record.AsSpan(0, size));
             Decoder.Feed(record, size);
         }

@@ -2,7 +2,9 @@ using Midpoint.Deltas;
 
 namespace Midpoint.Firmware
 {
-    /// <summary>A register-level driver for a chip that queues its samples in a FIFO. False or -1 means a failed transfer.</summary>
+    /// <summary>
+    /// A register-level driver for a chip that queues its samples in a FIFO. False or -1 means a failed transfer.
+    /// </summary>
     internal abstract class ImuChip
     {
         private readonly IBus bus;
@@ -40,7 +42,9 @@ namespace Midpoint.Firmware
 
         protected abstract int IdentityRegister { get; }
 
-        /// <summary>Reads the identity at an address, which is -1 if nothing answers, and says whether this driver knows it.</summary>
+        /// <summary>
+        /// Reads the identity at an address, which is -1 if nothing answers, and says whether this driver knows it.
+        /// </summary>
         public bool Probe(int address)
         {
             Address = address;
@@ -97,6 +101,7 @@ namespace Midpoint.Firmware
             return written;
         }
 
-        protected bool Set(int register, int value, int settleMs) => Write(register, value, settleMs) && ReadByte(register) == value;
+        protected bool Set(int register, int value, int settleMs) =>
+            Write(register, value, settleMs) && ReadByte(register) == value;
     }
 }

@@ -106,7 +106,8 @@ namespace Midpoint.Firmware
             }
         }
 
-        private void AdoptNoise(int index, float usual) => status.Noise[index] = settings.Noise[index] > 0 ? settings.Noise[index] : usual;
+        private void AdoptNoise(int index, float usual) =>
+            status.Noise[index] = settings.Noise[index] > 0 ? settings.Noise[index] : usual;
 
         private void Begin(long index)
         {

@@ -132,7 +132,9 @@ namespace Midpoint.Firmware
             }
         }
 
-        /// <summary>Watches the count until it rises, which times a sample. Gives the new count, or 0 if the chip has stopped.</summary>
+        /// <summary>
+        /// Watches the count until it rises, which times a sample. Gives the new count, or 0 if the chip has stopped.
+        /// </summary>
         private int CatchEdge(ImuChip running, int count, long earliestUs)
         {
             for (long giveUpUs = clock.NowUs + running.NominalPeriodNs / 250; earliestUs < giveUpUs;)
@@ -160,7 +162,9 @@ namespace Midpoint.Firmware
             return 0;
         }
 
-        /// <summary>Whether the newest sample is about the one that the clock expects: if not, samples are missing or extra.</summary>
+        /// <summary>
+        /// Whether the newest sample is about the one that the clock expects: if not, samples are missing or extra.
+        /// </summary>
         private bool IsInStep(long newest, long countedUs)
         {
             double slackUs = sampleClock.PeriodUs * (status.State == BoardState.Streaming ? 1.5 : 4);

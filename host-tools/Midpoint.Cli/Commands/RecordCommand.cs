@@ -13,8 +13,10 @@ internal sealed class RecordCommand : ICommandDefinition
     // The duration is one of data. If the board falls silent, the wall clock ends the capture this much later.
     private const double GraceSeconds = 5;
 
-    private readonly Option<string> output = new("--out") { Description = "The recording's folder.", HelpName = "DIR", Required = true };
-    private readonly Option<double?> duration = new("--duration") { Description = "Seconds to capture; else until Ctrl-C.", HelpName = "S" };
+    private readonly Option<string> output =
+        new("--out") { Description = "The recording's folder.", HelpName = "DIR", Required = true };
+    private readonly Option<double?> duration =
+        new("--duration") { Description = "Seconds to capture; else until Ctrl-C.", HelpName = "S" };
 
     public Command Create(Terminal terminal)
     {
@@ -22,7 +24,8 @@ internal sealed class RecordCommand : ICommandDefinition
         var board = new BoardArguments(command);
         command.SetAction(parsed =>
         {
-            double seconds = parsed.GetValue(duration) is { } given ? BoardArguments.Positive(given, duration) : double.PositiveInfinity;
+            double seconds =
+                parsed.GetValue(duration) is { } given ? BoardArguments.Positive(given, duration) : double.PositiveInfinity;
             using BoardSession session = board.Open(parsed, parsed.GetRequiredValue(output));
             Capture(session, seconds, new Progress(terminal));
             return Report(session, terminal);
@@ -85,7 +88,8 @@ internal sealed class RecordCommand : ICommandDefinition
 
         FindingText.Write(terminal.Error, counts.ToFindings());
         terminal.Output.WriteLine(
-            $"Wrote {counts.Deltas} deltas over {counts.CoveredTime:0.0} s ({counts.Samples / counts.CoveredTime:0.00} Hz) to {session.CapturePath}");
+            $"Wrote {counts.Deltas} deltas over {counts.CoveredTime:0.0} s "
+            + $"({counts.Samples / counts.CoveredTime:0.00} Hz) to {session.CapturePath}");
         terminal.Output.WriteLine(BoardText.Losses(counts));
         return ExitCode.Done;
     }

@@ -27,7 +27,8 @@ internal sealed class CaptureFolder : IDisposable
             if (Path.Exists(Path.Combine(folder, name)))
             {
                 throw new InputException(
-                    Path.Combine(folder, name), null, "This exists already, and a capture is never overwritten.", "Name another folder.");
+                    Path.Combine(folder, name), null, "This exists already, and a capture is never overwritten.",
+                    "Name another folder.");
             }
         }
     }
@@ -98,7 +99,8 @@ internal sealed class CaptureFolder : IDisposable
         {
             // A file that outgrows its limit is reported as an argument out of range.
             throw new InputException(
-                path, null, $"Cannot write: {error.Message.TrimEnd('.')}.", "What was captured so far is readable. Free some space, or name another folder.");
+                path, null, $"Cannot write: {error.Message.TrimEnd('.')}.",
+                "What was captured so far is readable. Free some space, or name another folder.");
         }
     }
 }

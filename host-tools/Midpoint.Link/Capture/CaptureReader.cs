@@ -3,7 +3,9 @@ using Midpoint.Sensors;
 
 namespace Midpoint.Link;
 
-/// <summary>Reads <c>imu0/deltas.bin</c>, or a plain dump of a board's bytes. Damage costs only the frames that it touches.</summary>
+/// <summary>
+/// Reads <c>imu0/deltas.bin</c>, or a plain dump of a board's bytes. Damage costs only the frames that it touches.
+/// </summary>
 public static class CaptureReader
 {
     /// <summary>The capture's name in the IMU's folder.</summary>

@@ -41,7 +41,8 @@ internal sealed class ClockMap
     {
         if (!IsEmpty && sentHostNs <= answeredHostNs && Nanoseconds.ToSeconds(answeredHostNs - sentHostNs) < LongestRoundTrip)
         {
-            pings.Add(Nanoseconds.ToSeconds(boardNs - originBoardNs), -Nanoseconds.ToSeconds(sentHostNs - boardNs - originOffsetNs));
+            pings.Add(
+                Nanoseconds.ToSeconds(boardNs - originBoardNs), -Nanoseconds.ToSeconds(sentHostNs - boardNs - originOffsetNs));
         }
 
         AddArrival(boardNs, answeredHostNs);

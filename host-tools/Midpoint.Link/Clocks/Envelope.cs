@@ -1,6 +1,8 @@
 namespace Midpoint.Link;
 
-/// <summary>The last minute of points that all lie on or above an unknown line, thinned to the lowest of each quarter second.</summary>
+/// <summary>
+/// The last minute of points that all lie on or above an unknown line, thinned to the lowest of each quarter second.
+/// </summary>
 internal sealed class Envelope
 {
     private const double Bucket = 0.25, Window = 60;
@@ -25,7 +27,9 @@ internal sealed class Envelope
 
     public void DropOld(double nowX) => points.RemoveAll(point => point.X < nowX - Window);
 
-    /// <summary>The slope of the highest line that no point is under: the lower hull's edge at the middle. Needs two points.</summary>
+    /// <summary>
+    /// The slope of the highest line that no point is under: the lower hull's edge at the middle. Needs two points.
+    /// </summary>
     public double Slope()
     {
         static double Between((double X, double Y) a, (double X, double Y) b) => (b.Y - a.Y) / (b.X - a.X);

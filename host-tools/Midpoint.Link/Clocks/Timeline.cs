@@ -6,7 +6,8 @@ namespace Midpoint.Link;
 /// </summary>
 internal sealed class Timeline
 {
-    private const double Slew = 1e-3;
+    // A small error is made up at this rate, and a large one with this time constant.
+    private const double Slew = 1e-3, CatchUpNs = 2e9;
     private const long LargestSlewedNs = 50_000_000, RebootGapNs = 1_000_000_000;
 
     private long offsetNs, boardAtNs;
@@ -43,8 +44,10 @@ internal sealed class Timeline
         _ = Stamp(boardNs);
         if (!Map.IsEmpty && boardNs > boardAtNs)
         {
-            long limitNs = (long)((boardNs - boardAtNs) * (Slew + Math.Abs(Map.Drift)));
-            offsetNs += Math.Clamp(Map.OffsetNs(boardNs) - offsetNs, -limitNs, limitNs);
+            offsetNs += (long)((boardNs - boardAtNs) * Map.Drift);
+            long errorNs = Map.OffsetNs(boardNs) - offsetNs;
+            long limitNs = (long)((boardNs - boardAtNs) * Math.Max(Slew, Math.Abs(errorNs / CatchUpNs)));
+            offsetNs += Math.Clamp(errorNs, -limitNs, limitNs);
             boardAtNs = boardNs;
         }
 

@@ -52,7 +52,8 @@ public sealed record LinkCounts
     {
         (bool Occurred, string Code, FormattableString Message)[] kinds =
         [
-            (MissingTime > 0, "imu-gap", $"No delta covers {MissingTime:0.000} s in all. Gaps are bridged with a larger covariance."),
+            (MissingTime > 0, "imu-gap",
+                $"No delta covers {MissingTime:0.000} s in all. Gaps are bridged with a larger covariance."),
             (ClippedDeltas > 0, "imu-clipping", $"Deltas with clipped readings: {ClippedDeltas}. Record with a larger range."),
             (LostFrames + RejectedFrames > 0, "link-loss",
                 $"Frames lost on the link: {LostFrames} (deltas: {LostDeltas}); rejected: {RejectedFrames}. Check cable and baud rate."),
@@ -61,6 +62,7 @@ public sealed record LinkCounts
             (BusErrors + Stalls > 0, "chip-fault",
                 $"Failed I2C transfers: {BusErrors}; stalls of the chip: {Stalls}. Check its wires and supply."),
         ];
-        return [.. kinds.Where(kind => kind.Occurred).Select(kind => new Finding(kind.Code, Severity.Warning, FormattableString.Invariant(kind.Message)))];
+        return [.. kinds.Where(kind => kind.Occurred).Select(
+            kind => new Finding(kind.Code, Severity.Warning, FormattableString.Invariant(kind.Message)))];
     }
 }

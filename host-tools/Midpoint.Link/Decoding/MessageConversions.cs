@@ -17,7 +17,8 @@ public static class MessageConversions
         for (int i = 0; i < knots.Length; i++)
         {
             ReadOnlySpan<float> k = message.Knots.AsSpan(i * DeltaMessage.KnotSize);
-            int reached = Math.Min((i + 1) * message.SamplesPerKnot, message.SampleCount), steps = reached - i * message.SamplesPerKnot;
+            int reached = Math.Min((i + 1) * message.SamplesPerKnot, message.SampleCount);
+            int steps = reached - i * message.SamplesPerKnot;
 
             // The trapezoid rule over n steps finds 1 − 1/n² of a parabola's bow.
             knots[i] = new(

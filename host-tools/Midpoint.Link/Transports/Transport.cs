@@ -43,7 +43,8 @@ public abstract class Transport : ILink, IDisposable
         Transport transport = Create(address, baudRate, listens: true);
         return transport.EnsureOpen()
             ? transport
-            : throw new InputException($"Cannot listen on {address}: {transport.Problem} Name an address or serial port of this machine that is free.");
+            : throw new InputException(
+                $"Cannot listen on {address}: {transport.Problem} Name an address or serial port of this machine that is free.");
     }
 
     /// <inheritdoc/>
@@ -113,7 +114,8 @@ public abstract class Transport : ILink, IDisposable
     private protected static IPEndPoint Resolve(Uri uri) =>
         new(IPAddress.TryParse(uri.DnsSafeHost, out IPAddress? literal)
             ? literal
-            : Dns.GetHostAddresses(uri.DnsSafeHost).MinBy(found => found.AddressFamily) ?? throw new IOException("The name has no address."),
+            : Dns.GetHostAddresses(uri.DnsSafeHost).MinBy(found => found.AddressFamily)
+                ?? throw new IOException("The name has no address."),
             uri.Port);
 
     private protected abstract void Open();
@@ -132,14 +134,16 @@ public abstract class Transport : ILink, IDisposable
     private static Transport Create(string address, int baudRate, bool listens)
     {
         if (!address.Contains("://", StringComparison.Ordinal)
-            && (address.StartsWith('/') || address.StartsWith('.') || address.StartsWith("COM", StringComparison.OrdinalIgnoreCase)))
+            && (address.StartsWith('/') || address.StartsWith('.')
+                || address.StartsWith("COM", StringComparison.OrdinalIgnoreCase)))
         {
             return baudRate > 0
                 ? new SerialTransport(address, baudRate)
                 : throw new InputException($"The baud rate must be positive, such as {DefaultBaudRate}.");
         }
 
-        return !Uri.TryCreate(address, UriKind.Absolute, out Uri? uri) || uri.Scheme is not ("tcp" or "udp") || uri.Port < (listens ? 0 : 1)
+        return !Uri.TryCreate(address, UriKind.Absolute, out Uri? uri) || uri.Scheme is not ("tcp" or "udp")
+            || uri.Port < (listens ? 0 : 1)
             ? throw new InputException(
                 $"'{address}' is not an address. Write tcp://HOST:PORT, udp://HOST:PORT or a serial port such as /dev/ttyUSB0 or COM3.")
             : uri.Scheme == "tcp" ? new TcpTransport(uri, listens) : new UdpTransport(uri, listens);

@@ -50,5 +50,7 @@ internal sealed class UdpTransport(Uri uri, bool listens) : Transport(uri.Origin
 
     private protected override bool Write(byte[] buffer, int count) =>
         HasPeer && socket!.Poll(0, SelectMode.SelectWrite)
-        && (peer is null ? socket.Send(buffer.AsSpan(0, count)) : socket.SendTo(buffer.AsSpan(0, count), SocketFlags.None, peer)) == count;
+        && count == (peer is null
+            ? socket.Send(buffer.AsSpan(0, count))
+            : socket.SendTo(buffer.AsSpan(0, count), SocketFlags.None, peer));
 }

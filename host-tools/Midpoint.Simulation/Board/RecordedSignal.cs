@@ -3,7 +3,9 @@ using Midpoint.Geometry.Inertial;
 
 namespace Midpoint.Simulation.Board;
 
-/// <summary>Recorded samples as a continuous signal for a chip to sample, held at both ends. Reads only as far as it must.</summary>
+/// <summary>
+/// Recorded samples as a continuous signal for a chip to sample, held at both ends. Reads only as far as it must.
+/// </summary>
 /// <param name="next">Gives the next sample, or null at the end.</param>
 internal sealed class RecordedSignal(ImuSample first, Func<ImuSample?> next, InertialHistory history)
 {

@@ -35,7 +35,9 @@ public enum BoardFaultKind
     Reboot,
 }
 
-/// <summary>A fault that begins <paramref name="Start"/> seconds into the data and lasts <paramref name="Duration"/> seconds.</summary>
+/// <summary>
+/// A fault that begins <paramref name="Start"/> seconds into the data and lasts <paramref name="Duration"/> seconds.
+/// </summary>
 public sealed record BoardFault(BoardFaultKind Kind, double Start, double Duration);
 
 /// <summary>The hardware of a virtual board, and what is wrong with it.</summary>
@@ -63,4 +65,10 @@ public sealed record VirtualBoardOptions
     public int Seed { get; init; } = 1;
 
     internal byte? Identity { get; init; }
+
+    /// <summary>The time of a byte on the bus, by default at 400 kHz.</summary>
+    internal long ByteNs { get; init; } = 22_500;
+
+    /// <summary>What a transfer costs besides its bytes.</summary>
+    internal long CallNs { get; init; } = 40_000;
 }

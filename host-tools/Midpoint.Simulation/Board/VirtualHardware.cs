@@ -5,7 +5,9 @@ using Midpoint.Simulation.Chips;
 
 namespace Midpoint.Simulation.Board;
 
-/// <summary>The host's side of a virtual board's link. It is told the simulated time, and may hold the board to the real one.</summary>
+/// <summary>
+/// The host's side of a virtual board's link. It is told the simulated time, and may hold the board to the real one.
+/// </summary>
 internal interface IWire
 {
     bool Send(byte[] buffer, int count, long nowNs);
@@ -17,15 +19,13 @@ internal interface IWire
 }
 
 /// <summary>
-/// The real firmware on a simulated bus, clock and link. Time passes only in waits and in transfers at 400 kHz, so the
+/// The real firmware on a simulated bus, clock and link. Time passes only in waits and in transfers, so the
 /// same input always gives the same bytes. Until a reboot the board's clock shows the time of the data.
 /// </summary>
 internal sealed class VirtualHardware : IBus, IClock, ILink
 {
     /// <summary>The board is switched on this long before the data start, so that it is streaming by then.</summary>
     public const long LeadNs = 1_000_000_000;
-
-    private const long ByteNs = 22_500, CallNs = 40_000;
 
     private static readonly byte[] BootText = "\r\nboot: power-on reset, loading image\r\n"u8.ToArray();
 
@@ -40,13 +40,15 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
     private int session;
     private bool hasPower = true;
 
-    public VirtualHardware(MeanReading signal, long startNs, VirtualBoardOptions options, SettingsMessage settings, IWire wire, int session)
+    public VirtualHardware(
+        MeanReading signal, long startNs, VirtualBoardOptions options, SettingsMessage settings, IWire wire, int session)
     {
         (this.startNs, this.options, this.settings, this.wire, this.session) = (startNs, options, settings, wire, session);
         chance = new NoiseSource(options.Seed, "link");
         chip = options.Chip == ChipKind.Bmi160
             ? new Bmi160Model(signal, options.ClockError, options.Seed)
-            : new Mpu6050Model(signal, options.ClockError, options.Seed, options.Identity ?? (byte)(options.Chip == ChipKind.Mpu6500 ? 0x70 : 0x68));
+            : new Mpu6050Model(signal, options.ClockError, options.Seed,
+                options.Identity ?? (byte)(options.Chip == ChipKind.Mpu6500 ? 0x70 : 0x68));
         NowNs = startNs - LeadNs;
         chip.PowerOn(NowNs);
         Firmware = new BoardLoop(this, this, this, settings, session);
@@ -83,7 +85,7 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
         {
             int part = Math.Min(4, count - done);
             chip.Read(registerAddress, buffer.AsSpan(offset + done, part));
-            Pass(part * ByteNs);
+            Pass(part * options.ByteNs);
             if (!Answers(address))
             {
                 return false;
@@ -123,7 +125,7 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
 
     private bool Address(int address)
     {
-        Pass(CallNs + 3 * ByteNs);
+        Pass(options.CallNs + 3 * options.ByteNs);
         Pass(EndOf(BoardFaultKind.Stall) - NowNs ?? 0);
         return Answers(address);
     }

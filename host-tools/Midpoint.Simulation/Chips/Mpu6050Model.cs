@@ -23,7 +23,8 @@ internal sealed class Mpu6050Model(MeanReading signal, double clockError, int se
 
     protected override bool IsSampling => (Registers[Power] & Asleep) == 0 && NowNs >= readyNs;
 
-    protected override long NominalPeriodNs => ((Registers[Filter] & 7) is 0 or 7 ? 125_000L : 1_000_000L) * (1 + Registers[Divider]);
+    protected override long NominalPeriodNs =>
+        ((Registers[Filter] & 7) is 0 or 7 ? 125_000L : 1_000_000L) * (1 + Registers[Divider]);
 
     protected override long FilterDelayNs => (long)((IsOriginal ? OriginalDelaysMs : LaterDelaysMs)[Registers[Filter] & 7] * 1e6);
 

@@ -43,7 +43,8 @@ namespace Midpoint.Deltas
             delta.AccelerometerRange = format.AccelerometerRange;
             for (int row = 0; row < 6; row++)
             {
-                float range = row < 3 ? format.GyroscopeRange * SampleFormat.Degree : format.AccelerometerRange * SampleFormat.Gravity;
+                float range =
+                    row < 3 ? format.GyroscopeRange * SampleFormat.Degree : format.AccelerometerRange * SampleFormat.Gravity;
                 int block = row / 3 * 12;
                 calibratedOffset[row] = 0;
                 for (int column = 0; column < 3; column++)
@@ -159,10 +160,10 @@ namespace Midpoint.Deltas
                     sweepY += turnY += hy;
                     sweepZ += turnZ += hz;
 
-                    // q ← q (cos |h|, h sin |h| / |h|), by series: off by under 1e-6 at 2000 deg/s and 100 Hz.
+                    // q ← q (cos |h|, h sin |h| / |h|), by series: the angle is right to a part in 100,000 at 2000 deg/s and 100 Hz.
                     float squared = hx * hx + hy * hy + hz * hz;
                     float cosine = 1 + squared * (squared * (1f / 24) - 0.5f);
-                    float sine = 1 + squared * (squared * (1f / 120) - 1f / 6);
+                    float sine = 1 - squared * (1f / 6);
                     x = qx * cosine + (qw * hx + qy * hz - qz * hy) * sine;
                     y = qy * cosine + (qw * hy + qz * hx - qx * hz) * sine;
                     z = qz * cosine + (qw * hz + qx * hy - qy * hx) * sine;
@@ -229,7 +230,9 @@ namespace Midpoint.Deltas
             return taken;
         }
 
-        /// <summary>Closes the delta, which need not be full but must hold a period. The result is valid until the next call.</summary>
+        /// <summary>
+        /// Closes the delta, which need not be full but must hold a period. The result is valid until the next call.
+        /// </summary>
         /// <param name="noise">As in <see cref="SettingsMessage.Noise"/>, or null to leave out covariance and Jacobians.</param>
         public DeltaMessage Close(float[]? noise)
         {

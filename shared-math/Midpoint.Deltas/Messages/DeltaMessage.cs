@@ -62,7 +62,9 @@ namespace Midpoint.Deltas
         /// <summary>Whether <see cref="Uncertainty"/> is filled.</summary>
         public bool HasUncertainty { get; set; }
 
-        /// <summary>The bias Jacobians and the covariance, laid out by <see cref="UncertaintyLayout"/>. They travel as bfloat16.</summary>
+        /// <summary>
+        /// The bias Jacobians and the covariance, laid out by <see cref="UncertaintyLayout"/>. They travel as bfloat16.
+        /// </summary>
         public float[] Uncertainty { get; } = new float[UncertaintyLayout.Size];
 
         /// <summary>Begins a frame and writes this message into it.</summary>

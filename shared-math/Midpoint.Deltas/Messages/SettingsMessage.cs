@@ -43,7 +43,9 @@ namespace Midpoint.Deltas
         /// </summary>
         public float[] Noise { get; } = new float[4];
 
-        /// <summary>Takes over other settings, with those of <paramref name="defaults"/> where they leave the choice open.</summary>
+        /// <summary>
+        /// Takes over other settings, with those of <paramref name="defaults"/> where they leave the choice open.
+        /// </summary>
         public void CopyFrom(SettingsMessage other, SettingsMessage defaults)
         {
             Revision = other.Revision;

@@ -63,7 +63,9 @@ namespace Midpoint.Deltas
         /// <summary>The chip's temperature in °C.</summary>
         public float Temperature { get; set; }
 
-        /// <summary>The share of the last second that the board spent working, bus and link included. At 1 it falls behind.</summary>
+        /// <summary>
+        /// The share of the last second that the board spent working, bus and link included. At 1 it falls behind.
+        /// </summary>
         public float Load { get; set; }
 
         /// <summary>The times that the chip's FIFO overflowed.</summary>

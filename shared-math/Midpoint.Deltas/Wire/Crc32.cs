@@ -2,7 +2,9 @@ using System;
 
 namespace Midpoint.Deltas
 {
-    /// <summary>The CRC-32 of zlib, a word at a time, which takes an interpreter half the instructions of a byte at a time.</summary>
+    /// <summary>
+    /// The CRC-32 of zlib, a word at a time, which takes an interpreter half the instructions of a byte at a time.
+    /// </summary>
     public sealed class Crc32
     {
         private const int ReversedPolynomial = unchecked((int)0xEDB88320);

@@ -22,7 +22,9 @@ namespace Midpoint.Deltas
         /// <summary>The number of bytes so far that belonged to no frame.</summary>
         public long SkippedBytes { get; private set; }
 
-        /// <summary>The current frame's version. Its payload can only be understood if this is <see cref="Frame.Version"/>.</summary>
+        /// <summary>
+        /// The current frame's version. Its payload can only be understood if this is <see cref="Frame.Version"/>.
+        /// </summary>
         public int Version => buffer[start + 2];
 
         /// <summary>The current frame's type.</summary>
@@ -107,7 +109,9 @@ namespace Midpoint.Deltas
         /// <summary>Reads a float.</summary>
         public float ReadFloat() => BitConverter.ToSingle(buffer, Advance());
 
-        /// <summary>Reads floats into an array, and says whether all were there and smaller in size than <paramref name="limit"/>.</summary>
+        /// <summary>
+        /// Reads floats into an array, and says whether all were there and smaller in size than <paramref name="limit"/>.
+        /// </summary>
         public bool ReadFloats(float[] values, int count, float limit)
         {
             bool valid = WordsLeft >= count;

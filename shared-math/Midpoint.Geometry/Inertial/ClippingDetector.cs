@@ -5,7 +5,7 @@ internal struct ClippingDetector(double? statedRange, double[] usualRanges)
 {
     private const double Gravity = 9.80665, Degree = Math.PI / 180;
 
-    private Vector3D previous;
+    private Vector3D previous, beforeThat;
     private double peak, learnedRange, elapsed;
     private bool wasClipped;
 
@@ -27,7 +27,7 @@ internal struct ClippingDetector(double? statedRange, double[] usualRanges)
         double largest = Math.Max(Math.Abs(value.X), Math.Max(Math.Abs(value.Y), Math.Abs(value.Z)));
         peak = Math.Max(peak, largest);
         if (statedRange is null && largest > 0.97 * usualRanges[0]
-            && (Holds(value.X, previous.X) || Holds(value.Y, previous.Y) || Holds(value.Z, previous.Z)))
+            && (Holds(value, 0) || Holds(value, 1) || Holds(value, 2)))
         {
             learnedRange = largest;
         }
@@ -35,15 +35,17 @@ internal struct ClippingDetector(double? statedRange, double[] usualRanges)
         double range = statedRange ?? (peak < 1.03 * learnedRange ? learnedRange : double.PositiveInfinity);
         bool clipped = largest >= 0.995 * range, touched = clipped || wasClipped;
         elapsed = touched ? elapsed + step : 0;
-        (previous, wasClipped) = (value, clipped);
+        (beforeThat, previous, wasClipped) = (previous, value, clipped);
         return touched && double.IsFinite(range) ? range * range * elapsed : 0;
     }
 
-    private readonly bool Holds(double value, double before)
+    /// <summary>Two equal readings count only right at a full scale: off it, as after a calibration, they may be chance.</summary>
+    private readonly bool Holds(Vector3D value, int axis)
     {
+        double tolerance = value[axis] == beforeThat[axis] ? 0.03 : 0.002;
         foreach (double range in usualRanges)
         {
-            if (value == before && Math.Abs(Math.Abs(value) / range - 1) < 0.03)
+            if (value[axis] == previous[axis] && Math.Abs(Math.Abs(value[axis]) / range - 1) < tolerance)
             {
                 return true;
             }

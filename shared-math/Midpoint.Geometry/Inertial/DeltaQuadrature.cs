@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using static Midpoint.Geometry.Inertial.ImuDelta;
@@ -32,35 +31,38 @@ internal sealed class DeltaQuadrature
         WhiteSums white = default;
         WalkSums walk = default;
         Jacobians after = default;
-        var late = new Lever(last.Motion, last.Motion, 0);
+        Lever late = default, middle = default;
+        late.Set(last.Motion, last.Motion, 0);
         for (int i = all.Length - 1; i > 0; i--)
         {
             ref readonly Node from = ref all[i - 1], to = ref all[i];
             double length = Nanoseconds.ToSeconds(to.TimeNs - from.TimeNs);
-            var middle = new Lever(Middle(from.Motion, to.Motion, length), last.Motion, late.Remaining + length / 2);
-            var early = new Lever(from.Motion, last.Motion, late.Remaining + length);
-
             double gyroscope = (noise.GyroscopeNoiseDensity * noise.GyroscopeNoiseDensity + to.Doubt.Gyroscope) * length / 6;
             double accelerometer =
                 (noise.AccelerometerNoiseDensity * noise.AccelerometerNoiseDensity + to.Doubt.Accelerometer) * length / 6;
+
+            // Simpson's rule. The bias walk is taken at the cell's middle, up to which the trapezoid rule is enough for it.
+            middle.Set(Middle(from.Motion, to.Motion, length), last.Motion, late.Remaining + length / 2);
             white.Add(late, gyroscope, accelerometer);
             white.Add(middle, 4 * gyroscope, 4 * accelerometer);
-            white.Add(early, gyroscope, accelerometer);
-
-            // Simpson's rule, in two halves so that the bias walk can be taken at the middle.
-            after.Add(late.Rate, middle.Rate, early.Rate, 5 * length / 24, length / 3, -length / 24);
+            after.Add(late.Rate, length / 4);
+            after.Add(middle.Rate, length / 4);
             walk.Add(after, length);
-            after.Add(late.Rate, middle.Rate, early.Rate, -length / 24, length / 3, 5 * length / 24);
-            late = early;
+            after.Add(late.Rate, length * (1.0 / 6 - 1.0 / 4));
+            after.Add(middle.Rate, length * (4.0 / 6 - 1.0 / 4));
+
+            late.Set(from.Motion, last.Motion, late.Remaining + length);
+            white.Add(late, gyroscope, accelerometer);
+            after.Add(late.Rate, length / 6);
         }
 
         Matrix3D end = last.Motion.Rotation.ToMatrix();
         (into.StartNs, into.EndNs, into.Bias, into.Motion) = (all[0].TimeNs, last.TimeNs, bias, last.Motion);
-        into.AlphaByAccelerometerBias = -after.TimedTurn;
-        into.BetaByAccelerometerBias = -after.Turn;
-        into.RotationByGyroscopeBias = -(end.Transposed() * after.Turn);
-        into.AlphaByGyroscopeBias = after.Alpha;
-        into.BetaByGyroscopeBias = after.Beta;
+        into.AlphaByAccelerometerBias = -after.TimedTurn.Value;
+        into.BetaByAccelerometerBias = -after.Turn.Value;
+        into.RotationByGyroscopeBias = -(end.Transposed() * after.Turn.Value);
+        into.AlphaByGyroscopeBias = after.Alpha.Value;
+        into.BetaByGyroscopeBias = after.Beta.Value;
         WriteCovariance(white, walk, end, noise, into);
     }
 
@@ -68,27 +70,29 @@ internal sealed class DeltaQuadrature
     {
         double gyroscope = noise.GyroscopeRandomWalk * noise.GyroscopeRandomWalk;
         double accelerometer = noise.AccelerometerRandomWalk * noise.AccelerometerRandomWalk;
-        Matrix3D back = end.Transposed(), turns = back * walk.TurnTurn * end;
+        Matrix3D back = end.Transposed(), turns = back * walk.TurnTurn.Value * end;
 
         // [a][b]ᵀ = (a·b) I − b aᵀ.
         static Matrix3D White(in Matrix3D outer, double direct) => Diagonal(outer.Trace + direct) - outer;
         static Matrix3D Diagonal(double value) => Matrix3D.Diagonal(value, value, value);
 
         into.SetCovariance(AlphaRow, AlphaRow,
-            White(white.AlphaAlpha, white.TimeSquared) + walk.AlphaAlpha * gyroscope + walk.TimedTimed * accelerometer);
+            White(white.AlphaAlpha.Value, white.TimeSquared) + walk.AlphaAlpha.Value * gyroscope
+            + walk.TimedTimed.Value * accelerometer);
         into.SetCovariance(AlphaRow, BetaRow,
-            White(white.BetaAlpha, white.Time) + walk.AlphaBeta * gyroscope + walk.TimedTurn * accelerometer);
+            White(white.BetaAlpha.Value, white.Time) + walk.AlphaBeta.Value * gyroscope + walk.TimedTurn.Value * accelerometer);
         into.SetCovariance(BetaRow, BetaRow,
-            White(white.BetaBeta, white.Accelerometer) + walk.BetaBeta * gyroscope + walk.TurnTurn * accelerometer);
-        into.SetCovariance(AlphaRow, RotationRow, -((Matrix3D.Skew(white.Alpha) + walk.AlphaTurn * gyroscope) * end));
-        into.SetCovariance(BetaRow, RotationRow, -((Matrix3D.Skew(white.Beta) + walk.BetaTurn * gyroscope) * end));
-        into.SetCovariance(RotationRow, RotationRow, Diagonal(white.Gyroscope) + (turns + turns.Transposed()) * (gyroscope / 2));
-        into.SetCovariance(AlphaRow, AccelerometerBiasRow, walk.Sum.TimedTurn * -accelerometer);
+            White(white.BetaBeta.Value,
+                white.Accelerometer) + walk.BetaBeta.Value * gyroscope + walk.TurnTurn.Value * accelerometer);
+        into.SetCovariance(AlphaRow, RotationRow, -((Matrix3D.Skew(white.Alpha) + walk.AlphaTurn.Value * gyroscope) * end));
+        into.SetCovariance(BetaRow, RotationRow, -((Matrix3D.Skew(white.Beta) + walk.BetaTurn.Value * gyroscope) * end));
+        into.SetCovariance(RotationRow, RotationRow, Diagonal(white.Gyroscope) + turns * gyroscope);
+        into.SetCovariance(AlphaRow, AccelerometerBiasRow, walk.Sum.TimedTurn.Value * -accelerometer);
         into.SetCovariance(RotationRow, AccelerometerBiasRow, Matrix3D.Zero);
-        into.SetCovariance(BetaRow, AccelerometerBiasRow, walk.Sum.Turn * -accelerometer);
-        into.SetCovariance(AlphaRow, GyroscopeBiasRow, walk.Sum.Alpha * gyroscope);
-        into.SetCovariance(RotationRow, GyroscopeBiasRow, back * walk.Sum.Turn * -gyroscope);
-        into.SetCovariance(BetaRow, GyroscopeBiasRow, walk.Sum.Beta * gyroscope);
+        into.SetCovariance(BetaRow, AccelerometerBiasRow, walk.Sum.Turn.Value * -accelerometer);
+        into.SetCovariance(AlphaRow, GyroscopeBiasRow, walk.Sum.Alpha.Value * gyroscope);
+        into.SetCovariance(RotationRow, GyroscopeBiasRow, back * walk.Sum.Turn.Value * -gyroscope);
+        into.SetCovariance(BetaRow, GyroscopeBiasRow, walk.Sum.Beta.Value * gyroscope);
         into.SetCovariance(AccelerometerBiasRow, AccelerometerBiasRow, Diagonal(accelerometer * into.Duration));
         into.SetCovariance(AccelerometerBiasRow, GyroscopeBiasRow, Matrix3D.Zero);
         into.SetCovariance(GyroscopeBiasRow, GyroscopeBiasRow, Diagonal(gyroscope * into.Duration));
@@ -107,47 +111,36 @@ internal sealed class DeltaQuadrature
     private readonly record struct Node(long TimeNs, ImuMotion Motion, Doubt Doubt);
 
     /// <summary>How a disturbance at one time reaches the end.</summary>
-    private readonly struct Lever
+    private struct Lever
     {
-        public readonly double Remaining;
-        public readonly Vector3D Alpha, Beta;
-        public readonly Jacobians Rate;
+        public double Remaining;
+        public Vector3D Alpha, Beta;
+        public Jacobians Rate;
 
-        public Lever(in ImuMotion now, in ImuMotion end, double remaining)
+        public void Set(in ImuMotion now, in ImuMotion end, double remaining)
         {
             Remaining = remaining;
             Alpha = end.Alpha - now.Alpha - now.Beta * remaining;
             Beta = end.Beta - now.Beta;
-            Rate.Turn = now.Rotation.ToMatrix();
-            Rate.TimedTurn = Rate.Turn * remaining;
-            Rate.Alpha = Cross(Alpha, Rate.Turn);
-            Rate.Beta = Cross(Beta, Rate.Turn);
+            Rate.Turn.Set(now.Rotation.ToMatrix());
+            Rate.TimedTurn.SetScaled(Rate.Turn, remaining);
+            Rate.Alpha.SetCross(Alpha, Rate.Turn);
+            Rate.Beta.SetCross(Beta, Rate.Turn);
         }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static Matrix3D Cross(Vector3D v, in Matrix3D m) =>
-            new(m.Row2 * v.Y - m.Row1 * v.Z, m.Row0 * v.Z - m.Row2 * v.X, m.Row1 * v.X - m.Row0 * v.Y);
     }
 
     /// <summary>R, u R, [α lever] R and [β lever] R, or their integrals: the bias Jacobians up to sign and frame.</summary>
     private struct Jacobians
     {
-        public Matrix3D Turn, TimedTurn, Alpha, Beta;
+        public WideMatrix Turn, TimedTurn, Alpha, Beta;
 
-        public void Add(in Jacobians a, in Jacobians b, in Jacobians c, double weightA, double weightB, double weightC)
+        public void Add(in Jacobians other, double weight)
         {
-            Span<Vector256<double>> sum = Lanes(in this), x = Lanes(in a), y = Lanes(in b), z = Lanes(in c);
-            for (int i = 0; i < sum.Length; i++)
-            {
-                sum[i] += x[i] * weightA + y[i] * weightB + z[i] * weightC;
-            }
+            Turn.Add(other.Turn, weight);
+            TimedTurn.Add(other.TimedTurn, weight);
+            Alpha.Add(other.Alpha, weight);
+            Beta.Add(other.Beta, weight);
         }
-
-        public void Add(in Jacobians other, double weight) => Add(other, other, other, weight, 0, 0);
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static Span<Vector256<double>> Lanes(in Jacobians value) =>
-            MemoryMarshal.CreateSpan(ref Unsafe.As<Jacobians, Vector256<double>>(ref Unsafe.AsRef(in value)), 9);
     }
 
     /// <summary>Moments of the levers, weighted by the variance of the white noise.</summary>
@@ -155,7 +148,7 @@ internal sealed class DeltaQuadrature
     {
         public double Gyroscope, Accelerometer, Time, TimeSquared;
         public Vector3D Alpha, Beta;
-        public Matrix3D AlphaAlpha, BetaAlpha, BetaBeta;
+        public WideMatrix AlphaAlpha, BetaAlpha, BetaBeta;
 
         public void Add(in Lever lever, double gyroscope, double accelerometer)
         {
@@ -165,36 +158,30 @@ internal sealed class DeltaQuadrature
             Gyroscope += gyroscope;
             Alpha += lever.Alpha * gyroscope;
             Beta += lever.Beta * gyroscope;
-            AddOuter(ref AlphaAlpha, lever.Alpha, lever.Alpha, gyroscope);
-            AddOuter(ref BetaAlpha, lever.Beta, lever.Alpha, gyroscope);
-            AddOuter(ref BetaBeta, lever.Beta, lever.Beta, gyroscope);
+            Vector256<double> beta = WideMatrix.Widen(lever.Beta) * gyroscope;
+            AlphaAlpha.AddOuter(WideMatrix.Widen(lever.Alpha) * gyroscope, lever.Alpha);
+            BetaAlpha.AddOuter(beta, lever.Alpha);
+            BetaBeta.AddOuter(beta, lever.Beta);
         }
-
-        private static void AddOuter(ref Matrix3D sum, in Vector3D a, in Vector3D b, double weight) =>
-            sum = new(sum.Row0 + b * a.X * weight, sum.Row1 + b * a.Y * weight, sum.Row2 + b * a.Z * weight);
     }
 
     /// <summary>Integrals over s of the Jacobians that lie after s, and of their products.</summary>
     private struct WalkSums
     {
         public Jacobians Sum;
-        public Matrix3D AlphaAlpha, AlphaBeta, BetaBeta, AlphaTurn, BetaTurn, TurnTurn, TimedTurn, TimedTimed;
+        public WideMatrix AlphaAlpha, AlphaBeta, BetaBeta, AlphaTurn, BetaTurn, TurnTurn, TimedTurn, TimedTimed;
 
         public void Add(in Jacobians after, double length)
         {
             Sum.Add(after, length);
-            AddProduct(ref AlphaAlpha, after.Alpha, after.Alpha, length);
-            AddProduct(ref AlphaBeta, after.Alpha, after.Beta, length);
-            AddProduct(ref BetaBeta, after.Beta, after.Beta, length);
-            AddProduct(ref AlphaTurn, after.Alpha, after.Turn, length);
-            AddProduct(ref BetaTurn, after.Beta, after.Turn, length);
-            AddProduct(ref TurnTurn, after.Turn, after.Turn, length);
-            AddProduct(ref TimedTurn, after.TimedTurn, after.Turn, length);
-            AddProduct(ref TimedTimed, after.TimedTurn, after.TimedTurn, length);
+            AlphaAlpha.AddProduct(after.Alpha, after.Alpha, length);
+            AlphaBeta.AddProduct(after.Alpha, after.Beta, length);
+            BetaBeta.AddProduct(after.Beta, after.Beta, length);
+            AlphaTurn.AddProduct(after.Alpha, after.Turn, length);
+            BetaTurn.AddProduct(after.Beta, after.Turn, length);
+            TurnTurn.AddProduct(after.Turn, after.Turn, length);
+            TimedTurn.AddProduct(after.TimedTurn, after.Turn, length);
+            TimedTimed.AddProduct(after.TimedTurn, after.TimedTurn, length);
         }
-
-        /// <summary>sum += weight a bᵀ.</summary>
-        private static void AddProduct(ref Matrix3D sum, in Matrix3D a, in Matrix3D b, double weight) =>
-            sum = new(sum.Row0 + b * a.Row0 * weight, sum.Row1 + b * a.Row1 * weight, sum.Row2 + b * a.Row2 * weight);
     }
 }

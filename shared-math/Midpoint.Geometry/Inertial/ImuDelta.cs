@@ -116,11 +116,14 @@ public sealed class ImuDelta
     /// <summary>Sets a block of the covariance and its mirror image.</summary>
     public void SetCovariance(int row, int column, in Matrix3D block)
     {
-        SetBlock(covariance, row, column, block);
-        if (row != column)
+        if (row == column)
         {
-            SetBlock(covariance, column, row, block.Transposed());
+            SetBlock(covariance, row, row, (block + block.Transposed()) * 0.5);
+            return;
         }
+
+        SetBlock(covariance, row, column, block);
+        SetBlock(covariance, column, row, block.Transposed());
     }
 
     private static void SetBlock(Span<double> matrix, int row, int column, in Matrix3D block) =>

@@ -13,7 +13,9 @@ public readonly record struct ImuMotion(Rotation Rotation, Vector3D Beta, Vector
     public ImuMotion Then(in ImuMotion next, double nextDuration) =>
         new(Rotation * next.Rotation, Beta + Rotation * next.Beta, Alpha + Beta * nextDuration + Rotation * next.Alpha);
 
-    /// <summary>The last <paramref name="restDuration"/> seconds of this motion, given its first part: undoes <see cref="Then"/>.</summary>
+    /// <summary>
+    /// The last <paramref name="restDuration"/> seconds of this motion, given its first part: undoes <see cref="Then"/>.
+    /// </summary>
     public ImuMotion After(in ImuMotion first, double restDuration)
     {
         Rotation back = first.Rotation.Inverse();

@@ -55,7 +55,8 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
         }
 
         double length = IsEmpty ? 0 : Nanoseconds.ToSeconds(sample.TimeNs - EndNs), usual = Math.Min(length, 3 * period);
-        var clipping = new Doubt(gyroscopeClipping.Add(sample.Gyroscope, usual), accelerometerClipping.Add(sample.Accelerometer, usual));
+        var clipping =
+            new Doubt(gyroscopeClipping.Add(sample.Gyroscope, usual), accelerometerClipping.Add(sample.Accelerometer, usual));
         ClippedCount += gyroscopeClipping.IsClipped || accelerometerClipping.IsClipped ? 1 : 0;
         if (length > Math.Max(2.5 * period, ShortestGap))
         {
@@ -116,7 +117,9 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
         }
     }
 
-    /// <summary>Preintegrates an interval, with Jacobians and covariance. <paramref name="toNs"/> must not be the earlier.</summary>
+    /// <summary>
+    /// Preintegrates an interval, with Jacobians and covariance. <paramref name="toNs"/> must not be the earlier.
+    /// </summary>
     public void Integrate(long fromNs, long toNs, in ImuBias bias, in ImuNoise noise, ImuDelta into)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(toNs, fromNs);
@@ -164,7 +167,7 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
                 cellStartNs = timeNs;
             }
 
-            motion = motion.Then(step.Motion(timeNs, endNs, bias), Nanoseconds.ToSeconds(endNs - timeNs));
+            step.Extend(ref motion, timeNs, endNs, bias);
             (timeNs, doubt) = (endNs, step.Doubt);
         }
 
@@ -191,7 +194,9 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
             throw new InvalidOperationException("The history holds no IMU data yet.");
         }
 
-        return Steps.IsEmpty ? last : Steps[Math.Min(IndexAt(timeNs), Steps.Length - 1)].ReadingAt(Math.Clamp(timeNs, StartNs, EndNs));
+        return Steps.IsEmpty
+            ? last
+            : Steps[Math.Min(IndexAt(timeNs), Steps.Length - 1)].ReadingAt(Math.Clamp(timeNs, StartNs, EndNs));
     }
 
     /// <summary>The index of the first step that ends after a time.</summary>
@@ -236,11 +241,14 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
         GapDuration += length;
     }
 
-    /// <summary>Treats a run of samples on one sloping line, in a signal that is otherwise noisy, as the gap that it hides.</summary>
+    /// <summary>
+    /// Treats a run of samples on one sloping line, in a signal that is otherwise noisy, as the gap that it hides.
+    /// </summary>
     private void DoubtStraightLine()
     {
         Span<InertialStep> all = Steps;
-        if (all.IsEmpty || !(gyroscope.IsStraight && accelerometer.IsStraight && (gyroscope.IsChanging || accelerometer.IsChanging)))
+        if (all.IsEmpty
+            || !(gyroscope.IsStraight && accelerometer.IsStraight && (gyroscope.IsChanging || accelerometer.IsChanging)))
         {
             (straightSteps, straightSinceNs) = (1, all.IsEmpty ? EndNs : all[^1].Start.TimeNs);
             return;

@@ -11,19 +11,22 @@ internal readonly record struct Doubt(double Gyroscope, double Accelerometer)
 /// <summary>The time between two samples or, where there is a <paramref name="Piece"/>, between two knots.</summary>
 internal record struct InertialStep(ImuSample Start, ImuSample End, KnotPiece? Piece, Doubt Doubt)
 {
-    /// <summary>The mid-point rule.</summary>
-    public static ImuMotion Midpoint(in ImuSample start, in ImuSample end, in ImuBias bias)
+    /// <summary>
+    /// Extends a motion by the time between two moments within the step. The parts of a step add up to exactly the whole.
+    /// </summary>
+    public readonly void Extend(ref ImuMotion motion, long fromNs, long toNs, in ImuBias bias)
     {
-        double time = Nanoseconds.ToSeconds(end.TimeNs - start.TimeNs);
-        Rotation turn = Rotation.Exp(((start.Gyroscope + end.Gyroscope) * 0.5 - bias.Gyroscope) * time);
-        Vector3D beta = (start.Accelerometer - bias.Accelerometer + turn * (end.Accelerometer - bias.Accelerometer)) * (time / 2);
-        return new(turn, beta, beta * (time / 2));
-    }
+        if (Piece is null && fromNs == Start.TimeNs && toNs == End.TimeNs)
+        {
+            Midpoint(ref motion, Start, End, bias);
+            return;
+        }
 
-    /// <summary>The motion between two times within the step. The parts of a step compose to exactly the whole.</summary>
-    public readonly ImuMotion Motion(long fromNs, long toNs, in ImuBias bias) => fromNs == (Piece?.StartNs ?? Start.TimeNs)
-        ? MotionUntil(toNs, bias)
-        : MotionUntil(toNs, bias).After(MotionUntil(fromNs, bias), Nanoseconds.ToSeconds(toNs - fromNs));
+        double duration = Nanoseconds.ToSeconds(toNs - fromNs);
+        ImuMotion part = MotionUntil(toNs, bias);
+        part = fromNs == (Piece?.StartNs ?? Start.TimeNs) ? part : part.After(MotionUntil(fromNs, bias), duration);
+        motion = motion.Then(part, duration);
+    }
 
     public readonly ImuSample ReadingAt(long timeNs)
     {
@@ -34,7 +37,26 @@ internal record struct InertialStep(ImuSample Start, ImuSample End, KnotPiece? P
             Vector3D.Interpolate(Start.Accelerometer, End.Accelerometer, fraction));
     }
 
-    private readonly ImuMotion MotionUntil(long timeNs, in ImuBias bias) =>
-        Piece?.MotionUntil(Nanoseconds.ToSeconds(timeNs - Piece.StartNs), bias)
-        ?? Midpoint(Start, timeNs == End.TimeNs ? End : ReadingAt(timeNs), bias);
+    /// <summary>The mid-point rule.</summary>
+    private static void Midpoint(ref ImuMotion motion, in ImuSample start, in ImuSample end, in ImuBias bias)
+    {
+        double half = Nanoseconds.ToSeconds(end.TimeNs - start.TimeNs) / 2;
+        Rotation turned = motion.Rotation * Rotation.Exp((start.Gyroscope + end.Gyroscope - bias.Gyroscope * 2) * half);
+        Vector3D forces =
+            motion.Rotation * (start.Accelerometer - bias.Accelerometer) + turned * (end.Accelerometer - bias.Accelerometer);
+        Vector3D beta = motion.Beta + forces * half;
+        motion = new(turned, beta, motion.Alpha + (motion.Beta + beta) * half);
+    }
+
+    private readonly ImuMotion MotionUntil(long timeNs, in ImuBias bias)
+    {
+        if (Piece is not null)
+        {
+            return Piece.MotionUntil(Nanoseconds.ToSeconds(timeNs - Piece.StartNs), bias);
+        }
+
+        ImuMotion motion = ImuMotion.Identity;
+        Midpoint(ref motion, Start, ReadingAt(timeNs), bias);
+        return motion;
+    }
 }

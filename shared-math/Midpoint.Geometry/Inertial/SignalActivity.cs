@@ -11,7 +11,7 @@ internal struct SignalActivity(double leastWander, double leastJitter)
     private const double SmoothingTime = 0.25, Memory = 2;
 
     private Vector3D previous, slope, kink, smooth;
-    private double departure = 30 * leastWander * SmoothingTime, jitter, alternation;
+    private double departure = 30 * leastWander * SmoothingTime, jitter, alternation, previousStep;
     private int count;
 
     /// <summary>The walk's intensity.</summary>
@@ -42,8 +42,8 @@ internal struct SignalActivity(double leastWander, double leastJitter)
         }
 
         Vector3D newSlope = (value - previous) / step, lastKink = kink;
-        kink = count > 2 ? (newSlope - slope) * step : Vector3D.Zero;
-        (previous, slope) = (value, newSlope);
+        kink = count > 2 ? (newSlope - slope) * Math.Min(step, previousStep) : Vector3D.Zero;
+        (previous, slope, previousStep) = (value, newSlope, step);
         smooth += (value - smooth) * (step / (step + SmoothingTime));
         if (!IsStraight)
         {
