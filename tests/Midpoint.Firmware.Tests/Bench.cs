@@ -7,7 +7,9 @@ using Midpoint.Simulation.Board;
 
 namespace Midpoint.Firmware.Tests;
 
-/// <summary>A virtual board that is waved about, with a decoder on its wire and the true motion to hold its deltas against.</summary>
+/// <summary>
+/// A virtual board that is waved about, with a decoder on its wire and the true motion to hold its deltas against.
+/// </summary>
 internal sealed class Bench
 {
     public const long StartNs = 100 * Nanoseconds.PerSecond;
@@ -24,7 +26,8 @@ internal sealed class Bench
             Wire.Write(bytes, 0, count);
             Decoder.Feed(bytes, count);
         });
-        Hardware = new VirtualHardware((from, to) => At(from + (to - from) / 2), StartNs, options, new SettingsMessage(), wire, session: 7);
+        Hardware = new VirtualHardware(
+            (from, to) => At(from + (to - from) / 2), StartNs, options, new SettingsMessage(), wire, session: 7);
         Decoder.DeltaDecoded += measurement => Deltas.Add(measurement.Delta);
     }
 

@@ -15,7 +15,8 @@ public class SamplingTests
     [InlineData(ChipKind.Mpu6500, 0x68, -0.04, "MPU6500")]
     [InlineData(ChipKind.Bmi160, 0x68, -0.02, "BMI160")]
     [InlineData(ChipKind.Bmi160, 0x69, 0.02, "BMI160")]
-    public void Deltas_are_true_and_seamless_whatever_the_chip_and_its_clock(ChipKind chip, int address, double clockError, string name)
+    public void Deltas_are_true_and_seamless_whatever_the_chip_and_its_clock(
+        ChipKind chip, int address, double clockError, string name)
     {
         Bench bench = new Bench(new() { Chip = chip, Address = address, ClockError = clockError }).RunUntil(5);
 
@@ -23,7 +24,8 @@ public class SamplingTests
         Assert.InRange(bench.Deltas[0].StartNs, 0, Bench.StartNs);
         Assert.All(bench.Deltas, delta => Assert.Equal((20, 4), (delta.SampleCount, delta.Knots.Length)));
         Assert.Empty(bench.Decoder.Counts.ToFindings());
-        Assert.Equal((name, address, BoardState.Streaming), (bench.Status.ChipName(), bench.Status.ChipAddress, bench.Status.State));
+        Assert.Equal(
+            (name, address, BoardState.Streaming), (bench.Status.ChipName(), bench.Status.ChipAddress, bench.Status.State));
         Assert.Equal(5e6 / (1 + clockError), bench.Status.PeriodNs, tolerance: 500.0);
         Assert.Equal(31.5, bench.Status.Temperature, tolerance: 0.01);
 
@@ -61,14 +63,16 @@ public class SamplingTests
     {
         Bench bench = new Bench(new() { Chip = chip }).RunUntil(0.5);
         SettingsMessage settings =
-            new BoardOptions { RateHz = rateHz, DeltasPerSecond = deltasPerSecond, GyroscopeRange = 200, AccelerometerRange = 3 }.ToMessage();
+            new BoardOptions { RateHz = rateHz, DeltasPerSecond = deltasPerSecond, GyroscopeRange = 200, AccelerometerRange = 3 }
+                .ToMessage();
         bench.Command(settings.Write);
         bench.RunUntil(2).Command(settings.Write);
         bench.RunUntil(4);
 
         bench.AssertDeltasAreTrue();
         StatusMessage status = bench.Status;
-        Assert.Equal((settings.Revision, periodNs, 250, 4), (status.Revision, status.NominalPeriodNs, status.GyroscopeRange, status.AccelerometerRange));
+        Assert.Equal((settings.Revision, periodNs, 250, 4),
+            (status.Revision, status.NominalPeriodNs, status.GyroscopeRange, status.AccelerometerRange));
         Assert.Equal(1.0 / deltasPerSecond, bench.Deltas[^1].Whole!.Duration, tolerance: 0.005);
         Assert.Single(bench.Deltas.Zip(bench.Deltas.Skip(1)), pair => pair.First.EndNs != pair.Second.StartNs);
     }
@@ -107,13 +111,15 @@ public class SamplingTests
         Assert.Null(bench.Deltas[^1].Whole);
         Assert.InRange(samples.Count, bench.Decoder.Counts.Samples, bench.Decoder.Counts.Samples + 21);
         Assert.All(samples, sample => Assert.InRange((sample.Gyroscope - bench.At(sample.TimeNs).Gyroscope).Length, 0, 2.5e-3));
-        Assert.All(samples, sample => Assert.InRange((sample.Accelerometer - bench.At(sample.TimeNs).Accelerometer).Length, 0, 8e-3));
+        Assert.All(
+            samples, sample => Assert.InRange((sample.Accelerometer - bench.At(sample.TimeNs).Accelerometer).Length, 0, 8e-3));
     }
 
     [Fact]
     public void A_knock_beyond_the_range_is_flagged_and_doubted()
     {
-        Bench bench = new Bench(new(), t => Bench.Waving(t) with { Accelerometer = new(t is > 1 and < 1.02 ? -150 : 0, 0, 9.81) }).RunUntil(2);
+        Bench bench = new Bench(
+            new(), t => Bench.Waving(t) with { Accelerometer = new(t is > 1 and < 1.02 ? -150 : 0, 0, 9.81) }).RunUntil(2);
 
         Assert.All(bench.Deltas, delta => Assert.Equal(delta.IsClipped, delta.BetaDoubt > 0));
         Assert.Equal(0.02 * 8 * 9.81, bench.Deltas.Sum(delta => delta.BetaDoubt), tolerance: 0.4);
@@ -153,7 +159,8 @@ public class SamplingTests
         bench.RunUntil(2);
 
         bench.AssertDeltasAreTrue();
-        Assert.Equal((3, default(ImuBias), 0.0), (bench.Status.RefusedCommands, bench.Deltas[^1].Bias, bench.Decoder.Counts.MissingTime));
+        Assert.Equal(
+            (3, default(ImuBias), 0.0), (bench.Status.RefusedCommands, bench.Deltas[^1].Bias, bench.Decoder.Counts.MissingTime));
     }
 
     [Fact]

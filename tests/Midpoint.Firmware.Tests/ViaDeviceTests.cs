@@ -37,7 +37,8 @@ public class ViaDeviceTests
     public void The_same_input_gives_the_same_deltas()
     {
         static Knot[] Knots() =>
-            [.. VirtualBoard.ViaDevice(Recording(200, 0, 2), Imu).OfType<DeltaMeasurement>().SelectMany(m => m.Delta.Knots.ToArray())];
+            [.. VirtualBoard.ViaDevice(Recording(200, 0, 2), Imu).OfType<DeltaMeasurement>()
+                .SelectMany(m => m.Delta.Knots.ToArray())];
 
         Assert.Equal(Knots(), Knots());
     }
