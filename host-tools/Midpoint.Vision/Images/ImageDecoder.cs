@@ -61,7 +61,11 @@ public static class ImageDecoder
                 filled += count;
             }
 
-            return Decode(bytes.AsSpan(0, filled), path, camera, buffer);
+            // The decoder fills in a JPEG's last few blocks without a word. A whole file has an end marker after its scan.
+            ReadOnlySpan<byte> whole = bytes.AsSpan(0, filled), scan = [0xFF, 0xDA], end = [0xFF, 0xD9];
+            return JpegImageDecoder.CanDecode(whole) && whole.LastIndexOf(end) <= whole.IndexOf(scan)
+                ? throw new InputException(path, null, "The JPEG image is cut short.", Replace)
+                : Decode(whole, path, camera, buffer);
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {

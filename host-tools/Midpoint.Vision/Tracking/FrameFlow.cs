@@ -12,7 +12,10 @@ internal sealed class FrameFlow(PatchCamera view, int capacity)
     /// <summary>How far, in pixels, following a point back may end from where it started.</summary>
     private const float ReturnLimit = 0.8f;
 
-    private const int FewestForTurn = 6;
+    private const int FewestForTurn = 6, Directions = 6;
+
+    /// <summary>About twice the distance over which the flow converges, in pixels of its level.</summary>
+    private const double CoarseReach = 4;
 
     private readonly TurnPredictor _predictor = new();
     private readonly List<BearingPair> _pairs = new(capacity);
@@ -22,7 +25,7 @@ internal sealed class FrameFlow(PatchCamera view, int capacity)
     public Matrix3D Follow(List<Track> tracks, ImagePyramid previous, ImagePyramid current, double seconds, Rotation? gyroscope)
     {
         var frames = new Frames(previous, current, seconds);
-        Span<Rotation> guesses = stackalloc Rotation[4];
+        Span<Rotation> guesses = stackalloc Rotation[TurnPredictor.Guesses];
         _predictor.Predict(seconds, gyroscope, guesses);
         _pairs.Clear();
         _leaders.Clear();
@@ -31,10 +34,14 @@ internal sealed class FrameFlow(PatchCamera view, int capacity)
         int coarsest = current.Count - 1;
         Rotation turn = guesses[0];
         int found = FollowAll(tracks, frames, turn, Math.Max(1, coarsest - 1));
-        for (int i = 0; i < guesses.Length && 2 * _leaders.Count < tracks.Count; i++)
+        double reach = CoarseReach * (1 << coarsest) * view.Model.PixelAngle;
+        for (int i = 0; i < guesses.Length + Directions && _leaders.Count * (i < guesses.Length ? 2 : 5) < tracks.Count; i++)
         {
-            int more = FollowAll(tracks, frames, guesses[i], coarsest);
-            (found, turn) = more > found ? (more, guesses[i]) : (found, turn);
+            // When every guess has failed, the last resort is to look around the likeliest.
+            (double sine, double cosine) = Math.SinCos(Math.Tau * (i - guesses.Length) / Directions);
+            Rotation guess = i < guesses.Length ? guesses[i] : guesses[0] * Rotation.Exp(new Vector3D(sine, cosine, 0) * reach);
+            int more = FollowAll(tracks, frames, guess, coarsest);
+            (found, turn) = more > found ? (more, guess) : (found, turn);
         }
 
         if (_pairs.Count < FewestForTurn)

@@ -9,6 +9,8 @@ namespace Midpoint.Vision;
 /// </summary>
 internal sealed class TurnPredictor
 {
+    public const int Guesses = 4;
+
     /// <summary>The weight of the newest frame in the running errors.</summary>
     private const double Forgetting = 0.15;
 
