@@ -41,6 +41,9 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
     private Recognition? _previous;
     private int _streak;
 
+    /// <summary>How many places the latest keyframe matched, before confirmation.</summary>
+    public int Verified => _verified.Count;
+
     /// <summary>Forgets the keyframes so far, when the world frame has changed.</summary>
     public void Forget() => _previous = null;
 

@@ -5,14 +5,17 @@ namespace Midpoint.Vision;
 
 /// <summary>
 /// Finds the stored images that share features with a new one, with no vocabulary: it is filled as images come. Each of four
-/// tables is keyed by 14 bits of one word of a descriptor, and keeps 40 more bits of that word beside the image's number, so
+/// tables is keyed by 16 bits of one word of a descriptor, and keeps 40 more bits of that word beside the image's number, so
 /// that a look-up reads one short array and never touches the descriptors themselves.
 /// </summary>
 internal sealed class DescriptorIndex
 {
     public const int MostImages = 1 << ImageBits;
 
-    private const int Tables = 4, KeyBits = 14, ImageBits = 24, MostDifferences = 7;
+    private const int Tables = 4, KeyBits = 16, ImageBits = 24, MostDifferences = 7;
+
+    /// <summary>A key shared by more features than this says little, and costs the most to look up.</summary>
+    private const int Commonplace = 400;
 
     /// <summary>A bucket's first entry counts the rest.</summary>
     private readonly ulong[]?[] _buckets = new ulong[Tables << KeyBits][];
@@ -50,7 +53,7 @@ internal sealed class DescriptorIndex
             {
                 ulong word = feature.Descriptor[table];
                 ulong[]? bucket = _buckets[Key(table, word)];
-                foreach (ulong entry in bucket is null ? [] : bucket.AsSpan(1, (int)bucket[0]))
+                foreach (ulong entry in bucket is null || bucket[0] > Commonplace ? [] : bucket.AsSpan(1, (int)bucket[0]))
                 {
                     if (BitOperations.PopCount((entry ^ word) >> ImageBits) <= MostDifferences)
                     {

@@ -7,7 +7,9 @@ namespace Midpoint.Vision;
 /// <summary>Finds each track of the previous image in the new one, to within a fraction of a pixel, and the turn between them.</summary>
 internal sealed class FrameFlow(PatchCamera view, int capacity)
 {
-    private const float LeastCorrelation = 0.6f;
+    /// <summary>What a match must reach when it may have come a long way, and when its neighbours have shown where to look.</summary>
+    private const float SureCorrelation = 0.85f;
+    private const float GuidedCorrelation = 0.6f;
 
     /// <summary>How far, in pixels, following a point back may end from where it started.</summary>
     private const float ReturnLimit = 0.8f;
@@ -54,11 +56,11 @@ internal sealed class FrameFlow(PatchCamera view, int capacity)
         Matrix3D currentFromPrevious = turn.Inverse().ToMatrix();
         foreach (Track track in tracks)
         {
-            if (track.Found is null && !TryFollow(track, frames, currentFromPrevious * track.Bearing + track.Parallax * seconds, top: 1))
+            if (track.Found is null && !TryFollow(track, frames, currentFromPrevious * track.Bearing + track.Parallax * seconds, top: 1, GuidedCorrelation))
             {
                 Track leader = NearestLeader(track.Position);
                 Vector3D parallax = leader.Found!.Value.Bearing - currentFromPrevious * leader.Bearing;
-                TryFollow(track, frames, currentFromPrevious * track.Bearing + parallax, top: 1);
+                TryFollow(track, frames, currentFromPrevious * track.Bearing + parallax, top: 1, GuidedCorrelation);
             }
         }
 
@@ -71,7 +73,7 @@ internal sealed class FrameFlow(PatchCamera view, int capacity)
         int before = _leaders.Count;
         foreach (Track track in tracks)
         {
-            if (track.Found is null && TryFollow(track, frames, turn * track.Bearing + track.Parallax * frames.Seconds, top))
+            if (track.Found is null && TryFollow(track, frames, turn * track.Bearing + track.Parallax * frames.Seconds, top, SureCorrelation))
             {
                 _leaders.Add(track);
                 _pairs.Add(new(track.Bearing, track.Found!.Value.Bearing));
@@ -81,12 +83,12 @@ internal sealed class FrameFlow(PatchCamera view, int capacity)
         return _leaders.Count - before;
     }
 
-    private bool TryFollow(Track track, in Frames frames, Vector3D guess, int top)
+    private bool TryFollow(Track track, in Frames frames, Vector3D guess, int top, float leastCorrelation)
     {
         Vector2 back = track.Position;
         if (view.TryProject(guess, out Vector2 position)
-            && FlowPatch.Follow(frames.Previous, track.Position, frames.Current, ref position, top) > LeastCorrelation
-            && FlowPatch.Follow(frames.Current, position, frames.Previous, ref back, top: 1) > LeastCorrelation
+            && FlowPatch.Follow(frames.Previous, track.Position, frames.Current, ref position, top) > leastCorrelation
+            && FlowPatch.Follow(frames.Current, position, frames.Previous, ref back, top: 1) > leastCorrelation
             && Vector2.Distance(back, track.Position) < ReturnLimit
             && view.TryAdmit(position, out Vector3D bearing))
         {

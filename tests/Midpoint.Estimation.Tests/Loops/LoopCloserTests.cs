@@ -25,25 +25,19 @@ public class LoopCloserTests
     {
         LoopRun run = ThreeLaps.Value;
         Assert.InRange(LoopRun.Error(Laps, run.Final) / LoopRun.Error(Laps, run.Uncorrected), 0, 0.5);
-        Assert.InRange(LoopRun.Error(Laps, run.Corrected[250..]) / LoopRun.Error(Laps, run.Causal[250..]), 0, 1);
+        Assert.InRange(LoopRun.Gap(run.Final, run.Corrected[^100..]) / LoopRun.Gap(run.Final, run.Causal[^100..]), 0, 0.5);
     }
 
     [Fact]
-    public void The_map_grows_with_the_ground_and_not_with_the_laps()
-    {
-        List<(int Places, int Edges)> growth = ThreeLaps.Value.Growth;
-        Assert.InRange(growth[^1].Places - growth[^200].Places, 0, growth[^400].Places / 3);
-        Assert.InRange(growth[^1].Edges, growth[^1].Places, 2 * growth[^1].Places);
-    }
-
-    [Fact]
-    public void A_later_run_finds_itself_in_the_map_and_leaves_its_places_where_they_were()
+    public void A_later_run_finds_itself_in_the_map_and_neither_moves_nor_repeats_its_places()
     {
         LoopRun first = ThreeLaps.Value;
         var later = new LoopRun(Laps.Rig, LoopRun.Between(Laps.Measurements(), Laps.StartNs, 2, 11), first.Reload(), inBackground: true);
         Assert.InRange(Nanoseconds.ToSeconds(later.Closer.RelocalisedNs!.Value - later.Causal[0].TimeNs), 0, 2);
         Assert.InRange(LoopRun.Gap(first.Final, later.Final), 0, 0.1);
         Assert.InRange(LoopRun.Gap(first.Final, later.Uncorrected), 0.5, 100);
+        Assert.InRange(later.Closer.Map.Count - first.Closer.Map.Count, 0, 3);
+        Assert.InRange(later.Closer.Map.Graph.Edges.Count - first.Closer.Map.Graph.Edges.Count, 0, later.Closer.Loops / 2);
         Assert.All(first.Closer.Map.Graph.Poses.Zip(later.Closer.Map.Graph.Poses), pair => Assert.InRange((pair.First.Position - pair.Second.Position).Length, 0, 1e-6));
     }
 
@@ -75,7 +69,7 @@ public class LoopCloserTests
     {
         var room = new Simulator(new Scenario { Motion = MotionKind.Laps, Duration = 28, Camera = LoopRun.Camera });
         Measurement Break(Measurement next) => next is ImuMeasurement imu && Nanoseconds.ToSeconds(imu.TimeNs - room.StartNs) is > 9 and < 11
-            ? new ImuMeasurement(imu.Sample with { AngularVelocity = new(3, -2, 2) })
+            ? new ImuMeasurement(imu.Sample with { Gyroscope = new(3, -2, 2) })
             : next;
         var run = new LoopRun(room.Rig, room.Measurements().Select(Break));
         TimedPose[] Sound(TimedPose[] poses) => [.. poses.Where(pose => Nanoseconds.ToSeconds(pose.TimeNs - room.StartNs) is < 7 or > 16)];

@@ -20,7 +20,6 @@ internal sealed class LoopRun
         {
             Causal.Add(new(estimate.TimeNs, estimate.WorldFromBody));
             Corrected.Add(new(estimate.TimeNs, Closer.MapFromWorld * estimate.WorldFromBody));
-            Growth.Add((Closer.Map.Count, Closer.Map.Graph.Edges.Count));
         };
         using var pipeline = new MeasurementPipeline(rig, Estimator.Add, new() { Threads = 1, Tracker = new() { Tracks = 120 } });
         pipeline.Tracked += Closer.Add;
@@ -46,9 +45,6 @@ internal sealed class LoopRun
     public List<TimedPose> Causal { get; } = [];
 
     public List<TimedPose> Corrected { get; } = [];
-
-    /// <summary>The size of the map at each estimate.</summary>
-    public List<(int Places, int Edges)> Growth { get; } = [];
 
     public TimedPose[] Uncorrected { get; }
 
