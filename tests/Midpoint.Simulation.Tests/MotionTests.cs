@@ -6,7 +6,8 @@ namespace Midpoint.Simulation.Tests;
 
 public class MotionTests
 {
-    private static readonly Scenario Exact = new() { Camera = null, Imu = new() { NoiseScale = 0, InitialBias = default(ImuBias) } };
+    private static readonly Scenario Exact =
+        new() { Camera = null, Imu = new() { NoiseScale = 0, InitialBias = default(ImuBias) } };
 
     public static TheoryData<MotionKind> Motions => [.. Enum.GetValues<MotionKind>()];
 
@@ -33,7 +34,8 @@ public class MotionTests
     [Fact]
     public void A_rest_is_still_and_a_cruise_is_steady()
     {
-        var simulator = new Simulator(Exact with { Motion = MotionKind.Car, Duration = 900, Rests = [new(10, 20)], Cruises = [new(800, 860)] });
+        var simulator = new Simulator(
+            Exact with { Motion = MotionKind.Car, Duration = 900, Rests = [new(10, 20)], Cruises = [new(800, 860)] });
         TrueState At(double time) => simulator.TruthAt(simulator.StartNs + Nanoseconds.FromSeconds(time));
 
         Assert.Equal(At(10.1).WorldFromBody, At(19.9).WorldFromBody);
@@ -55,5 +57,6 @@ public class MotionTests
 
     [Fact]
     public void Fast_rotation_passes_two_radians_a_second() =>
-        Assert.InRange(new Simulator(Exact with { Motion = MotionKind.FastRotation }).Truth(20).Max(t => t.AngularVelocity.Length), 2, 4);
+        Assert.InRange(
+            new Simulator(Exact with { Motion = MotionKind.FastRotation }).Truth(20).Max(t => t.AngularVelocity.Length), 2, 4);
 }

@@ -31,7 +31,8 @@ public class SimulatedAidTests
     public void Fixes_are_of_the_antenna_and_one_is_the_outlier()
     {
         var antenna = new Pose(Rotation.Identity, new(1, 0, 0.5));
-        var gnss = new GnssOptions { PositionSigma = 0.01, BodyFromSensor = antenna, Outliers = [new(3, new(50, 0, 0))], Outages = [new(5, 8)] };
+        var gnss = new GnssOptions { PositionSigma = 0.01, BodyFromSensor = antenna, Outliers = [new(3, new(50, 0, 0))],
+            Outages = [new(5, 8)] };
         var simulator = new Simulator(new() { Motion = MotionKind.Car, Duration = 10, Camera = null, Aids = [gnss] });
         var frame = new LocalTangentFrame(simulator.Scenario.Origin);
 
@@ -54,6 +55,7 @@ public class SimulatedAidTests
         double distance = axle.Zip(axle.Skip(1), (a, b) => (b.Position - a.Position).Length).Sum();
         Assert.Equal(1.02 * distance, readings.Sum(reading => (reading.LeftSpeed + reading.RightSpeed) / 2 / 50), 0.01);
         Assert.Equal(
-            1.02 * (axle[^1].Rotation.Yaw - axle[0].Rotation.Yaw), readings.Sum(r => (r.RightSpeed - r.LeftSpeed) / 1.6 / 50), 0.01);
+            1.02 * (axle[^1].Rotation.Yaw - axle[0].Rotation.Yaw), readings.Sum(r => (r.RightSpeed - r.LeftSpeed) / 1.6 / 50),
+                0.01);
     }
 }

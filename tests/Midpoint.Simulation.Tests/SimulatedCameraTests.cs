@@ -7,7 +7,8 @@ namespace Midpoint.Simulation.Tests;
 
 public class SimulatedCameraTests
 {
-    private static readonly CameraIntrinsics Fisheye = new(LensModel.Equidistant, 320, 240, 110, 110, 160, 120) { Distortion = [0.01] };
+    private static readonly CameraIntrinsics Fisheye =
+        new(LensModel.Equidistant, 320, 240, 110, 110, 160, 120) { Distortion = [0.01] };
 
     [Theory]
     [InlineData(0, 0)]
@@ -17,7 +18,8 @@ public class SimulatedCameraTests
         var camera = new CameraOptions { TrackNoise = 0, StereoBaseline = 0.1, TimeOffset = offset, ReadoutTime = readout };
         var simulator = new Simulator(new() { Duration = 0.3, Motion = MotionKind.FastRotation, Camera = camera });
         var tracks = simulator.Measurements().OfType<TrackMeasurement>()
-            .SelectMany(frame => frame.Points.ToArray().Select(point => (point.Id, Ray: Ray(simulator, frame.TimeNs, frame.Camera, point.U, point.V))))
+            .SelectMany(frame => frame.Points.ToArray()
+                .Select(point => (point.Id, Ray: Ray(simulator, frame.TimeNs, frame.Camera, point.U, point.V))))
             .GroupBy(seen => seen.Id, seen => seen.Ray).Where(rays => rays.Count() > 3).ToList();
 
         Assert.True(tracks.Count > 100);
@@ -33,7 +35,8 @@ public class SimulatedCameraTests
     {
         var simulator = new Simulator(new() { Duration = 2, Camera = new() { Covered = [new(0.5, 1)], TimeOffset = -0.1 } });
         List<Measurement> all = [.. simulator.Measurements()];
-        long[][] ids = [.. all.OfType<TrackMeasurement>().Select(frame => frame.Points.ToArray().Select(point => point.Id).ToArray())];
+        long[][] ids =
+            [.. all.OfType<TrackMeasurement>().Select(frame => frame.Points.ToArray().Select(point => point.Id).ToArray())];
 
         Assert.Equal(all.Select(m => m.TimeNs).Order(), all.Select(m => m.TimeNs));
         Assert.InRange(ids[9].Length, 145, 150);
@@ -62,7 +65,8 @@ public class SimulatedCameraTests
                 Vector3D point = origin + direction * room.DistanceToTexture(origin, direction)!.Value;
                 for (int pass = 0; pass < 4; pass++)
                 {
-                    Assert.True(lens.TryProject(WorldFromCamera(simulator, frames[1].TimeNs, 0, laterV).Inverse() * point, out laterU, out laterV));
+                    Assert.True(lens.TryProject(
+                        WorldFromCamera(simulator, frames[1].TimeNs, 0, laterV).Inverse() * point, out laterU, out laterV));
                 }
 
                 differences.Add(Math.Abs(Brightness(frames[0], u, v) - Brightness(frames[1], laterU + shift, laterV)));
@@ -81,7 +85,8 @@ public class SimulatedCameraTests
         var narrow = new CameraIntrinsics(LensModel.Pinhole, 64, 48, 900, 900, 32, 24);
         var scenario = new Scenario { Duration = 0.01, Motion = MotionKind.Corridor };
         Measurement Frame(bool blank, bool images) =>
-            new Simulator(scenario with { Camera = new() { Intrinsics = narrow, BlankWall = blank, Images = images, ImageNoise = 0 } })
+            new Simulator(
+                scenario with { Camera = new() { Intrinsics = narrow, BlankWall = blank, Images = images, ImageNoise = 0 } })
                 .Measurements().First(measurement => measurement is not ImuMeasurement);
         int Shades(bool blank) => ((GrayImage)((ImageMeasurement)Frame(blank, true)).Content).Pixels.ToArray().Distinct().Count();
 

@@ -8,7 +8,10 @@ internal sealed class EvalCommand : ICommandDefinition
 {
     public Command Create(Terminal terminal)
     {
-        var truth = new Argument<string>("TRUTH") { Description = "A TUM or EuRoC trajectory, or a recording with groundtruth.tum." };
+        var truth = new Argument<string>("TRUTH")
+        {
+            Description = "A TUM or EuRoC trajectory, or a recording with groundtruth.tum.",
+        };
         var estimates = new Argument<string[]>("ESTIMATE")
         {
             Description = "One or more trajectories, or folders that runs wrote.",
@@ -19,10 +22,14 @@ internal sealed class EvalCommand : ICommandDefinition
             Description = "For NEES: a position or pose sensor put the estimates in the truth's frame, so do not align them.",
         };
         var json = new Option<bool>("--json") { Description = "Print JSON in place of a table." };
-        var command = new Command("eval", "Scores trajectories against the truth: ATE, RPE, drift and NEES.") { truth, estimates, sameFrame, json };
+        var command = new Command("eval", "Scores trajectories against the truth: ATE, RPE, drift and NEES.")
+        {
+            truth, estimates, sameFrame, json,
+        };
         command.SetAction(parsed =>
         {
-            var report = new EvaluationReport(parsed.GetRequiredValue(truth), parsed.GetRequiredValue(estimates), parsed.GetValue(sameFrame));
+            var report = new EvaluationReport(
+                parsed.GetRequiredValue(truth), parsed.GetRequiredValue(estimates), parsed.GetValue(sameFrame));
             foreach (Finding finding in report.Findings)
             {
                 terminal.Error.WriteLine($"warning: {finding.Code}: {finding.Message}");

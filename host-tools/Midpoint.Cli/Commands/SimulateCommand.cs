@@ -15,7 +15,11 @@ internal sealed class SimulateCommand : ICommandDefinition
     public Command Create(Terminal terminal)
     {
         var output = new Option<string>("--out") { Description = "The folder to write.", HelpName = "DIR", Required = true };
-        var seed = new Option<int>("--seed") { Description = "Chooses the path, the scene and the noise.", DefaultValueFactory = _ => 1 };
+        var seed = new Option<int>("--seed")
+        {
+            Description = "Chooses the path, the scene and the noise.",
+            DefaultValueFactory = _ => 1,
+        };
         var duration = new Option<double?>("--duration") { Description = "The length in seconds; 30 by default.", HelpName = "S" };
         var scenario = new ScenarioOptions();
         var command = new Command("simulate", "Writes a simulated recording with its truth.") { output, seed, duration };
@@ -25,8 +29,10 @@ internal sealed class SimulateCommand : ICommandDefinition
             var simulator = new Simulator(scenario.Read(parsed, parsed.GetValue(seed), parsed.GetValue(duration)));
             string folder = parsed.GetRequiredValue(output);
             Write(simulator, folder, terminal.Error);
-            string[] sensors = ["imu0", .. simulator.Rig.Cameras.Select(camera => camera.Name), .. simulator.Rig.Aids.Select(aid => aid.Name)];
-            terminal.Output.WriteLine($"Wrote {simulator.Scenario.Duration} s of {string.Join(", ", sensors)} and groundtruth.tum to {folder}");
+            string[] sensors =
+                ["imu0", .. simulator.Rig.Cameras.Select(camera => camera.Name), .. simulator.Rig.Aids.Select(aid => aid.Name)];
+            terminal.Output.WriteLine(
+                $"Wrote {simulator.Scenario.Duration} s of {string.Join(", ", sensors)} and groundtruth.tum to {folder}");
             return ExitCode.Done;
         });
         return command;
@@ -40,7 +46,8 @@ internal sealed class SimulateCommand : ICommandDefinition
         foreach (Measurement measurement in simulator.Measurements())
         {
             writer.Write(measurement);
-            if (measurement is ImageMeasurement && Nanoseconds.ToSeconds(measurement.TimeNs - simulator.StartNs) >= reported + ProgressSeconds)
+            if (measurement is ImageMeasurement
+                && Nanoseconds.ToSeconds(measurement.TimeNs - simulator.StartNs) >= reported + ProgressSeconds)
             {
                 reported += ProgressSeconds;
                 progress.WriteLine($"{reported} of {simulator.Scenario.Duration} s");

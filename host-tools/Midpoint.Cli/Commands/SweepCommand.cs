@@ -18,14 +18,21 @@ internal sealed class SweepCommand : ICommandDefinition
 
     private const string SimulatedName = "simulated";
 
-    private readonly Argument<string[]> paths = new("RECORDING") { Description = "Recordings that have a truth.", Arity = ArgumentArity.ZeroOrMore };
-    private readonly Option<double?> every = new("--every") { Description = "Start a run every so many seconds along each recording.", HelpName = "S" };
-    private readonly Option<double?> duration = new("--duration") { Description = "The length of each run in seconds.", HelpName = "S" };
-    private readonly Option<int> seeds = new("--seeds") { Description = "Also run the simulated scenario with seeds 1 to N.", HelpName = "N" };
-    private readonly Option<string[]> ignore = new("--ignore") { Description = "A recording's sensor to leave out.", HelpName = "SENSOR" };
+    private readonly Argument<string[]> paths =
+        new("RECORDING") { Description = "Recordings that have a truth.", Arity = ArgumentArity.ZeroOrMore };
+    private readonly Option<double?> every =
+        new("--every") { Description = "Start a run every so many seconds along each recording.", HelpName = "S" };
+    private readonly Option<double?> duration =
+        new("--duration") { Description = "The length of each run in seconds.", HelpName = "S" };
+    private readonly Option<int> seeds =
+        new("--seeds") { Description = "Also run the simulated scenario with seeds 1 to N.", HelpName = "N" };
+    private readonly Option<string[]> ignore =
+        new("--ignore") { Description = "A recording's sensor to leave out.", HelpName = "SENSOR" };
     private readonly Option<string[]> files = new("--config") { Description = "Settings for every run.", HelpName = "FILE" };
-    private readonly Option<string[]> assignments = new("--set") { Description = "One setting for every run.", HelpName = "key=value" };
-    private readonly Option<string[]> references = new("--reference") { Description = "An error to compare a row's with, in metres.", HelpName = "NAME=M" };
+    private readonly Option<string[]> assignments =
+        new("--set") { Description = "One setting for every run.", HelpName = "key=value" };
+    private readonly Option<string[]> references =
+        new("--reference") { Description = "An error to compare a row's with, in metres.", HelpName = "NAME=M" };
     private readonly Option<bool> viaDevice = new("--via-device") { Description = "Pass the IMU's samples through the firmware." };
     private readonly Option<bool> each = new("--each") { Description = "List every run under its row." };
     private readonly ScenarioOptions scenario = new();
@@ -90,7 +97,8 @@ internal sealed class SweepCommand : ICommandDefinition
             if (text.Split('=') is not [string name, string number] || !names.Contains(name)
                 || !double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out double error) || !(error > 0))
             {
-                throw new InputException($"--reference {text} must be a row's name and an error in metres, such as {names[0]}=0.1.");
+                throw new InputException(
+                    $"--reference {text} must be a row's name and an error in metres, such as {names[0]}=0.1.");
             }
 
             found[name] = error;
@@ -116,8 +124,8 @@ internal sealed class SweepCommand : ICommandDefinition
         return Enumerable.Range(0, (int)(lastStart / step ?? 0) + 1).Select(index => index * step ?? 0).Select(start =>
         {
             var part = Recording.Open(path, options with { Start = start, Duration = length });
-            return new SweepInput(
-                $"from {start:0.##} s", part.Rig, part.Read(), part.StartNs, [.. truth.Where(at => at.TimeNs >= part.StartNs && at.TimeNs <= part.EndNs)]);
+            TimedPose[] within = [.. truth.Where(at => at.TimeNs >= part.StartNs && at.TimeNs <= part.EndNs)];
+            return new SweepInput($"from {start:0.##} s", part.Rig, part.Read(), part.StartNs, within);
         });
     }
 
@@ -126,6 +134,9 @@ internal sealed class SweepCommand : ICommandDefinition
         // Each seed sets off in another direction, for the sake of runs that must find their heading.
         var simulator = new Simulator(first with { Seed = seed, Heading = seed });
         TimedPose[] truth = [.. simulator.Truth().Select(state => new TimedPose(state.TimeNs, state.WorldFromBody))];
-        return new SweepInput($"seed {seed}", simulator.Rig, simulator.Measurements(), simulator.StartNs, truth) { Origin = first.Origin };
+        return new SweepInput($"seed {seed}", simulator.Rig, simulator.Measurements(), simulator.StartNs, truth)
+        {
+            Origin = first.Origin,
+        };
     });
 }

@@ -35,13 +35,15 @@ internal sealed class EvaluationReport
         findings.AddRange(truthAsRead.Findings);
         foreach (string path in estimatePaths)
         {
-            var (truth, estimate, mixUp) = QuaternionOrder.Reconcile(truthAsRead, TrajectoryFile.Read(InFolder(path, "trajectory.tum")));
+            var (truth, estimate, mixUp) =
+                QuaternionOrder.Reconcile(truthAsRead, TrajectoryFile.Read(InFolder(path, "trajectory.tum")));
             findings.AddRange(mixUp is null ? estimate.Findings : [.. estimate.Findings, mixUp]);
             TrajectoryScore score = TrajectoryScore.Of(truth.Poses, estimate.Poses) ?? throw new InputException(
                 estimate.Path, null,
                 $"Fewer than three of its poses ({Range(estimate)}) can be matched with the truth's ({Range(truth)}).",
                 "Put both on one clock, with at least one of them at more than 4 Hz.");
-            estimates.Add(new(path, score, score.AttitudeError is null ? null : Consistency.Of(truth.Poses, WithUncertainty(estimate), sameFrame)));
+            estimates.Add(new(path, score,
+                score.AttitudeError is null ? null : Consistency.Of(truth.Poses, WithUncertainty(estimate), sameFrame)));
         }
     }
 
@@ -49,7 +51,8 @@ internal sealed class EvaluationReport
 
     public void WriteTable(TextWriter output) => TextTable.Write(output, [
         ["", .. estimates.Select(one => one.Name)],
-        .. Figures.Select(figure => (string[])[figure.Label, .. estimates.Select(one => TextTable.Cell(figure.Value(one), figure.Format))])]);
+        .. Figures.Select(
+            figure => (string[])[figure.Label, .. estimates.Select(one => TextTable.Cell(figure.Value(one), figure.Format))])]);
 
     public void WriteJson(TextWriter output)
     {
@@ -61,7 +64,8 @@ internal sealed class EvaluationReport
         {
             ["version"] = 1,
             ["estimates"] = new JsonArray([.. estimates.Select(Describe)]),
-            ["warnings"] = new JsonArray([.. Findings.Select(one => new JsonObject { ["code"] = one.Code, ["message"] = one.Message })]),
+            ["warnings"] =
+                new JsonArray([.. Findings.Select(one => new JsonObject { ["code"] = one.Code, ["message"] = one.Message })]),
         };
         output.WriteLine(report.ToJsonString(new JsonSerializerOptions { WriteIndented = true }));
     }
@@ -75,7 +79,9 @@ internal sealed class EvaluationReport
     private static IReadOnlyList<TimedPose> WithUncertainty(TrajectoryFile estimate)
     {
         string states = Path.Combine(Path.GetDirectoryName(estimate.Path) ?? "", "states.csv");
-        return Path.GetFileName(estimate.Path) == "trajectory.tum" && File.Exists(states) ? TrajectoryFile.Read(states).Poses : estimate.Poses;
+        return Path.GetFileName(estimate.Path) == "trajectory.tum" && File.Exists(states)
+            ? TrajectoryFile.Read(states).Poses
+            : estimate.Poses;
     }
 
     private sealed record Scored(string Name, TrajectoryScore Score, Consistency? Nees);

@@ -34,11 +34,14 @@ internal sealed class ScenarioOptions
     private readonly Option<string> motion = Choice("--motion", "How the rig moves.", [.. Motions.Keys]);
     private readonly Option<string> camera = Choice("--camera", "What the camera gives.", ["tracks", "images", "none"]);
     private readonly Option<string> lens = Choice("--lens", "The camera's model.", [.. Lenses.Keys]);
-    private readonly Option<bool> stereo = new("--stereo") { Description = "Add a second camera, 11 cm to the right (a car: 50 cm)." };
+    private readonly Option<bool> stereo =
+        new("--stereo") { Description = "Add a second camera, 11 cm to the right (a car: 50 cm)." };
     private readonly Option<string[]> aids = List("--aid", "Add a sensor.", [.. Aids.Keys]);
     private readonly Option<string[]> faults = List("--fault", "Add a fault.", [.. ScenarioFaults.Names]);
-    private readonly Option<string[]> rests = new("--rest") { Description = "Stand still between these seconds.", HelpName = "FROM:TO" };
-    private readonly Option<string[]> cruises = new("--cruise") { Description = "Hold the velocity between these seconds.", HelpName = "FROM:TO" };
+    private readonly Option<string[]> rests =
+        new("--rest") { Description = "Stand still between these seconds.", HelpName = "FROM:TO" };
+    private readonly Option<string[]> cruises =
+        new("--cruise") { Description = "Hold the velocity between these seconds.", HelpName = "FROM:TO" };
 
     public void AddTo(Command command)
     {
@@ -76,7 +79,8 @@ internal sealed class ScenarioOptions
                 StereoBaseline = !parsed.GetValue(stereo) ? null : kind == MotionKind.Car ? 0.5 : 0.11,
             },
         };
-        return (parsed.GetValue(faults) ?? []).Aggregate(scenario with { Duration = duration ?? scenario.Duration }, ScenarioFaults.Add);
+        return (parsed.GetValue(faults) ?? [])
+            .Aggregate(scenario with { Duration = duration ?? scenario.Duration }, ScenarioFaults.Add);
     }
 
     private static Option<string> Choice(string name, string description, string[] values) =>
@@ -85,10 +89,12 @@ internal sealed class ScenarioOptions
     private static Option<string[]> List(string name, string description, string[] values) =>
         new Option<string[]>(name) { Description = description + " May be repeated." }.AcceptOnlyFromAmong(values);
 
-    private static Interval[] Intervals(ParseResult parsed, Option<string[]> option) => [.. (parsed.GetValue(option) ?? []).Select(text =>
+    private static Interval[] Intervals(ParseResult parsed, Option<string[]> option) =>
+        [.. (parsed.GetValue(option) ?? []).Select(text =>
         text.Split(':') is [string from, string to]
         && double.TryParse(from, CultureInfo.InvariantCulture, out double start)
         && double.TryParse(to, CultureInfo.InvariantCulture, out double end) && start >= 0 && end > start && end <= LongestDuration
             ? new Interval(start, end)
-            : throw new InputException($"{option.Name} {text} is not a stretch of time. Give seconds from the start, such as 0:5."))];
+            : throw new InputException(
+                $"{option.Name} {text} is not a stretch of time. Give seconds from the start, such as 0:5."))];
 }

@@ -14,14 +14,17 @@ internal static class AidingFindings
         if (sensors.Count == 0 && !hasCamera)
         {
             yield return new Finding("imu-only", Severity.Warning,
-                "With an IMU alone, roll and pitch hold and yaw drifts slowly, but position drifts by metres within seconds of any " +
-                "motion: do not use it. Add a camera, GNSS, wheels or odometry.");
+                "With an IMU alone, roll and pitch hold and yaw drifts slowly, but position drifts by metres within " +
+                "seconds of any motion: do not use it. Add a camera, GNSS, wheels or odometry.");
         }
 
         if (lackingHeadingSigma is double sigma)
         {
-            yield return new Finding("heading-unknown", Severity.Warning, Invariant(
-                $"The motion showed the heading to {Math.Min(double.RadiansToDegrees(sigma), 180):F0} degrees, and {double.RadiansToDegrees(AidedStarter.NeededHeadingSigma):F0} are needed, so yaw is a guess. Speed up, slow down or turn."));
+            double known = Math.Min(double.RadiansToDegrees(sigma), 180);
+            double needed = double.RadiansToDegrees(AidedStarter.NeededHeadingSigma);
+            yield return new Finding("heading-unknown", Severity.Warning,
+                Invariant($"The motion showed the heading to {known:F0} degrees, and {needed:F0} are needed, so yaw is a guess. ")
+                + "Speed up, slow down or turn.");
         }
 
         foreach (AidingSensor sensor in sensors)
@@ -40,7 +43,8 @@ internal static class AidingFindings
         {
             yield return new Finding("aiding-unused", Severity.Warning, $"No reading of {stated.Name} was used. " + (
                 stated.Kind is AidingKind.Gnss or AidingKind.Position
-                    ? "Its frame is tied to the estimate's once the rig has moved well beyond its noise. Check that it did, and the sensor's clock."
+                    ? "Its frame is tied to the estimate's once the rig has moved well beyond its noise. "
+                        + "Check that it did, and the sensor's clock."
                     : "Check its clock."));
             yield break;
         }
@@ -49,20 +53,23 @@ internal static class AidingFindings
         {
             bool isNotable = status.Rejected > NotableShare * total;
             yield return new Finding("aiding-rejected", isNotable ? Severity.Warning : Severity.Info,
-                $"{status.Rejected} of {total} readings of {stated.Name} were rejected as outliers." + (isNotable ? " Check its T_BS, its clock and its units." : ""));
+                $"{status.Rejected} of {total} readings of {stated.Name} were rejected as outliers."
+                    + (isNotable ? " Check its T_BS, its clock and its units." : ""));
         }
 
         if (status.NoiseScale > NotableNoise)
         {
-            yield return new Finding("noise-implausible", Severity.Info, Invariant(
-                $"The residuals of {stated.Name} are {status.NoiseScale:F1} times as large as its stated or default noise, and it was weighted accordingly."));
+            yield return new Finding("noise-implausible", Severity.Info,
+                Invariant($"The residuals of {stated.Name} are {status.NoiseScale:F1} times as large as its stated or default noise, ")
+                + "and it was weighted accordingly.");
         }
 
         if (stated.Kind == AidingKind.Wheel)
         {
             double angle = (stated.BodyFromSensor.Rotation.Inverse() * status.Calibration.BodyFromSensor.Rotation).Angle;
-            yield return new Finding("wheel-calibration", Severity.Info, Invariant(
-                $"The true speed is {status.Scale:F4} times what {stated.Name} gives, and its forward axis is {double.RadiansToDegrees(angle):F1} degrees from the stated one."));
+            yield return new Finding("wheel-calibration", Severity.Info,
+                Invariant($"The true speed is {status.Scale:F4} times what {stated.Name} gives, ")
+                + Invariant($"and its forward axis is {double.RadiansToDegrees(angle):F1} degrees from the stated one."));
         }
     }
 }

@@ -13,7 +13,12 @@ internal sealed class AidingSensors
     /// <summary>Noise is learnt from factors this many keyframes old, whose residuals have settled.</summary>
     private const int LearningLag = 6;
 
+    private const long ShortestStepNs = 1_000_000;
+
     private const double LongestRelativeLockOut = 3, TurningWheelSpeed = 0.02, WrongGuessSurprise = 2;
+
+    /// <summary>The attitude covariance of a heading that may be anything.</summary>
+    private static readonly Matrix3D AnyHeading = Matrix3D.Diagonal(0, 0, Math.PI * Math.PI / 3);
 
     private readonly SlidingWindow _window;
     private readonly SensorSet _sensors;
@@ -63,14 +68,16 @@ internal sealed class AidingSensors
     /// Without a camera, a fix that has been long in coming gets a state at its own time, so that its correction is published at
     /// once. This is the time of the next one, or <see cref="long.MaxValue"/>.
     /// </summary>
-    public long NextRareFix(long afterNs) => _sensors.Reference?.NextRare(afterNs) ?? long.MaxValue;
+    public long NextRareFix(long afterNs) =>
+        Math.Max(_sensors.Reference?.NextRare(afterNs) ?? long.MaxValue, afterNs + ShortestStepNs);
 
     /// <summary>A start, which may lie some seconds before <paramref name="nowNs"/>: the window then catches up.</summary>
     public bool TryStart(long nowNs, out StartState start) => _starter.TryStart(nowNs, out start);
 
     /// <summary>Whether the running window, which has only a guess at the heading, should give way to one that knows it.</summary>
     public bool HasBetterStart(long nowNs) =>
-        _lacksHeading && !_standstill.IsStill && _starter.FindsHeading(nowNs, isGuessWrong: _sensors.Reference!.Surprise > WrongGuessSurprise);
+        _lacksHeading && !_standstill.IsStill
+            && _starter.FindsHeading(nowNs, isGuessWrong: _sensors.Reference!.Surprise > WrongGuessSurprise);
 
     /// <summary>The window is new and has no aiding factors, whoever started it.</summary>
     public void Begin()
@@ -139,7 +146,7 @@ internal sealed class AidingSensors
         return !_lacksHeading ? estimate : estimate with
         {
             Health = estimate.Health == Health.Tracking ? Health.Initialising : estimate.Health,
-            Covariance = estimate.Covariance with { Attitude = estimate.Covariance.Attitude + Matrix3D.Diagonal(0, 0, Math.PI * Math.PI / 3) },
+            Covariance = estimate.Covariance with { Attitude = estimate.Covariance.Attitude + AnyHeading },
         };
     }
 
@@ -164,7 +171,9 @@ internal sealed class AidingSensors
     private bool Holds(AidingSensor sensor) =>
         Nanoseconds.ToSeconds(_window.Newest.TimeNs - sensor.AcceptedNs) < Math.Max(0.5, 1.5 * sensor.Period);
 
-    /// <summary>A sensor that has been turned away for so long, with nothing to say that it is the one at fault, that it must be right.</summary>
+    /// <summary>
+    /// A sensor that has been turned away for so long, with nothing to say that it is the one at fault, that it must be right.
+    /// </summary>
     private AidingSensor? LockedOut() =>
         _sensors.Reference is { LockedOutFor: > FixSensor.LongestLockOut } reference ? reference
         : _hasCamera || Array.Exists(_sensors.All, Holds) ? null

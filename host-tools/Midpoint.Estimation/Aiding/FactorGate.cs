@@ -20,7 +20,9 @@ internal enum Gating
     Reject,
 }
 
-/// <summary>The way by which aiding factors enter a window: it lends them out, tests them, and learns from their residuals.</summary>
+/// <summary>
+/// The way by which aiding factors enter a window: it lends them out, tests them, and learns from their residuals.
+/// </summary>
 internal sealed class FactorGate(SlidingWindow window, bool learns)
 {
     /// <summary>
@@ -66,7 +68,8 @@ internal sealed class FactorGate(SlidingWindow window, bool learns)
     /// <param name="known">The verdict on the same reading at an earlier state, which stands.</param>
     public Verdict Offer(AidingFactor factor, Verdict? known = null, bool endsOutage = false)
     {
-        Verdict verdict = known ?? (Gating == Gating.None ? new Verdict(true, 0) : Test(factor, endsOutage ? SelfDoubtAfterOutage : SelfDoubt));
+        Verdict verdict = known
+            ?? (Gating == Gating.None ? new Verdict(true, 0) : Test(factor, endsOutage ? SelfDoubtAfterOutage : SelfDoubt));
         if (verdict.IsAccepted)
         {
             window.Problem.Add(factor);

@@ -30,7 +30,8 @@ public sealed record Consistency(double Position, double Attitude)
         List<Consistency> each = [];
         foreach (var (at, truePose) in matches)
         {
-            if (at.TimeNs - first.TimeNs >= SettlingNs && at.Uncertainty is { Position.Determinant: > 0, Attitude.Determinant: > 0 } claimed)
+            if (at.TimeNs - first.TimeNs >= SettlingNs
+                && at.Uncertainty is { Position.Determinant: > 0, Attitude.Determinant: > 0 } claimed)
             {
                 Pose expected = estimateFromTruth * truePose;
                 Vector3D move = expected.Position - at.Pose.Position, turn = (expected.Rotation * at.Pose.Rotation.Inverse()).Log();

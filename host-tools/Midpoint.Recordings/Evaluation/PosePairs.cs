@@ -26,7 +26,8 @@ internal static class PosePairs
     }
 
     /// <summary>A trajectory's pose at each of another's times, except those outside it or in its gaps.</summary>
-    public static IEnumerable<(TimedPose At, Pose Pose)> Interpolate(IReadOnlyList<TimedPose> trajectory, IEnumerable<TimedPose> times)
+    public static IEnumerable<(TimedPose At, Pose Pose)> Interpolate(
+        IReadOnlyList<TimedPose> trajectory, IEnumerable<TimedPose> times)
     {
         int next = 0;
         foreach (TimedPose at in times)
@@ -48,11 +49,13 @@ internal static class PosePairs
             }
             else if (next > 0 && after.TimeNs - before.TimeNs < LongestInterpolationNs)
             {
-                yield return (at, Pose.Interpolate(before.Pose, after.Pose, (double)(at.TimeNs - before.TimeNs) / (after.TimeNs - before.TimeNs)));
+                yield return (at, Pose.Interpolate(
+                    before.Pose, after.Pose, (double)(at.TimeNs - before.TimeNs) / (after.TimeNs - before.TimeNs)));
             }
         }
     }
 
     /// <summary>Seconds from the first pose to the last.</summary>
-    public static double Span(IReadOnlyList<TimedPose> trajectory) => Nanoseconds.ToSeconds(trajectory[^1].TimeNs - trajectory[0].TimeNs);
+    public static double Span(IReadOnlyList<TimedPose> trajectory) =>
+        Nanoseconds.ToSeconds(trajectory[^1].TimeNs - trajectory[0].TimeNs);
 }

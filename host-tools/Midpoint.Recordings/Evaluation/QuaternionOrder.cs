@@ -12,7 +12,8 @@ public static class QuaternionOrder
     /// The two trajectories as they are or, where their attitudes agree far better with the quaternions of one in the other
     /// order, with that one reordered and a finding that says so.
     /// </summary>
-    public static (TrajectoryFile Truth, TrajectoryFile Estimate, Finding? Finding) Reconcile(TrajectoryFile truth, TrajectoryFile estimate)
+    public static (TrajectoryFile Truth, TrajectoryFile Estimate, Finding? Finding) Reconcile(
+        TrajectoryFile truth, TrajectoryFile estimate)
     {
         static double Error(TrajectoryFile truth, TrajectoryFile estimate) =>
             TrajectoryScore.Of(truth.Poses, estimate.Poses)?.AttitudeError ?? 0;

@@ -7,7 +7,8 @@ namespace Midpoint.Recordings.Evaluation;
 /// <param name="Quaternion">The columns of w, x, y and z; null when the header does not name them.</param>
 /// <param name="Covariance">The nine columns of the position's covariance, then those of the attitude's; null when absent.</param>
 /// <param name="NanosecondsPerTick">The unit of the time column, where stated.</param>
-internal sealed partial record TrajectoryColumns(int Time, int[] Position, int[]? Quaternion, int[]? Covariance, long? NanosecondsPerTick)
+internal sealed partial record TrajectoryColumns(
+    int Time, int[] Position, int[]? Quaternion, int[]? Covariance, long? NanosecondsPerTick)
 {
     public static TrajectoryColumns Unnamed { get; } = new(0, [1, 2, 3], null, null, null);
 

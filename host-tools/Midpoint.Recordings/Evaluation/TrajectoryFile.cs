@@ -14,9 +14,12 @@ public sealed record TrajectoryFile(string Path, IReadOnlyList<TimedPose> Poses,
     /// <exception cref="InputException">The file is missing, or is no trajectory.</exception>
     public static TrajectoryFile Read(string path) => new TrajectoryReader(path).Read();
 
-    /// <summary>Reads as much of a file as is needed to interpolate it at some rising times, in memory that follows their number.</summary>
+    /// <summary>
+    /// Reads as much of a file as is needed to interpolate it at some rising times, in memory that follows their number.
+    /// </summary>
     /// <exception cref="InputException">The file is missing, or is no trajectory.</exception>
-    public static TrajectoryFile Read(string path, IEnumerable<long> nearTimesNs) => new TrajectoryReader(path, [.. nearTimesNs]).Read();
+    public static TrajectoryFile Read(string path, IEnumerable<long> nearTimesNs) =>
+        new TrajectoryReader(path, [.. nearTimesNs]).Read();
 
     /// <summary>One row of a TUM file, without its line ending: <c>t x y z qx qy qz qw</c>, with t in seconds.</summary>
     public static string Line(long timeNs, in Pose pose)

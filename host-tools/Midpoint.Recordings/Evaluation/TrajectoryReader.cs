@@ -21,7 +21,8 @@ internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
     {
         if (!File.Exists(path))
         {
-            throw new InputException(path, null, "There is no such file.", "Give the path of a trajectory, such as trajectory.tum.");
+            throw new InputException(
+                path, null, "There is no such file.", "Give the path of a trajectory, such as trajectory.tum.");
         }
 
         long number = 0;
@@ -63,7 +64,8 @@ internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
     {
         // Where something else separates the fields, a comma can only be a decimal one.
         string[] fields = line.Contains(';') ? line.Replace(',', '.').Split(';')
-            : line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) is { Length: >= 4 } words && !words[0].EndsWith(',') && words[1] != ","
+            : line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) is { Length: >= 4 } words && !words[0].EndsWith(',')
+                && words[1] != ","
                 ? [.. words.Select(word => word.Replace(',', '.'))]
                 : line.Split(',');
         return [.. fields.Select(field => field.Trim().Trim('"'))];
@@ -73,7 +75,8 @@ internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
     {
         string[] fields = Split(line);
         double Number(int column) =>
-            column < fields.Length && double.TryParse(fields[column], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            column < fields.Length
+                && double.TryParse(fields[column], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
                 ? value
                 : double.NaN;
         Vector3D Vector(ReadOnlySpan<int> at) => new(Number(at[0]), Number(at[1]), Number(at[2]));
@@ -160,7 +163,9 @@ internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
         }
 
         decimal largest = Math.Max(Math.Abs(ordered[0].Stamp), Math.Abs(ordered[^1].Stamp));
-        long unit = largest > long.MaxValue / 2 ? 1 : settledUnit ?? columns.NanosecondsPerTick ?? GuessUnit([.. ordered.Select(row => row.Stamp)]);
+        long unit = largest > long.MaxValue / 2
+            ? 1
+            : settledUnit ?? columns.NanosecondsPerTick ?? GuessUnit([.. ordered.Select(row => row.Stamp)]);
         if (largest > long.MaxValue / 2 / unit)
         {
             throw new InputException(path, null, $"A time stamp of {largest} is out of range.", "Give seconds or nanoseconds.");

@@ -20,12 +20,15 @@ public static class ScenarioFaults
         ["covered-lens"] = s => WithCamera(s, camera => camera with { Covered = HalfWay(s, 2) }),
         ["blank-wall"] = s => WithCamera(s, camera => camera with { BlankWall = true }),
         ["repeated-texture"] = s => WithCamera(s, camera => camera with { RepeatedTexture = true }),
-        ["outage"] = s => WithAid<PositionOptions>(s, "gnss, position or pose", aid => aid with { Outages = HalfWay(s, s.Duration / 4) }),
+        ["outage"] = s =>
+            WithAid<PositionOptions>(s, "gnss, position or pose", aid => aid with { Outages = HalfWay(s, s.Duration / 4) }),
         ["outlier"] = s => WithAid<PositionOptions>(
             s, "gnss, position or pose", aid => aid with { Outliers = [new(s.Duration / 2, new(40, 30, 0))] }),
-        ["odometry-jump"] = s => WithAid<OdometryOptions>(s, "odometry", aid => aid with { Jumps = [new(s.Duration / 2, new(0, 2, 0))] }),
+        ["odometry-jump"] = s =>
+            WithAid<OdometryOptions>(s, "odometry", aid => aid with { Jumps = [new(s.Duration / 2, new(0, 2, 0))] }),
         ["wheel-scale"] = s => WithAid<WheelOptions>(s, "wheel", aid => aid with { Scale = 1.02 }),
-        ["wheel-mounting"] = s => WithAid<WheelOptions>(s, "wheel", aid => aid with { MountingError = Misplaced(degrees: 4, metres: 0) }),
+        ["wheel-mounting"] = s =>
+            WithAid<WheelOptions>(s, "wheel", aid => aid with { MountingError = Misplaced(degrees: 4, metres: 0) }),
         ["wheel-slip"] = s => WithAid<WheelOptions>(s, "wheel", aid => aid with { Slips = HalfWay(s, 1) }),
     };
 
@@ -38,7 +41,8 @@ public static class ScenarioFaults
         ? add(scenario)
         : throw new InputException($"There is no fault '{name}'. Choose from: {string.Join(", ", Names)}.");
 
-    private static Interval[] HalfWay(Scenario scenario, double seconds) => [new(scenario.Duration / 2, scenario.Duration / 2 + seconds)];
+    private static Interval[] HalfWay(Scenario scenario, double seconds) =>
+        [new(scenario.Duration / 2, scenario.Duration / 2 + seconds)];
 
     private static Pose Misplaced(double degrees, double metres) =>
         new(Rotation.Exp(Diagonal * double.DegreesToRadians(degrees)), Diagonal * metres);

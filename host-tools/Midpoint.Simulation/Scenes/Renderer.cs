@@ -140,10 +140,12 @@ internal sealed class Renderer
 
             // Surfaces fade to one grey where they meet, so that the room's edges do not alias either.
             Vector<float> nextReach = Vector.MinNative(Vector.MaxNative(reachX, reachYz), Vector.MaxNative(reachY, reachZ));
-            Vector<float> contrast = Vector.MinNative(Vector<float>.One, (nextReach - distance) / (footprint * 4 + new Vector<float>(1e-6f)));
+            Vector<float> contrast =
+                Vector.MinNative(Vector<float>.One, (nextReach - distance) / (footprint * 4 + new Vector<float>(1e-6f)));
             contrast = Vector.ConditionalSelect(blankWall & onEnd & farEnd, Vector<float>.Zero, contrast);
             shade = new Vector<float>(Grey) + (shade - new Vector<float>(Grey)) * contrast;
-            Vector.ConditionalSelect(Vector.GreaterThan(angle, Vector<float>.Zero), shade, new Vector<float>(Dark)).CopyTo(brightness, x);
+            Vector.ConditionalSelect(Vector.GreaterThan(angle, Vector<float>.Zero), shade, new Vector<float>(Dark))
+                .CopyTo(brightness, x);
         }
     }
 }

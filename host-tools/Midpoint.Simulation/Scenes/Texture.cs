@@ -33,7 +33,8 @@ internal sealed class Texture
             int columns = width >> level, rows = height >> level;
             for (int y = 0; y < rows; y++)
             {
-                ReadOnlySpan<byte> row = texels.AsSpan(y * columns, columns), below = texels.AsSpan((y + 1) % rows * columns, columns);
+                ReadOnlySpan<byte> row = texels.AsSpan(y * columns, columns),
+                    below = texels.AsSpan((y + 1) % rows * columns, columns);
                 Span<ushort> into = pairs.AsSpan((2 * (height - rows) + y) * (width + 1), columns + 1);
                 for (int x = 0; x < columns; x++)
                 {

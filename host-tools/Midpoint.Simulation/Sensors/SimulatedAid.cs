@@ -53,7 +53,8 @@ internal sealed class SimulatedAid
     private static Vector3D Between(IReadOnlyList<Jump> jumps, double after, double until) =>
         jumps.Where(jump => jump.Time > after && jump.Time <= until).Aggregate(Vector3D.Zero, (sum, jump) => sum + jump.Offset);
 
-    private IEnumerable<(double Time, long TimeNs)> Ticks() => Schedule.Ticks(scenario, options.RateHz, options.Phase, options.Outages);
+    private IEnumerable<(double Time, long TimeNs)> Ticks() =>
+        Schedule.Ticks(scenario, options.RateHz, options.Phase, options.Outages);
 
     private IEnumerable<Measurement> Fixes(PositionOptions fixes)
     {
@@ -119,7 +120,8 @@ internal sealed class SimulatedAid
             Vector3D forward = truth.WorldFromBody.Rotation * Actual.BodyFromSensor.Rotation * Vector3D.UnitX;
             double Read(double side)
             {
-                double speed = forward.Dot(truth.VelocityOf(Actual.BodyFromSensor * new Vector3D(0, side * wheels.TrackWidth / 2, 0)));
+                double speed =
+                    forward.Dot(truth.VelocityOf(Actual.BodyFromSensor * new Vector3D(0, side * wheels.TrackWidth / 2, 0)));
                 speed = wheels.Slips.Cover(time) ? 1.3 * speed + 1 : speed;
                 return Math.Abs(speed) < 1e-9 ? 0 : speed * wheels.Scale + noise.Gaussian(wheels.SpeedSigma);
             }

@@ -30,7 +30,8 @@ internal sealed class SimulatedCameras
             ReadoutTime = options.ReadoutTime,
             RateHz = options.RateHz,
         })];
-        Stated = [.. Actual.Select(camera => camera with { TimeOffset = 0, BodyFromCamera = camera.BodyFromCamera * options.MountingError })];
+        Stated = [.. Actual.Select(
+            camera => camera with { TimeOffset = 0, BodyFromCamera = camera.BodyFromCamera * options.MountingError })];
     }
 
     public CameraOptions Options { get; }
@@ -60,7 +61,8 @@ internal sealed class SimulatedCameras
             for (int camera = 0; camera < Actual.Count; camera++)
             {
                 yield return points is null
-                    ? new ImageMeasurement(stampNs, camera, renderer.Value.Render(row => SceneFromCamera(camera, time, row), covered, noise))
+                    ? new ImageMeasurement(
+                        stampNs, camera, renderer.Value.Render(row => SceneFromCamera(camera, time, row), covered, noise))
                     : new TrackMeasurement(stampNs, camera, points[camera]);
             }
         }

@@ -3,7 +3,9 @@ using Midpoint.Sensors;
 
 namespace Midpoint.Simulation.Sensors;
 
-/// <summary>What a tracker would give: points are born in the first camera's view, and followed until they leave it or die.</summary>
+/// <summary>
+/// What a tracker would give: points are born in the first camera's view, and followed until they leave it or die.
+/// </summary>
 internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource noise)
 {
     private const double Border = 4;

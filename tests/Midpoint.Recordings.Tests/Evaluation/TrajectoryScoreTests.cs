@@ -46,7 +46,8 @@ public class TrajectoryScoreTests
         {
             Pose pose = Elsewhere * at.Pose;
             Vector3D move = new(0.01 * Unit(), 0.1 * Unit(), Unit()), turn = new(0.001 * Unit(), 0.01 * Unit(), 0.1 * Unit());
-            return new(at.TimeNs, index == 0 ? pose : new(Rotation.Exp(turn) * pose.Rotation, pose.Position + move)) { Uncertainty = claimed };
+            return new(at.TimeNs,
+                index == 0 ? pose : new(Rotation.Exp(turn) * pose.Rotation, pose.Position + move)) { Uncertainty = claimed };
         }
 
         Consistency nees = Consistency.Of(Circle(100), [.. Circle(100).Select(Disturb)])!;
@@ -75,6 +76,7 @@ public class TrajectoryScoreTests
     private static TimedPose[] Circle(int rateHz, double radius = 2) => [.. Enumerable.Range(0, 20 * rateHz + 1).Select(index =>
     {
         var heading = Rotation.Exp(Vector3D.UnitZ * (Math.Tau * index / (20 * rateHz)));
-        return new TimedPose(index * Nanoseconds.PerSecond / rateHz, new(heading * Rotation.Exp(new(0.3, 0.2, 0)), heading * Vector3D.UnitX * radius));
+        return new TimedPose(index * Nanoseconds.PerSecond / rateHz,
+            new(heading * Rotation.Exp(new(0.3, 0.2, 0)), heading * Vector3D.UnitX * radius));
     })];
 }

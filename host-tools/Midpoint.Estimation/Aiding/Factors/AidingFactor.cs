@@ -17,7 +17,9 @@ internal abstract class AidingFactor : Factor
     /// <summary>The time of the reading, or the end of the interval.</summary>
     public long TimeNs { get; set; }
 
-    /// <summary>For each row, the noise that its residual tells of and the scale at which it was weighted; none once it has told.</summary>
+    /// <summary>
+    /// For each row, the noise that its residual tells of and the scale at which it was weighted; none once it has told.
+    /// </summary>
     public (LearntNoise? Noise, double Scale)[] RowNoise { get; }
 
     /// <summary>Names the noise of some rows, and returns its present scale.</summary>

@@ -33,9 +33,13 @@ internal abstract class FixFactor() : AidingFactor(3, blocks: 3)
 
     /// <summary>Weights the rows by the reading's own standard deviations, and the IMU's variance on the way to it.</summary>
     protected void Weigh(Vector3D sigma, double reachVariance) => Whitening!.SetSigmas(
-        Math.Sqrt(sigma.X * sigma.X + reachVariance), Math.Sqrt(sigma.Y * sigma.Y + reachVariance), Math.Sqrt(sigma.Z * sigma.Z + reachVariance));
+        Math.Sqrt(sigma.X * sigma.X + reachVariance),
+        Math.Sqrt(sigma.Y * sigma.Y + reachVariance),
+        Math.Sqrt(sigma.Z * sigma.Z + reachVariance));
 
-    /// <param name="fixedFromPivot">Maps the world, with its origin moved to <paramref name="pivot"/>, to the sensor's frame.</param>
+    /// <param name="fixedFromPivot">
+    /// Maps the world, with its origin moved to <paramref name="pivot"/>, to the sensor's frame.
+    /// </param>
     /// <returns>The residual.</returns>
     protected abstract Vector3D Compare(in Reach.Carried sensor, in Pose fixedFromPivot, Vector3D pivot, Jacobians jacobians);
 }

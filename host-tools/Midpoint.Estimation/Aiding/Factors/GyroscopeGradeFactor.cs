@@ -21,7 +21,9 @@ internal sealed class GyroscopeGradeFactor() : AidingFactor(3, blocks: 1)
         Whitening!.SetSigmas(_sigma, _sigma, _sigma);
     }
 
-    /// <summary>Takes σ from the two level axes, with their uncertainty. Where the third proves larger, σ gives way to it.</summary>
+    /// <summary>
+    /// Takes σ from the two level axes, with their uncertainty. Where the third proves larger, σ gives way to it.
+    /// </summary>
     public void Learn(WindowState state, Posterior posterior)
     {
         Span<double> covariance = stackalloc double[81];

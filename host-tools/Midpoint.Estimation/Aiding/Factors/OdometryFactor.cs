@@ -15,7 +15,8 @@ internal sealed class OdometryFactor() : AidingFactor(6, blocks: 5)
     private Pose _measured;
 
     public void Join(
-        SlidingWindow window, (WindowState State, long TimeNs) from, (WindowState State, long TimeNs) to, ParameterBlock mounting, in Pose bodyFromSensor)
+        SlidingWindow window, (WindowState State, long TimeNs) from, (WindowState State, long TimeNs) to,
+        ParameterBlock mounting, in Pose bodyFromSensor)
     {
         Connect(from.State.PoseBlock, from.State.MotionBlock, to.State.PoseBlock, to.State.MotionBlock, mounting);
         _from.Set(window, from.State, from.TimeNs, bodyFromSensor);

@@ -35,7 +35,8 @@ internal sealed class Reach
     public Carried From(ReadOnlySpan<double> pose, ReadOnlySpan<double> motion) =>
         new(this, PoseManifold.Read(pose), Vector3D.Read(motion), WindowState.BiasOf(motion));
 
-    private double MeanVariance(int row) => Matrix3D.Read(_delta.Covariance[(row * (ImuDelta.Size + 1))..], ImuDelta.Size).Trace / 3;
+    private double MeanVariance(int row) =>
+        Matrix3D.Read(_delta.Covariance[(row * (ImuDelta.Size + 1))..], ImuDelta.Size).Trace / 3;
 
     /// <summary>Turns (γ, β, α) over T into (γ⁻¹, −γ⁻¹β, γ⁻¹(βT − α)) over −T, with its bias Jacobians.</summary>
     private void Reverse()
@@ -74,7 +75,8 @@ internal sealed class Reach
             _offset = motion.Alpha + motion.Rotation * _lever;
             _gain = motion.Beta + motion.Rotation * _swing;
             WorldFromSensor = new Pose(
-                _worldFromBody * reach._bodyFromSensor.Rotation, state * _offset + (velocity - reach._gravity * (duration / 2)) * duration);
+                _worldFromBody * reach._bodyFromSensor.Rotation,
+                state * _offset + (velocity - reach._gravity * (duration / 2)) * duration);
             Velocity = velocity - reach._gravity * duration + state.Rotation * _gain;
         }
 
@@ -103,7 +105,8 @@ internal sealed class Reach
             Matrix3D turn = _worldFromState.ToMatrix();
             return new Sensitivity(
                 default, turn * Matrix3D.Skew(-_gain), Matrix3D.Identity, turn * _delta.BetaByAccelerometerBias,
-                turn * _delta.BetaByGyroscopeBias + _worldFromBody.ToMatrix() * (Matrix3D.Skew(_lever) - Matrix3D.Skew(_swing) * TurnByBias));
+                turn * _delta.BetaByGyroscopeBias
+                    + _worldFromBody.ToMatrix() * (Matrix3D.Skew(_lever) - Matrix3D.Skew(_swing) * TurnByBias));
         }
     }
 }

@@ -16,7 +16,8 @@ internal sealed class WheelTurnFactor() : AidingFactor(1, blocks: 3)
     private double _difference, _mean;
 
     /// <param name="left">The distance that the left wheel rolled, over the track's width; likewise the right.</param>
-    public void Join(WindowState from, WindowState to, ParameterBlock steering, Vector3D up, double left, double right, double sigma)
+    public void Join(
+        WindowState from, WindowState to, ParameterBlock steering, Vector3D up, double left, double right, double sigma)
     {
         Connect(from.PoseBlock, to.PoseBlock, steering);
         (TimeNs, _up, _difference, _mean) = (to.TimeNs, up, right - left, (right + left) / 2);

@@ -58,7 +58,8 @@ internal abstract class AidingSensor(int index, AidingCalibration calibration, S
         }
 
         LatestNs = timeNs;
-        Keep(measurement, timeNs, Math.Max(window.Inertial.IsEmpty ? long.MinValue : window.Inertial.StartNs, timeNs - LongestMemoryNs));
+        Keep(measurement, timeNs,
+            Math.Max(window.Inertial.IsEmpty ? long.MinValue : window.Inertial.StartNs, timeNs - LongestMemoryNs));
     }
 
     /// <summary>The window is new, and has none of this sensor's blocks or factors.</summary>
@@ -73,7 +74,8 @@ internal abstract class AidingSensor(int index, AidingCalibration calibration, S
     /// <summary>Stores a reading, and forgets those from before <paramref name="neededNs"/>.</summary>
     protected abstract void Keep(AidingMeasurement measurement, long timeNs, long neededNs);
 
-    protected void Hold(long timeNs, Verdict verdict) => AcceptedNs = verdict.IsAccepted ? Math.Max(AcceptedNs, timeNs) : AcceptedNs;
+    protected void Hold(long timeNs, Verdict verdict) =>
+        AcceptedNs = verdict.IsAccepted ? Math.Max(AcceptedNs, timeNs) : AcceptedNs;
 
     /// <summary>Counts and announces a verdict, unless an earlier window has judged that time.</summary>
     protected void Report(long timeNs, Verdict verdict)
@@ -100,7 +102,8 @@ internal abstract class AidingSensor(int index, AidingCalibration calibration, S
     {
         IReadOnlyList<WindowState> states = window.States;
         int nearest = end - 1;
-        while (nearest > 0 && states[nearest - 1].HasMotion && timeNs - states[nearest - 1].TimeNs <= states[nearest].TimeNs - timeNs)
+        while (nearest > 0 && states[nearest - 1].HasMotion
+            && timeNs - states[nearest - 1].TimeNs <= states[nearest].TimeNs - timeNs)
         {
             nearest--;
         }

@@ -22,7 +22,8 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
     private readonly TieFinder _finder = new();
     private readonly LearntNoise _level = PositionNoise(calibration), _height = PositionNoise(calibration);
     private readonly LearntNoise _ownLevel = new(isFloor: true), _ownHeight = new(isFloor: true);
-    private readonly LearntNoise _attitude = new(calibration.RotationSigma is not null), _speed = new(calibration.SpeedSigma is not null);
+    private readonly LearntNoise _attitude = new(calibration.RotationSigma is not null);
+    private readonly LearntNoise _speed = new(calibration.SpeedSigma is not null);
     private FrameTie? _tie, _lastTie;
     private long _settledNs, _attachedNs;
     private bool _hasOwnSigmas;
@@ -53,9 +54,12 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
     };
 
     /// <summary>The first fix after a time, or else the last one.</summary>
-    public (long TimeNs, Fix Value)? After(long timeNs) => _fixes.Count == 0 ? null : _fixes[Math.Min(_fixes.After(timeNs), _fixes.Count - 1)];
+    public (long TimeNs, Fix Value)? After(long timeNs) =>
+        _fixes.Count == 0 ? null : _fixes[Math.Min(_fixes.After(timeNs), _fixes.Count - 1)];
 
-    /// <summary>The time of the first fix after a time, if the one before it was long before; otherwise <see cref="long.MaxValue"/>.</summary>
+    /// <summary>
+    /// The time of the first fix after a time, if the one before it was long before; otherwise <see cref="long.MaxValue"/>.
+    /// </summary>
     public long NextRare(long afterNs) =>
         _fixes.After(afterNs) is var next and > 0 && next < _fixes.Count && _fixes[next].TimeNs - _fixes[next - 1].TimeNs > RareNs
             ? _fixes[next].TimeNs
@@ -93,7 +97,8 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
         for (int i = _fixes.After(_settledNs); i < _fixes.Count && _fixes[i].TimeNs <= Window.Newest.TimeNs; i++)
         {
             var (timeNs, fix) = _fixes[i];
-            if (timeNs < Window.Inertial.StartNs || (i > 0 && SpacingNs > 0 && timeNs / SpacingNs == _fixes[i - 1].TimeNs / SpacingNs))
+            if (timeNs < Window.Inertial.StartNs
+                || (i > 0 && SpacingNs > 0 && timeNs / SpacingNs == _fixes[i - 1].TimeNs / SpacingNs))
             {
                 continue;
             }
@@ -137,7 +142,8 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
     }
 
     /// <summary>A receiver's errors last for many fixes, so its residuals make it seem better than it is.</summary>
-    private static LearntNoise PositionNoise(AidingCalibration stated) => new(isFloor: stated.PositionSigma is not null || stated.Kind == AidingKind.Gnss);
+    private static LearntNoise PositionNoise(AidingCalibration stated) =>
+        new(isFloor: stated.PositionSigma is not null || stated.Kind == AidingKind.Gnss);
 
     private bool IsOutage(long gapNs) => gapNs > RareNs && Nanoseconds.ToSeconds(gapNs) > 2.5 * Period;
 
@@ -145,7 +151,8 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
     {
         // A receiver without a fix says 0, 0.
         var place = new GeodeticPoint(gnss.LatitudeDegrees, gnss.LongitudeDegrees, gnss.Altitude);
-        if (place is { LatitudeDegrees: 0, LongitudeDegrees: 0 } || !double.IsFinite(place.LatitudeDegrees + place.LongitudeDegrees + place.Altitude))
+        if (place is { LatitudeDegrees: 0, LongitudeDegrees: 0 }
+            || !double.IsFinite(place.LatitudeDegrees + place.LongitudeDegrees + place.Altitude))
         {
             return null;
         }
@@ -158,7 +165,8 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
 
     private void SeekTie(WindowState state, long timeNs, Fix fix)
     {
-        Pose worldFromSensor = state.Values.Propagate(Window.Inertial, timeNs, Window.Gravity).WorldFromBody * Calibration.BodyFromSensor;
+        Pose worldFromSensor =
+            state.Values.Propagate(Window.Inertial, timeNs, Window.Gravity).WorldFromBody * Calibration.BodyFromSensor;
         if (_finder.Add(worldFromSensor, fix) is { } tie)
         {
             // The readings that found it are not used again, so its prior may be about as narrow as they make it.
@@ -169,7 +177,9 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
         }
     }
 
-    /// <summary>Offers a position to the gate. If it is the second in a row to contradict an unconfirmed fix, it replaces that.</summary>
+    /// <summary>
+    /// Offers a position to the gate. If it is the second in a row to contradict an unconfirmed fix, it replaces that.
+    /// </summary>
     private Verdict Judge(PositionFactor factor, Fix fix)
     {
         bool isNew = fix.OfPosition is null;
@@ -219,7 +229,8 @@ internal sealed class FixSensor(int index, AidingCalibration calibration, Slidin
         if (fix.Velocity is { } given)
         {
             var velocity = Joined<VelocityFactor>();
-            velocity.Measure(given, new Vector3D(1, 1, 1) * ((Calibration.SpeedSigma ?? DefaultSpeedSigma) * velocity.Assume(_speed, ..)));
+            velocity.Measure(
+                given, new Vector3D(1, 1, 1) * ((Calibration.SpeedSigma ?? DefaultSpeedSigma) * velocity.Assume(_speed, ..)));
             fix.OfVelocity = Gate.Offer(velocity, fix.OfVelocity, fix.EndsOutage);
         }
 

@@ -48,13 +48,16 @@ internal sealed class OdometrySensor(int index, AidingCalibration calibration, S
         double duration = Nanoseconds.ToSeconds(toNs - fromNs), steps = Math.Sqrt(Math.Max(last - first, duration / Period));
         double positionSigma = Calibration.PositionSigma * steps
             ?? (PositionWalk + PositionWalkBySpeed * motion.Position.Length / duration) * Math.Sqrt(duration);
-        double rotationSigma = Calibration.RotationSigma * steps ?? (RotationWalk + RotationWalkByRate * motion.Rotation.Angle / duration) * Math.Sqrt(duration);
+        double rotationSigma = Calibration.RotationSigma * steps
+            ?? (RotationWalk + RotationWalkByRate * motion.Rotation.Angle / duration) * Math.Sqrt(duration);
 
         // An error in the turn of one step displaces all later ones.
         double swing = rotationSigma * motion.Position.Length * (last - first - 1) / (2 * (last - first));
         var factor = Gate.Lend<OdometryFactor>();
-        factor.Join(Window, (Nearest(fromNs, Window.States.Count - 1), fromNs), (Window.Newest, toNs), _mounting, Calibration.BodyFromSensor);
-        factor.Measure(motion, double.Hypot(positionSigma, swing) * factor.Assume(_position, ..3), rotationSigma * factor.Assume(_rotation, 3..));
+        factor.Join(Window, (Nearest(fromNs, Window.States.Count - 1), fromNs), (Window.Newest, toNs), _mounting,
+            Calibration.BodyFromSensor);
+        factor.Measure(motion, double.Hypot(positionSigma, swing) * factor.Assume(_position, ..3),
+            rotationSigma * factor.Assume(_rotation, 3..));
         _attached = (toNs, Gate.Offer(factor));
         Hold(toNs, _attached.Value.Verdict);
     }

@@ -14,12 +14,16 @@ internal sealed class Standstill(SlidingWindow window, FactorGate gate, ImuNoise
     public const long SpanNs = 400_000_000;
 
     private const int Slices = 4;
-    private const double SpeedSigma = 0.01, MoveSigma = 0.001, TurnSigma = 2e-4, MostChiSquare = 25;
+    private const double SpeedSigma = 0.01, MoveSigma = 0.001, TurnSigma = 2e-4, MostChiSquare = 25, MostRate = 0.01;
 
-    /// <summary>Where another sensor could say more, a velocity that is only not known to exceed this is not taken for nil.</summary>
+    /// <summary>
+    /// Where there are other sensors, a rig that seems faster than this, in m/s, is not held however unsure that is.
+    /// </summary>
     private const double MostSpeed = 0.3;
 
-    /// <summary>With an IMU alone the velocity is taken to average out to nil, with this density in m/s·√s. That bounds the tilt.</summary>
+    /// <summary>
+    /// With an IMU alone the velocity is taken to average out to nil, with this density in m/s·√s. That bounds the tilt.
+    /// </summary>
     private const double Wander = 1.5;
 
     /// <summary>Whether the newest state was found at rest.</summary>
@@ -54,6 +58,7 @@ internal sealed class Standstill(SlidingWindow window, FactorGate gate, ImuNoise
         }
 
         var factor = gate.Lend<RestFactor>();
+        double duration = Nanoseconds.ToSeconds(to.TimeNs - from.TimeNs);
         long fromNs = Math.Max(Math.Min(from.TimeNs, to.TimeNs - SpanNs), window.Inertial.StartNs);
         if (!areWheelsTurning && (isAlone || to.Velocity.Length < MostSpeed) && IsQuiet(fromNs, to.TimeNs, out _))
         {
@@ -61,13 +66,13 @@ internal sealed class Standstill(SlidingWindow window, FactorGate gate, ImuNoise
             IsStill = gate.ChiSquare(factor) < MostChiSquare;
 
             // Alone, the velocity may have drifted beyond its covariance, and nothing else would ever bring it back.
-            IsStill |= isAlone && (to.WorldFromBody.Rotation.Inverse() * from.WorldFromBody.Rotation).Angle < 0.01 * Nanoseconds.ToSeconds(to.TimeNs - from.TimeNs);
+            IsStill |= isAlone && (to.WorldFromBody.Rotation.Inverse() * from.WorldFromBody.Rotation).Angle < MostRate * duration;
         }
 
         if (!IsStill && isAlone)
         {
             const double Free = 1e6;
-            factor.Join(from, to, Wander / Math.Sqrt(Nanoseconds.ToSeconds(to.TimeNs - from.TimeNs)), Free, Free);
+            factor.Join(from, to, Wander / Math.Sqrt(duration), Free, Free);
         }
 
         gate.Offer(factor, new Verdict(IsStill || isAlone, 0));

@@ -20,7 +20,8 @@ internal sealed class WheelSensor(int index, AidingCalibration calibration, Slid
     private const long LongestStepNs = 50_000_000;
 
     private readonly Readings<(double Left, double Right)> _speeds = new();
-    private readonly LearntNoise _forward = new(calibration.SpeedSigma is not null), _turn = new(calibration.SpeedSigma is not null);
+    private readonly LearntNoise _forward = new(calibration.SpeedSigma is not null);
+    private readonly LearntNoise _turn = new(calibration.SpeedSigma is not null);
     private readonly LearntNoise _sideways = new(isFloor: false), _vertical = new(isFloor: false);
     private ParameterBlock _mounting = StatedMounting(calibration), _steering = new(0, 0);
     private Verdict? _attached;
@@ -33,7 +34,8 @@ internal sealed class WheelSensor(int index, AidingCalibration calibration, Slid
         get
         {
             Rotation stated = Calibration.BodyFromSensor.Rotation;
-            var mounting = new Pose(Rotation.Between(stated * Vector3D.UnitX, Forward) * stated, Vector3D.Read(_mounting.Values[3..]));
+            var mounting =
+                new Pose(Rotation.Between(stated * Vector3D.UnitX, Forward) * stated, Vector3D.Read(_mounting.Values[3..]));
             return base.Status with { Calibration = Calibration with { BodyFromSensor = mounting }, Scale = Forward.Length };
         }
     }
@@ -45,7 +47,8 @@ internal sealed class WheelSensor(int index, AidingCalibration calibration, Slid
     public override void Begin()
     {
         base.Begin();
-        (_mounting, _steering, _attached) = (StatedMounting(Calibration), new ParameterBlock(0, 0) { UsesFirstEstimate = false }, null);
+        (_mounting, _steering, _attached) =
+            (StatedMounting(Calibration), new ParameterBlock(0, 0) { UsesFirstEstimate = false }, null);
         Span<double> covariance = stackalloc double[36];
         Along(ScaleSigma, MountingSigma, MountingSigma, Calibration.BodyFromSensor.Rotation).Write(covariance, 6);
         (Matrix3D.Identity * (LeverSigma * LeverSigma)).Write(covariance[21..], 6);
@@ -69,7 +72,9 @@ internal sealed class WheelSensor(int index, AidingCalibration calibration, Slid
         double density = Calibration.SpeedSigma * Math.Sqrt(Period) ?? DefaultSpeedSigma * Math.Sqrt(Period) + SlipBySpeed * speed;
         double slip = noSideslip ? Sideslip + SideslipBySpeed * speed : FreeSideslip;
         Matrix3D covariance = Along(
-            density / Math.Sqrt(2) * factor.Assume(_forward, ..1), slip * factor.Assume(_sideways, 1..2), slip * factor.Assume(_vertical, 2..),
+            density / Math.Sqrt(2) * factor.Assume(_forward, ..1),
+            slip * factor.Assume(_sideways, 1..2),
+            slip * factor.Assume(_vertical, 2..),
             Calibration.BodyFromSensor.Rotation);
         var delta = new WheelDelta(Forward, from.Bias.Gyroscope, Window.Noise.GyroscopeNoiseDensity, covariance);
         var (leftDistance, rightDistance) = Integrate(from.TimeNs, to.TimeNs, ref delta);
@@ -80,7 +85,8 @@ internal sealed class WheelSensor(int index, AidingCalibration calibration, Slid
         {
             var turn = Gate.Lend<WheelTurnFactor>();
             double sigma = density * Math.Sqrt(2 * duration) / width * turn.Assume(_turn, ..);
-            turn.Join(from, to, _steering, Calibration.BodyFromSensor.Rotation * Vector3D.UnitZ, leftDistance / width, rightDistance / width, sigma);
+            Vector3D up = Calibration.BodyFromSensor.Rotation * Vector3D.UnitZ;
+            turn.Join(from, to, _steering, up, leftDistance / width, rightDistance / width, sigma);
             Gate.Offer(turn);
         }
     }

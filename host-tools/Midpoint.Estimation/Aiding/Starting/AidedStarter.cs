@@ -7,7 +7,9 @@ namespace Midpoint.Estimation.Aiding;
 /// <summary>Decides when and where the aiding sensors, or the IMU alone, can start a window.</summary>
 internal sealed class AidedStarter(Rig rig, SlidingWindow window, Standstill standstill, EstimatorOptions options)
 {
-    /// <summary>The most data that a trial takes in. A slow vehicle with a poor receiver needs this long to show its heading.</summary>
+    /// <summary>
+    /// The most data that a trial takes in. A slow vehicle with a poor receiver needs this long to show its heading.
+    /// </summary>
     public const long LongestTrialNs = 30 * Nanoseconds.PerSecond;
 
     /// <summary>A heading known this well, in radians, is near enough for the window to refine.</summary>
@@ -16,7 +18,10 @@ internal sealed class AidedStarter(Rig rig, SlidingWindow window, Standstill sta
     /// <summary>Standard deviations in rad/s: before any rest, and after one.</summary>
     public const double UnknownGyroscopeBias = 0.03, RestedGyroscopeBias = 0.001;
 
-    private const long LeastRetryNs = 200_000_000, CameraTrialNs = 3 * Nanoseconds.PerSecond, RestTrialNs = 3 * Nanoseconds.PerSecond;
+    private const long LeastRetryNs = 200_000_000;
+
+    /// <summary>The most that a trial takes in where there is a camera, and of a rest.</summary>
+    private const long CameraTrialNs = 3 * Nanoseconds.PerSecond, RestTrialNs = 3 * Nanoseconds.PerSecond;
 
     /// <summary>How long wheels or odometry wait for a first fix before they start in a frame of their own.</summary>
     private const long FixPatienceNs = 3 * Nanoseconds.PerSecond;
@@ -44,11 +49,15 @@ internal sealed class AidedStarter(Rig rig, SlidingWindow window, Standstill sta
     /// <summary>Leaves data from before a time out of all later trials.</summary>
     public void DistrustBefore(long timeNs) => (_earliestNs, _found, _gyroscopeBias) = (Math.Max(_earliestNs, timeNs), null, null);
 
-    /// <summary>Takes the gyroscope's bias at rest as the guess from now on. A long rest tells a trial no more than a short one.</summary>
+    /// <summary>
+    /// Takes the gyroscope's bias at rest as the guess from now on. A long rest tells a trial no more than a short one.
+    /// </summary>
     public void Rested(long timeNs, Vector3D gyroscopeBias) =>
         (_gyroscopeBias, _earliestNs) = (gyroscopeBias, Math.Max(_earliestNs, timeNs - RestTrialNs));
 
-    /// <summary>While a window runs on a guessed heading: whether there is now a better start, for <see cref="TryStart"/>.</summary>
+    /// <summary>
+    /// While a window runs on a guessed heading: whether there is now a better start, for <see cref="TryStart"/>.
+    /// </summary>
     /// <param name="isGuessWrong">Whether the fixes contradict the guess, so that even another guess is better.</param>
     public bool FindsHeading(long nowNs, bool isGuessWrong)
     {
@@ -66,7 +75,8 @@ internal sealed class AidedStarter(Rig rig, SlidingWindow window, Standstill sta
 
     private StartState? Attempt(long nowNs)
     {
-        long fromNs = Math.Max(Math.Max(_earliestNs, window.Inertial.StartNs), nowNs - (_hasCamera ? CameraTrialNs : LongestTrialNs));
+        long fromNs =
+            Math.Max(Math.Max(_earliestNs, window.Inertial.StartNs), nowNs - (_hasCamera ? CameraTrialNs : LongestTrialNs));
         if (nowNs < _nextTrialNs || nowNs - fromNs < Standstill.SpanNs || !ChooseData(ref fromNs, nowNs))
         {
             return null;
@@ -84,20 +94,23 @@ internal sealed class AidedStarter(Rig rig, SlidingWindow window, Standstill sta
         }
 
         // A poor sensor never gets the velocity to within the first figure, so patience raises it.
-        double neededSpeedSigma = 0.1 * first.Velocity.Length + (_hasCamera ? 0.3 : 0.7 + 0.2 * Nanoseconds.ToSeconds(nowNs - fromNs));
+        double neededSpeedSigma =
+            0.1 * first.Velocity.Length + (_hasCamera ? 0.3 : 0.7 + 0.2 * Nanoseconds.ToSeconds(nowNs - fromNs));
         bool hasHeading = HeadingSigma <= NeededHeadingSigma;
         if (!(trial.SpeedSigma <= neededSpeedSigma) || (_hasCamera && !hasHeading))
         {
-            Lack = Invariant($"The aiding sensors give the velocity to {trial.SpeedSigma:F1} m/s, and {neededSpeedSigma:F1} is needed. More readings will do it.");
+            Lack = Invariant($"The aiding sensors give the velocity to {trial.SpeedSigma:F1} m/s, ")
+                + Invariant($"and {neededSpeedSigma:F1} is needed. More readings will do it.");
             return null;
         }
 
         // The window will take in the trial's data again, so the start says little more than where to linearise.
         // A heading that is only a guess is held: left free it would wander, and each turn of it would pass for motion.
         var start = new StartState(first, VelocitySigma: Math.Max(1, 5 * trial.SpeedSigma), TiltSigma: 0.1, GyroscopeBiasSigma);
+        double yawSigma = hasHeading ? 2 * NeededHeadingSigma : start.YawSigma;
         return Reference is null
             ? start.TiedTo(new Estimate { WorldFromBody = Pose.Identity })
-            : start with { IsAbsolute = true, PositionSigma = 100, YawSigma = hasHeading ? 2 * NeededHeadingSigma : start.YawSigma };
+            : start with { IsAbsolute = true, PositionSigma = 100, YawSigma = yawSigma };
     }
 
     /// <summary>Chooses the reference sensor, and moves the trial's start up to its first fix.</summary>
@@ -109,13 +122,16 @@ internal sealed class AidedStarter(Rig rig, SlidingWindow window, Standstill sta
         {
             // A pose gives the heading at once. With a camera the frame does not matter, and relative motion is the easier start.
             long sinceNs = fromNs;
-            _reference = _hasCamera && hasRelative ? null : sensors.Absolute.Where(sensor => sensor.CountBetween(sinceNs - 1, nowNs) > 0)
-                .MaxBy(static sensor => sensor.Calibration.Kind == AidingKind.Pose);
+            _reference = _hasCamera && hasRelative
+                ? null
+                : sensors.Absolute.Where(sensor => sensor.CountBetween(sinceNs - 1, nowNs) > 0)
+                    .MaxBy(static sensor => sensor.Calibration.Kind == AidingKind.Pose);
         }
 
         if (_reference is null)
         {
-            Lack = $"No reading of {string.Join(" or ", rig.Aids.Select(static aid => aid.Name))} lies within the time of the IMU's data. Check their clocks, or leave them out with --ignore.";
+            Lack = $"No reading of {string.Join(" or ", rig.Aids.Select(static aid => aid.Name))} lies within the time of the "
+                + "IMU's data. Check their clocks, or leave them out with --ignore.";
             bool awaitsFix = !_hasStarted && !_hasCamera && sensors.Absolute.Length > 0 && nowNs - fromNs < FixPatienceNs;
             return rig.Aids.Count == 0 ? !_hasCamera : hasRelative && !awaitsFix;
         }

@@ -2,7 +2,9 @@ using Midpoint.Geometry;
 
 namespace Midpoint.Estimation.Aiding;
 
-/// <summary>Collects an absolute sensor's readings beside the window's estimates, until they show the heading between the two.</summary>
+/// <summary>
+/// Collects an absolute sensor's readings beside the window's estimates, until they show the heading between the two.
+/// </summary>
 internal sealed class TieFinder
 {
     /// <summary>A tie is made once its yaw is known this well, in radians.</summary>

@@ -11,7 +11,9 @@ namespace Midpoint.Estimation.Aiding;
 /// <param name="HeadingSigma">How well the heading in the reference sensor's frame is known, in radians.</param>
 internal readonly record struct Trial(BodyState First, double SpeedSigma, double HeadingSigma);
 
-/// <summary>A window of its own, in which the last seconds are solved from no guess, to find where the real one can start.</summary>
+/// <summary>
+/// A window of its own, in which the last seconds are solved from no guess, to find where the real one can start.
+/// </summary>
 internal sealed class TrialWindow
 {
     private const int MostIntervals = 10, MostFixes = 50;
@@ -35,7 +37,8 @@ internal sealed class TrialWindow
     public SensorSet Sensors { get; }
 
     /// <param name="reference">One of <see cref="Sensors"/>, whose frame to solve in; null for a frame at the first pose.</param>
-    public Trial Solve(long fromNs, long toNs, FixSensor? reference, in ImuNoise noise, Vector3D gyroscopeBias, double gyroscopeBiasSigma)
+    public Trial Solve(
+        long fromNs, long toNs, FixSensor? reference, in ImuNoise noise, Vector3D gyroscopeBias, double gyroscopeBiasSigma)
     {
         _window.Noise = noise;
         Build(fromNs, toNs, reference, gyroscopeBias, gyroscopeBiasSigma);
@@ -53,7 +56,8 @@ internal sealed class TrialWindow
         Span<double> covariance = stackalloc double[81];
         _window.Problem.Posterior.Refresh();
         _window.Problem.Posterior.Covariance([_window.Newest.MotionBlock], covariance);
-        return new Trial(_window.States[0].Values, Math.Sqrt(Math.Max(covariance[0], covariance[10])), Math.Sqrt(misfit / concentration));
+        return new Trial(
+            _window.States[0].Values, Math.Sqrt(Math.Max(covariance[0], covariance[10])), Math.Sqrt(misfit / concentration));
     }
 
     /// <summary>
@@ -63,7 +67,8 @@ internal sealed class TrialWindow
     private (double Heading, double Concentration) SeekHeading()
     {
         // Pinned in the middle, a heading cannot escape to the true one by way of the gyroscope's bias.
-        double Pinned(int quarters) => SolveAt(quarters * Math.PI / 2, yawSigma: 1e-3, positionSigma: 1e4, anchored: _guesses.Count / 2);
+        double Pinned(int quarters) =>
+            SolveAt(quarters * Math.PI / 2, yawSigma: 1e-3, positionSigma: 1e4, anchored: _guesses.Count / 2);
         double cosine = (Pinned(2) - Pinned(0)) / 2, sine = (Pinned(3) - Pinned(1)) / 2;
         return double.IsFinite(cosine + sine) ? (Math.Atan2(sine, cosine), double.Hypot(sine, cosine)) : (0, 0);
     }
@@ -74,7 +79,8 @@ internal sealed class TrialWindow
         for (int i = 0; i < _guesses.Count; i++)
         {
             BodyState guess = _guesses[i];
-            _window.States[i].Values = guess with { WorldFromBody = guess.WorldFromBody with { Rotation = turn * guess.WorldFromBody.Rotation } };
+            _window.States[i].Values =
+                guess with { WorldFromBody = guess.WorldFromBody with { Rotation = turn * guess.WorldFromBody.Rotation } };
         }
 
         if (_anchor is not null)
@@ -93,7 +99,8 @@ internal sealed class TrialWindow
         int intervals = (int)Math.Clamp((toNs - fromNs) / LeastIntervalNs, 1, MostIntervals);
         var bias = new ImuBias(default, gyroscopeBias);
         WindowState first = _window.Begin(Guess(new BodyState(fromNs, Pose.Identity, default, bias), fromNs, toNs, reference));
-        _window.Problem.Add(new StartState(default, VelocitySigma: 50, 0, gyroscopeBiasSigma).MotionPrior(first, _accelerometerBiasSigma));
+        _window.Problem.Add(
+            new StartState(default, VelocitySigma: 50, 0, gyroscopeBiasSigma).MotionPrior(first, _accelerometerBiasSigma));
         _guesses.Clear();
         _guesses.Add(first.Values);
         AidingSensor[] used = reference is null ? Sensors.Relative : [reference, .. Sensors.Relative];
@@ -113,9 +120,11 @@ internal sealed class TrialWindow
     /// <summary>Levels a state by the specific force of the second around it, and puts it at the nearest fix, at rest.</summary>
     private BodyState Guess(in BodyState state, long fromNs, long toNs, FixSensor? reference)
     {
-        Vector3D Gain(long timeNs, in BodyState at) => _window.Inertial.IntegrateMean(at.TimeNs, Math.Clamp(timeNs, fromNs, toNs), at.Bias).Beta;
+        Vector3D Gain(long timeNs, in BodyState at) =>
+            _window.Inertial.IntegrateMean(at.TimeNs, Math.Clamp(timeNs, fromNs, toNs), at.Bias).Beta;
         Rotation attitude = state.WorldFromBody.Rotation;
-        Vector3D up = attitude * (Gain(state.TimeNs + Nanoseconds.PerSecond / 2, state) - Gain(state.TimeNs - Nanoseconds.PerSecond / 2, state));
+        Vector3D up = attitude * (Gain(state.TimeNs + Nanoseconds.PerSecond / 2, state)
+            - Gain(state.TimeNs - Nanoseconds.PerSecond / 2, state));
         attitude = up.Length > 0 ? Rotation.Between(up, Vector3D.UnitZ) * attitude : attitude;
         Vector3D position = default;
         if (reference?.After(state.TimeNs - 1) is var (fixNs, fix))

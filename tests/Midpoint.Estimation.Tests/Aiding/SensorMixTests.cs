@@ -1,0 +1,87 @@
+using Midpoint.Geometry;
+using Midpoint.Geometry.Inertial;
+using Midpoint.Recordings;
+using Midpoint.Recordings.Evaluation;
+using Midpoint.Sensors;
+using Midpoint.Simulation;
+using static Midpoint.Estimation.Tests.Aiding.AidedRun;
+
+namespace Midpoint.Estimation.Tests.Aiding;
+
+public class SensorMixTests
+{
+    [Fact]
+    public void Each_added_sensor_lowers_the_error_and_the_covariance_stays_honest()
+    {
+        double previous = double.PositiveInfinity;
+        for (int count = 1; count <= 3; count++)
+        {
+            AidedRun[] runs = [.. Enumerable.Range(1, 8).Select(seed => new AidedRun(Drawn(seed, count)))];
+            double error = runs.Average(run => run.Score.Ate);
+
+            Assert.InRange(error, 0, previous);
+            Assert.InRange(runs.Average(run => run.Nees().Position), 1.5, 4.5);
+            Assert.InRange(runs.Average(run => run.Nees().Attitude), 1.5, 4.5);
+            previous = error;
+        }
+    }
+
+    [Fact]
+    public void Numeric_Jacobians_give_the_same_trajectory()
+    {
+        Scenario scenario = Car(10, [new GnssOptions { SpeedSigma = 0.1 }, new WheelOptions(), new OdometryOptions()]);
+        AidedRun analytic = new(scenario), numeric = new(scenario, new() { NumericJacobians = true });
+
+        double difference = analytic.Estimates.Zip(
+            numeric.Estimates, (a, b) => (a.WorldFromBody.Position - b.WorldFromBody.Position).Length).Max();
+
+        Assert.InRange(difference, double.Epsilon, 0.01 * analytic.Score.Ate);
+    }
+
+    [RecordingTheory]
+    [InlineData("kitti00-position", 1.6)]
+    [InlineData("comma-highway", 0.6)]
+    [InlineData("tumvi-room1", 0.01)]
+    [InlineData("kitti00-lidar", 0.85)]
+    public void A_real_recording_is_within_its_limit_from_samples_and_from_deltas(string name, double limit)
+    {
+        var recording = Recording.Open(Repository.Recording(name));
+        double Error(IEnumerable<Measurement> measurements)
+        {
+            var estimator = new Estimator(recording.Rig);
+            List<Estimate> estimates = [];
+            estimator.Estimated += estimates.Add;
+            foreach (Measurement measurement in measurements)
+            {
+                estimator.Add(measurement);
+            }
+
+            estimator.Finish();
+            TrajectoryScore score = TrajectoryScore.Of(TrajectoryFile.Read(recording.TruthPath!).Poses, Poses(estimates))!;
+            Assert.InRange(score.Coverage, 0.95, 1.05);
+            return score.Ate;
+        }
+
+        double fromSamples = Error(recording.Read());
+
+        Assert.InRange(fromSamples, 0, limit);
+        Assert.InRange(Error(VirtualBoard.ViaDevice(recording.Read(), recording.Rig.Imu)) / fromSamples, 0.85, 1.15);
+    }
+
+    /// <summary>
+    /// GNSS, wheels and odometry, or the first of them. What the motion hardly shows, such as the accelerometer's bias and the
+    /// wheels' mounting, is drawn with the spread that the estimator expects: NEES means nothing otherwise.
+    /// </summary>
+    private static Scenario Drawn(int seed, int sensors)
+    {
+        var random = new Random(seed);
+        double One(double sigma) => (random.NextDouble() - 0.5) * Math.Sqrt(12) * sigma;
+        Vector3D Three(double sigma) => new(One(sigma), One(sigma), One(sigma));
+        var wheels = new WheelOptions { Scale = 1 + One(0.03),
+            MountingError = new(Rotation.Exp(Three(0.08) with { X = 0 }), Three(0.3)) };
+        AidOptions[] aids =
+            [new GnssOptions(), wheels, new OdometryOptions { MountingError = new(Rotation.Exp(Three(0.01)), default) }];
+        return Car(25, aids[..sensors]) with { Seed = seed, Heading = seed,
+            Imu = new() { InitialBias = new ImuBias(Three(0.2), Three(0.01)) } };
+    }
+}
