@@ -11,15 +11,18 @@ public sealed record Consistency(double Position, double Attitude)
     // At the pose that fixes the frame, position and yaw have neither error nor variance.
     private const long SettlingNs = Nanoseconds.PerSecond;
 
+    // A first pose that is less sure of its yaw than 3 degrees does not fix the frame: an absolute sensor does.
+    private const double MostAnchorYawVariance = 0.05 * 0.05;
+
     /// <summary>The NEES of the poses that have an uncertainty, after their first second; null when there are none.</summary>
     /// <param name="sameFrame">
     /// True when an absolute sensor put the estimate in the truth's own frame. Otherwise its covariance is relative to its
-    /// first pose, so the frames are matched there, in position and yaw.
+    /// first pose, so the frames are matched there, in position and yaw; there is no NEES if that pose is unsure of its yaw.
     /// </param>
     public static Consistency? Of(IReadOnlyList<TimedPose> truth, IReadOnlyList<TimedPose> estimate, bool sameFrame = false)
     {
         List<(TimedPose At, Pose Pose)> matches = [.. PosePairs.Interpolate(truth, estimate)];
-        if (matches.Count == 0)
+        if (matches.Count == 0 || (!sameFrame && matches[0].At.Uncertainty?.Attitude[2, 2] > MostAnchorYawVariance))
         {
             return null;
         }

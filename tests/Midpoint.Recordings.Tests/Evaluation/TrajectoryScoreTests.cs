@@ -41,11 +41,11 @@ public class TrajectoryScoreTests
     {
         var random = new Random(1);
         double Unit() => (random.NextDouble() - 0.5) * Math.Sqrt(12);
-        var claimed = new PoseUncertainty(Matrix3D.Diagonal(1e-4, 1e-2, 1), Matrix3D.Diagonal(1e-6, 1e-4, 1e-2));
+        var claimed = new PoseUncertainty(Matrix3D.Diagonal(1e-4, 1e-2, 1), Matrix3D.Diagonal(1e-6, 1e-4, 1e-3));
         TimedPose Disturb(TimedPose at, int index)
         {
             Pose pose = Elsewhere * at.Pose;
-            Vector3D move = new(0.01 * Unit(), 0.1 * Unit(), Unit()), turn = new(0.001 * Unit(), 0.01 * Unit(), 0.1 * Unit());
+            Vector3D move = new(0.01 * Unit(), 0.1 * Unit(), Unit()), turn = new(0.001 * Unit(), 0.01 * Unit(), 0.0316 * Unit());
             return new(at.TimeNs,
                 index == 0 ? pose : new(Rotation.Exp(turn) * pose.Rotation, pose.Position + move)) { Uncertainty = claimed };
         }
@@ -54,6 +54,15 @@ public class TrajectoryScoreTests
 
         Assert.Equal(3, nees.Position, 0.15);
         Assert.Equal(3, nees.Attitude, 0.15);
+    }
+
+    [Fact]
+    public void A_run_in_an_absolute_frame_has_a_NEES_only_in_that_frame()
+    {
+        TimedPose[] estimate = [.. Circle(20).Select(at => at with { Uncertainty = new(Matrix3D.Identity, Matrix3D.Identity) })];
+
+        Assert.Null(Consistency.Of(Circle(20), estimate));
+        Assert.Equal(0, Consistency.Of(Circle(20), estimate, sameFrame: true)!.Position);
     }
 
     [Theory]
