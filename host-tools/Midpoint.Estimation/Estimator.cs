@@ -128,7 +128,7 @@ public sealed class Estimator
         {
             _stepper.Smoother.ReleaseAll();
             Report(_rig.Cameras.Count > 0 ? CalibrationFindings.TimeOffset(_stepper.Cameras) : null);
-            Report(CalibrationFindings.Noise(_rig.Imu.Noise, AdaptedNoise));
+            Report(_rig.Cameras.Count + _rig.Aids.Count > 0 ? CalibrationFindings.Noise(_rig.Imu.Noise, AdaptedNoise) : null);
             foreach (Finding finding in _stepper.Aids.Findings())
             {
                 Report(finding);

@@ -31,8 +31,13 @@ public class SimulatedAidTests
     public void Fixes_are_of_the_antenna_and_one_is_the_outlier()
     {
         var antenna = new Pose(Rotation.Identity, new(1, 0, 0.5));
-        var gnss = new GnssOptions { PositionSigma = 0.01, BodyFromSensor = antenna, Outliers = [new(3, new(50, 0, 0))],
-            Outages = [new(5, 8)] };
+        var gnss = new GnssOptions
+        {
+            PositionSigma = 0.01,
+            BodyFromSensor = antenna,
+            Outliers = [new(3, new(50, 0, 0))],
+            Outages = [new(5, 8)]
+        };
         var simulator = new Simulator(new() { Motion = MotionKind.Car, Duration = 10, Camera = null, Aids = [gnss] });
         var frame = new LocalTangentFrame(simulator.Scenario.Origin);
 

@@ -57,8 +57,11 @@ public class RelativeAidingTests
     [Fact]
     public void Wheels_keep_a_cameras_scale_over_a_minute_at_constant_velocity()
     {
-        var run = new AidedRun(Car(80, new WheelOptions { Scale = 1.02 }) with { Cruises = [new(20, 80)],
-            Camera = new() { RateHz = 10, TrackCount = 60 } });
+        var run = new AidedRun(Car(80, new WheelOptions { Scale = 1.02 }) with
+        {
+            Cruises = [new(20, 80)],
+            Camera = new() { RateHz = 10, TrackCount = 60 }
+        });
         List<Estimate> cruise = run.Between(20, 80);
 
         double travelled = (cruise[^1].WorldFromBody.Position - cruise[0].WorldFromBody.Position).Length;
@@ -70,8 +73,14 @@ public class RelativeAidingTests
     public void An_IMU_alone_holds_its_tilt_stands_still_and_says_that_position_drifts()
     {
         var imu = new ImuOptions { InitialBias = new ImuBias(new(0.03, -0.02, 0.05), new(0.3, -0.2, 0.1)) };
-        var run = new AidedRun(new Scenario { Camera = null, Motion = MotionKind.HandHeld, Duration = 40, Imu = imu,
-            Rests = [new(0, 3), new(30, 40)] });
+        var run = new AidedRun(new Scenario
+        {
+            Camera = null,
+            Motion = MotionKind.HandHeld,
+            Duration = 40,
+            Imu = imu,
+            Rests = [new(0, 3), new(30, 40)]
+        });
         List<Estimate> parked = run.Between(33, 40);
 
         Assert.All(run.Estimates, estimate => Assert.InRange(

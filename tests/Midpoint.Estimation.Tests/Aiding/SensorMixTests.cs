@@ -77,11 +77,18 @@ public class SensorMixTests
         var random = new Random(seed);
         double One(double sigma) => (random.NextDouble() - 0.5) * Math.Sqrt(12) * sigma;
         Vector3D Three(double sigma) => new(One(sigma), One(sigma), One(sigma));
-        var wheels = new WheelOptions { Scale = 1 + One(0.03),
-            MountingError = new(Rotation.Exp(Three(0.08) with { X = 0 }), Three(0.3)) };
+        var wheels = new WheelOptions
+        {
+            Scale = 1 + One(0.03),
+            MountingError = new(Rotation.Exp(Three(0.08) with { X = 0 }), Three(0.3))
+        };
         AidOptions[] aids =
             [new GnssOptions(), wheels, new OdometryOptions { MountingError = new(Rotation.Exp(Three(0.01)), default) }];
-        return Car(25, aids[..sensors]) with { Seed = seed, Heading = seed,
-            Imu = new() { InitialBias = new ImuBias(Three(0.2), Three(0.01)) } };
+        return Car(25, aids[..sensors]) with
+        {
+            Seed = seed,
+            Heading = seed,
+            Imu = new() { InitialBias = new ImuBias(Three(0.2), Three(0.01)) }
+        };
     }
 }

@@ -47,7 +47,8 @@ public class TrajectoryScoreTests
             Pose pose = Elsewhere * at.Pose;
             Vector3D move = new(0.01 * Unit(), 0.1 * Unit(), Unit()), turn = new(0.001 * Unit(), 0.01 * Unit(), 0.0316 * Unit());
             return new(at.TimeNs,
-                index == 0 ? pose : new(Rotation.Exp(turn) * pose.Rotation, pose.Position + move)) { Uncertainty = claimed };
+                index == 0 ? pose : new(Rotation.Exp(turn) * pose.Rotation, pose.Position + move))
+            { Uncertainty = claimed };
         }
 
         Consistency nees = Consistency.Of(Circle(100), [.. Circle(100).Select(Disturb)])!;
