@@ -14,6 +14,7 @@ public sealed class RecordingCheck
     private readonly Recording _recording;
     private readonly GyroscopeIntegral _gyroscope = new();
     private readonly List<TurnCheck> _checks = [];
+    private readonly MirrorCheck _mirrors;
     private readonly CameraTurns[] _cameras;
     private readonly (TurnCheck? Check, long? TimeNs, Rotation Attitude)[] _aids;
     private int _busy;
@@ -21,11 +22,18 @@ public sealed class RecordingCheck
     private RecordingCheck(Recording recording)
     {
         _recording = recording;
+        SensorSource imu = recording.Streams[0].Source;
+        bool hasSoundUnits = new ImuCheck(recording.Survey, imu, recording.Log).Run(recording.Rig.Imu.Noise);
+        _mirrors = new MirrorCheck(hasSoundUnits ? recording.Survey.Blocks : [], imu.Name, recording.Log);
         _cameras = [.. recording.Rig.Cameras.Select(camera => new CameraTurns(camera, Watch(camera.Name, camera.BodyFromCamera, camera.TimeOffset), recording.Log))];
         _aids = [.. recording.Rig.Aids.Select(aid => (
             aid.Kind is AidingKind.Pose or AidingKind.Odometry ? Watch(aid.Name, aid.BodyFromSensor, aid.TimeOffset) : null, (long?)null, Rotation.Identity))];
         _busy = _checks.Count;
-        new ImuCheck(recording.Survey, recording.Streams[0].Source, recording.Log).Run(recording.Rig.Imu.Noise);
+        if (_busy == 0 || !_mirrors.IsAmbiguous)
+        {
+            _mirrors.Report(gyroscopeIsRight: false);
+        }
+
         foreach (SensorStream stream in recording.Streams.Skip(1))
         {
             CheckClock(stream);
@@ -73,16 +81,22 @@ public sealed class RecordingCheck
     /// <exception cref="InputException">The result is wrong.</exception>
     public void Finish()
     {
-        _checks.ForEach(check => check.Finish());
+        Conclude();
         ThrowOnError();
     }
 
     /// <summary>The findings after the checks of <see cref="Begin"/>, errors included.</summary>
     internal static IReadOnlyList<Finding> Survey(Recording recording) => new RecordingCheck(recording)._recording.Findings;
 
+    private void Conclude()
+    {
+        _checks.ForEach(check => check.Finish());
+        _mirrors.Report(gyroscopeIsRight: false);
+    }
+
     private TurnCheck Watch(string name, in Pose mounting, double timeOffset)
     {
-        _checks.Add(new TurnCheck(name, (mounting, timeOffset), _gyroscope, _recording));
+        _checks.Add(new TurnCheck(name, (mounting, timeOffset), _gyroscope, _mirrors, _recording));
         return _checks[^1];
     }
 
@@ -145,7 +159,7 @@ public sealed class RecordingCheck
             }
         }
 
-        _checks.ForEach(check => check.Finish());
+        Conclude();
     }
 
     private void CheckClock(SensorStream stream)

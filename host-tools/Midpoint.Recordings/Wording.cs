@@ -16,6 +16,8 @@ internal static class Wording
     /// <summary>A stamp or duration in seconds, exact to the nanosecond.</summary>
     public static string Seconds(long timeNs) => (timeNs / 1e9m).ToString("0.#########", CultureInfo.InvariantCulture);
 
+    public static string Degrees(double radians) => $"{double.RadiansToDegrees(radians):F0} degrees";
+
     /// <summary>The option that gives a sensor this mounting.</summary>
     public static string MountingSetting(string sensor, in Pose imuFromSensor) =>
         $"--set {sensor}.T_imu_sensor={string.Join(',', RigBuilder.Numbers(imuFromSensor).Take(12).Select(value => Math.Round(value, 4) + 0))}";

@@ -14,20 +14,10 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
 
     private string Set => $"--set {source.Name}.";
 
-    /// <summary>Multiplies the axes whose bits are set by −1.</summary>
-    public static Matrix3D Negating(int axes) => Matrix3D.Diagonal(1 - 2 * (axes & 1), 1 - (axes & 2), 1 - (axes & 4) / 2);
-
-    /// <summary>The value of an <c>axes</c> setting that does the same.</summary>
-    public static string AxesText(int axes) => string.Join(',', "xyz".Select((axis, i) => (axes >> i & 1) == 1 ? $"-{axis}" : $"{axis}"));
-
-    public void Run(in ImuNoise stated)
+    /// <summary>Returns whether the units and columns are sound.</summary>
+    public bool Run(in ImuNoise stated)
     {
         bool isSound = survey.Blocks.Count == 0 || (CheckAccelerometer() is bool forceIsSound && (CheckGyroscopeUnit() & forceIsSound));
-        if (isSound)
-        {
-            CheckAxes();
-        }
-
         if (survey.Gaps is ( > 0 and var gaps, var seconds, var firstGap))
         {
             log.Add("imu-gap", Severity.Warning, source.Origin, $"Samples are missing, or were interpolated by the logger, in {Wording.Count(gaps, "gap")} "
@@ -45,6 +35,8 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
         {
             CheckNoise(stated);
         }
+
+        return isSound;
     }
 
     /// <summary>The median length of a sensor's readings, and whether the length is steady, as gravity's is.</summary>
@@ -113,37 +105,16 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
         if (evidence is null && rates.Quantile(0.75) > 0.5)
         {
             double stated = GravityWander.Measure(survey.Blocks, Matrix3D.Identity).Raw;
-            double inDegrees = stated > 0.5 ? GravityWander.Measure(survey.Blocks, Matrix3D.Identity * Units.Degree).Raw : stated;
+
+            // A mirrored axis makes gravity wander too, and ignoring the gyroscope is then no worse than trusting it.
+            bool noSignHelps = Enumerable.Range(0, 8).All(axes => GravityWander.Measure(survey.Blocks, MirrorCheck.Negating(axes)).Raw > 0.5);
+            double inDegrees = noSignHelps ? GravityWander.Measure(survey.Blocks, Matrix3D.Identity * Units.Degree).Raw : stated;
             evidence = inDegrees < stated / 3 || (fast > 20 && inDegrees < stated / 1.5)
-                ? $"The gyroscope reads up to {fast:G3}. In rad/s that turns gravity by {Degrees(stated)} in 2 s, and in deg/s by {Degrees(inDegrees)}"
+                ? $"The gyroscope reads up to {fast:G3}. In rad/s that turns gravity by {Wording.Degrees(stated)} in 2 s, and in deg/s by {Wording.Degrees(inDegrees)}"
                 : null;
         }
 
         return evidence is null || Fail("gyro-unit", $"{evidence}. This looks like deg/s: use {Set}gyroscope_unit=deg/s");
-    }
-
-    private void CheckAxes()
-    {
-        double stated = GravityWander.Measure(survey.Blocks, Matrix3D.Identity).Unbiased;
-        if (!(stated > 0.1))
-        {
-            return;
-        }
-
-        var (axes, wander) = Enumerable.Range(1, 7).Select(axes => (axes, GravityWander.Measure(survey.Blocks, Negating(axes)).Unbiased)).MinBy(pair => pair.Unbiased);
-        if (wander > 0.4 * stated)
-        {
-            return;
-        }
-
-        // A mirror reverses the sense of rotation: mirroring the accelerometer in x is negating the gyroscope's y and z.
-        Fail("axes-mirrored", $"By the gyroscope, gravity turns by {Degrees(stated)} in 2 s, and by {Degrees(wander)} " + axes switch
-        {
-            1 or 2 or 4 => $"with one of the gyroscope's axes negated. Use {Set}gyroscope_axes={AxesText(axes)}",
-            7 => $"in a mirror: the axes are left-handed. Negate the one that is reversed in both sensors, as in {Set}axes=x,-y,z "
-                + $"(or, if the gyroscope counts clockwise, {Set}gyroscope_axes=-x,-y,-z)",
-            _ => $"with one of the accelerometer's axes negated. Use {Set}accelerometer_axes={AxesText(7 - axes)}",
-        });
     }
 
     private void CheckNoise(in ImuNoise stated)
@@ -166,8 +137,6 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
                 + $"from its residuals; as much of vibration averages out, what fits lies between the stated figures and {fix}");
         }
     }
-
-    private static string Degrees(double angle) => $"{angle / Units.Degree:F0} degrees";
 
     private string Place(Reading reading) => $"{source.Item} {reading.Line}, {Nanoseconds.ToSeconds(reading.TimeNs - survey.FirstNs):F2} s in";
 

@@ -10,7 +10,7 @@ namespace Midpoint.Recordings.Checks;
 /// undoing it fits much better than the data as stated, so weak motion gives silence and not a guess.
 /// </summary>
 /// <param name="stated">The sensor's mounting and time offset as stated.</param>
-internal sealed class TurnCheck(string name, (Pose Mounting, double TimeOffset) stated, GyroscopeIntegral gyroscope, Recording recording)
+internal sealed class TurnCheck(string name, (Pose Mounting, double TimeOffset) stated, GyroscopeIntegral gyroscope, MirrorCheck mirrors, Recording recording)
 {
     /// <summary>The shortest time over which a turn is measured.</summary>
     public const long TurnNs = 190_000_000;
@@ -73,6 +73,11 @@ internal sealed class TurnCheck(string name, (Pose Mounting, double TimeOffset) 
             CheckOffset(turns, asStated);
         }
 
+        if (isSure)
+        {
+            mirrors.Report(gyroscopeIsRight: true);
+        }
+
         return isSure;
     }
 
@@ -87,18 +92,22 @@ internal sealed class TurnCheck(string name, (Pose Mounting, double TimeOffset) 
                 + $"57.3 degrees. Use --set {Imu}.gyroscope_unit={(Math.Abs(free.Scale) > 1 ? "deg/s" : "rad/s")}");
         }
 
-        int[] mirrors = [1, 2, 4, 7];
-        (int Axes, GyroscopeFit Fit)[] ranked = [.. mirrors.Select(axes => (axes, Search(turns, ImuCheck.Negating(axes), Mounting, offset)))
+        int[] reflections = [1, 2, 4, 7];
+        (int Axes, GyroscopeFit Fit)[] ranked = [.. reflections.Select(axes => (axes, Search(turns, MirrorCheck.Negating(axes), Mounting, offset)))
             .Append((0, Search(turns, Matrix3D.Identity, Mounting.Inverse(), offset))).OrderBy(pair => pair.Item2.Misfit)];
         var (bestAxes, best) = ranked[0];
         bool Explains(in GyroscopeFit fit) => fit.Misfit < 0.35 * asStated.Misfit && fit.Misfit < 0.3 * fit.Spread.X;
         string Evidence(in GyroscopeFit fit) => $"The turns of {name} differ from the gyroscope's by {asStated.Misfit:F3} rad/s, and by {fit.Misfit:F3}";
         if (Explains(best) && best.Misfit < 2.5 * free.Misfit + 0.01 && ranked[1].Fit.Misfit > 1.5 * best.Misfit)
         {
-            return bestAxes == 0
-                ? Report("extrinsic-inverted", Severity.Warning, name, $"{Evidence(best)} with the inverse of its mounting, as when Kalibr's T_cam_imu "
-                    + $"is pasted as T_BS. Use --set {name}.invert_mounting=true, or give Kalibr's file with --config.")
-                : Report("axes-mirrored", Severity.Error, Imu, $"{Evidence(best)} in a mirror. {MirrorFix(bestAxes)}");
+            if (bestAxes != 0)
+            {
+                mirrors.Report(Evidence(best), bestAxes);
+                return true;
+            }
+
+            return Report("extrinsic-inverted", Severity.Warning, name, $"{Evidence(best)} with the inverse of its mounting, as when Kalibr's T_cam_imu "
+                + $"is pasted as T_BS. Use --set {name}.invert_mounting=true, or give Kalibr's file with --config.");
         }
 
         if (!Explains(free) || Math.Abs(Math.Abs(free.Scale) - 1) > 0.2 || free.Misfit > (isLast ? 0.5 : 0.2) * free.Spread.Y)
@@ -112,16 +121,6 @@ internal sealed class TurnCheck(string name, (Pose Mounting, double TimeOffset) 
                 + $"Negate the IMU's reversed axis, as in --set {Imu}.axes=x,-y,z, and check the mounting of {name}.")
             : degrees > 10 && Report("extrinsic-wrong", Severity.Warning, name, $"{Evidence(free)} with a mounting {degrees:F0} degrees from the stated one. "
                 + $"Use {Wording.MountingSetting(name, stated.Mounting with { Rotation = free.BodyFromCamera })}");
-    }
-
-    /// <summary>The turns show the gyroscope's signs; gravity shows whether the accelerometer shares them.</summary>
-    private string MirrorFix(int axes)
-    {
-        string alone = $"--set {Imu}.gyroscope_axes={ImuCheck.AxesText(axes)}", both = $"--set {Imu}.axes={ImuCheck.AxesText(axes)}";
-        IReadOnlyList<ImuBlock> blocks = recording.Survey.Blocks;
-        return axes != 7 && GravityWander.Measure(blocks, ImuCheck.Negating(7)).Unbiased < GravityWander.Measure(blocks, ImuCheck.Negating(axes)).Unbiased
-            ? $"Use {both} (or, if the accelerometer is right, {alone})"
-            : $"Use {alone} (or, if the accelerometer is mirrored too, {both})";
     }
 
     private void CheckOffset(CameraTurn[] turns, in GyroscopeFit best)

@@ -45,6 +45,11 @@ internal static class KalibrDialect
             }
 
             imuFromPrevious = own.TryGetValue("T_imu_sensor", out Setting? mounting) ? RigBuilder.ReadPose(mounting) : null;
+            if (own.TryGetValue("line_delay", out Setting? delay) && own.TryGetValue("resolution", out Setting? resolution))
+            {
+                own["readout_time"] = delay.With(delay.Number() * resolution.Numbers(2, 2)[1]);
+            }
+
             if (kind == SensorKind.Imu)
             {
                 AddScaleAndMisalignment(own);

@@ -45,17 +45,12 @@ internal readonly record struct TableClock(int? Power, double? RateHz)
         stamps.Sort();
         int skipped = stamps.Count / 10;
         double step = (stamps[^(skipped + 1)] - stamps[skipped]) / (stamps.Count - 1 - 2 * skipped);
-        if (stated is int power && step * Math.Pow(10, power - 9) is var seconds && seconds > shortestStep / 8 && seconds < shortestStep * 20_000)
-        {
-            return new TableClock(power, null);
-        }
-
+        int? IfPlausible(int? power) => step * Math.Pow(10, (power ?? 0) - 9) / shortestStep is > 1 / 8.0 and < 20_000 ? power : null;
         double least = settings.Positive("rate_hz", Dimension.Frequency) is double rate ? 1 / (rate * Math.Sqrt(1000)) : shortestStep;
-        double byStep = 3 * Math.Ceiling(Math.Log10(least * 1e9 / step) / 3);
-        int? byEpoch = PowerOfEpoch(stamps[stamps.Count / 2]);
-        int found = byStep is >= 0 and <= 9 && (byEpoch is null || byEpoch > byStep || stated is null && byEpoch == byStep)
-            ? (int)byStep
-            : byEpoch ?? stated ?? throw new InputException(path, layout.FirstRow, $"Stamps that are {step:G3} apart fit no unit of time.", fix);
+        double exponent = 3 * Math.Ceiling(Math.Log10(least * 1e9 / step) / 3);
+        int? byStep = exponent is >= 0 and <= 9 ? (int)exponent : null, byEpoch = PowerOfEpoch(stamps[stamps.Count / 2]);
+        int found = IfPlausible(stated) ?? IfPlausible(byEpoch) ?? (stated == byEpoch ? stated : null) ?? byStep ?? byEpoch ?? stated
+            ?? throw new InputException(path, layout.FirstRow, $"Stamps that are {step:G3} apart fit no unit of time.", fix);
         if (stated is int wrong && wrong != found)
         {
             log.Add("time-unit", Severity.Warning, path, $"The header says {UnitNames[wrong / 3]}, but stamps {step:G3} apart only "
