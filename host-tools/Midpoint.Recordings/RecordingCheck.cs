@@ -38,6 +38,11 @@ public sealed class RecordingCheck
         {
             CheckClock(stream);
         }
+
+        foreach (AidingCalibration wheels in recording.Rig.Aids.Where(aid => aid.Kind == AidingKind.Wheel && hasSoundUnits))
+        {
+            CheckUpright(wheels);
+        }
     }
 
     /// <summary>Checks the IMU and the clocks, ahead of a run. Give the run's measurements to <see cref="Add"/>.</summary>
@@ -160,6 +165,16 @@ public sealed class RecordingCheck
         }
 
         Conclude();
+    }
+
+    private void CheckUpright(AidingCalibration wheels)
+    {
+        Vector3D up = _recording.Survey.Blocks.Aggregate(Vector3D.Zero, (sum, block) => sum + block.Accelerometer);
+        if (up.AngleTo(wheels.BodyFromSensor.Rotation * Vector3D.UnitZ) is > Math.PI / 4 and var tilt)
+        {
+            _recording.Log.Add("extrinsic-wrong", Severity.Warning, wheels.Name, "Its z axis must point up, and by the accelerometer "
+                + $"it is {Wording.Degrees(tilt)} from that. Correct its T_BS, or the sign of the accelerometer's vertical axis.");
+        }
     }
 
     private void CheckClock(SensorStream stream)

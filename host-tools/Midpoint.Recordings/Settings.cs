@@ -102,7 +102,7 @@ public sealed class Settings
             throw setting.Error("A key needs its sensor or section.", $"Write it as in {known.FirstOrDefault(name => name.Split('.')[1] == meant) ?? "imu0.rate_hz"}.");
         }
 
-        if (SensorKinds.Of(section) is { } kind && !kind.Keys().Contains(key, StringComparer.OrdinalIgnoreCase))
+        if (SensorKinds.Of(section) is { } kind && !kind.Has(key))
         {
             throw setting.Error("There is no such setting.", Wording.Suggest(key, kind.Keys(), $"{section}."));
         }

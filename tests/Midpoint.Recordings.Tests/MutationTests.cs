@@ -81,8 +81,7 @@ public sealed class MutationTests : IDisposable
         {
             File.WriteAllBytes(path, Mutant(original, new Random(seed), isText));
             long before = GC.GetAllocatedBytesForCurrentThread();
-            Exception? error = Record.Exception(() => Assert.All(read(path), measurement =>
-                Assert.DoesNotMatch("NaN|Infinity", measurement.ToString())));
+            Exception? error = Record.Exception(() => Assert.True(read(path).Sum(Size) < 1e20));
             Assert.True(error is null or InputException, $"Seed {seed}: {error}");
             Assert.True(GC.GetAllocatedBytesForCurrentThread() - before < (isText ? 40_000_000 : 2L * Limits.BagChunkBytes), $"Seed {seed} allocates too much.");
             accepted += error is null ? 1 : 0;
@@ -90,6 +89,18 @@ public sealed class MutationTests : IDisposable
 
         Assert.InRange(accepted, 1, Rounds);
     }
+
+    /// <summary>The sum of a measurement's magnitudes, which is NaN or huge if any of them is.</summary>
+    private static double Size(Measurement measurement) => measurement switch
+    {
+        ImuMeasurement { Sample: var sample } => sample.Gyroscope.Length + sample.Accelerometer.Length,
+        TrackMeasurement frame => frame.Points.ToArray().Sum(point => Math.Abs(point.U) + Math.Abs(point.V)),
+        GnssMeasurement fix => Math.Abs(fix.LatitudeDegrees + fix.LongitudeDegrees + fix.Altitude) + (fix.Velocity?.Length ?? 0),
+        OdometryMeasurement { OdometryFromSensor: var pose } => pose.Position.Length + pose.Rotation.Angle,
+        PoseMeasurement { WorldFromSensor: var pose } => pose.Position.Length + pose.Rotation.Angle,
+        WheelMeasurement wheels => Math.Abs(wheels.LeftSpeed + wheels.RightSpeed),
+        _ => 0,
+    };
 
     private static byte[] Mutant(byte[] original, Random random, bool isText)
     {

@@ -34,7 +34,9 @@ internal static class Dialects
             : file.ContainsKey("intrinsics") ? SensorKind.Camera : SensorKind.Imu;
         string folder = Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(path))) ?? "";
         string name = SensorKinds.Of(folder) == kind ? folder : $"{kind.Stem()}0";
-        return KalibrDialect.Rename(file).Where(entry => kind.Keys().Contains(entry.Key, StringComparer.OrdinalIgnoreCase))
-            .Select(entry => KeyValuePair.Create($"{name}.{entry.Key}", entry.Value));
+
+        // Other tools' keys are passed over. A near miss is kept, to be refused, and so is a section that the user has added.
+        return KalibrDialect.Rename(file).Where(entry => entry.Key.Contains('.') || kind.NearMiss(entry.Key) is not null)
+            .Select(entry => entry.Key.Contains('.') ? entry : KeyValuePair.Create($"{name}.{entry.Key}", entry.Value));
     }
 }

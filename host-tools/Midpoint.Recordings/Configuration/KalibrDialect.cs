@@ -30,6 +30,12 @@ internal static class KalibrDialect
         {
             if (SensorKinds.Of(group.Key) is not { } kind)
             {
+                // A section that the user has added to the file.
+                foreach (var entry in group)
+                {
+                    yield return entry;
+                }
+
                 continue;
             }
 
@@ -55,7 +61,7 @@ internal static class KalibrDialect
                 AddScaleAndMisalignment(own);
             }
 
-            foreach (var (key, setting) in own.Where(entry => kind.Keys().Contains(entry.Key, StringComparer.OrdinalIgnoreCase)))
+            foreach (var (key, setting) in own.Where(entry => kind.Has(entry.Key)))
             {
                 yield return KeyValuePair.Create($"{group.Key}.{key}", setting);
             }

@@ -49,6 +49,11 @@ internal static class SensorKinds
         _ => Aid,
     };
 
+    public static bool Has(this SensorKind kind, string key) => kind.Keys().Contains(key, StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>For a key in a file that other tools share: ours that it may be a slip for.</summary>
+    public static string? NearMiss(this SensorKind kind, string key) => key.Length > 3 ? Wording.Nearest(key, kind.Keys()) : null;
+
     /// <summary>The kind of a name such as <c>cam1</c>, or of a <c>sensor_type</c> such as <c>camera</c>.</summary>
     public static SensorKind? Of(string name) => name.ToLowerInvariant().TrimEnd("0123456789".ToCharArray()) switch
     {

@@ -36,11 +36,11 @@ internal sealed class SensorSettings(string name, SensorKind kind)
     {
         foreach (var (key, setting) in file)
         {
-            if (kind.Keys().Contains(key, StringComparer.OrdinalIgnoreCase))
+            if (kind.Has(key))
             {
                 Set(key, setting);
             }
-            else if (key.Length > 3 && Wording.Nearest(key, kind.Keys()) is { } meant)
+            else if (kind.NearMiss(key) is { } meant)
             {
                 log.Add("unknown-key", Severity.Warning, $"{setting.File}, line {setting.Line}", $"{key} is not used. Did you mean {meant}?");
             }

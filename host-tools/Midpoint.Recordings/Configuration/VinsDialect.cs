@@ -8,6 +8,8 @@ internal static class VinsDialect
     /// <summary>Marks a noise figure that is per sample, and becomes a density once the IMU's rate is known.</summary>
     public const string PerSample = " per sample";
 
+    private const string Projection = "projection_parameters";
+
     private static readonly string[] NoiseKeys = ["gyr_n", "gyr_w", "acc_n", "acc_w"];
 
     public static bool Recognises(OrderedDictionary<string, Setting> file) =>
@@ -69,10 +71,14 @@ internal static class VinsDialect
     {
         if (!file.TryGetValue("model_type", out Setting? model))
         {
+            if (file.Values.FirstOrDefault(setting => setting.Key.StartsWith(Projection, StringComparison.Ordinal)) is { } orphan)
+            {
+                throw orphan.Error("The camera has no model_type.", "Add PINHOLE, MEI or KANNALA_BRANDT.");
+            }
+
             return;
         }
 
-        const string Projection = "projection_parameters";
         var (lens, distortion, intrinsics, coefficients) = model.Text.ToUpperInvariant() switch
         {
             "PINHOLE" => ("pinhole", "radtan", Numbers(Projection, "fx", "fy", "cx", "cy"), RadialTangential()),

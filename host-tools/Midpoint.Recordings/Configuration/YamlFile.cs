@@ -37,7 +37,7 @@ internal sealed class YamlFile
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
         {
             throw new InputException(path, (error as YamlException)?.Start.Line ?? parser.Current?.End.Line,
-                $"This is not valid YAML ({error.Message.TrimEnd('.')}).", "Check the indentation, the brackets and the space after each colon.");
+                $"This is not valid YAML ({error.Message.TrimEnd('.')}).", "Check the brackets and the space after each colon, and indent with spaces, not tabs.");
         }
 
         return file._settings;
@@ -49,9 +49,9 @@ internal sealed class YamlFile
         using var lines = new LineReader(path);
         while (lines.MoveNext())
         {
-            // OpenCV opens with "%YAML:1.0", which is not YAML. Tabs and no-break spaces come from editors and web pages.
+            // OpenCV opens with "%YAML:1.0", which is not YAML. Tabs, no-break spaces and fences come from web pages.
             string line = LineReader.Decode(lines.Line).Replace("\t", "    ", StringComparison.Ordinal).Replace('\u00A0', ' ').TrimEnd('\x1A');
-            text.Append(line.StartsWith("%YAML", StringComparison.Ordinal) ? "" : line).Append('\n');
+            text.Append(line is ['%', 'Y', ..] or ['`', '`', ..] ? "" : line).Append('\n');
             if (text.Length > Limits.YamlBytes)
             {
                 throw new InputException(path, null, $"The file is larger than the limit of {Limits.YamlBytes} bytes.", "Give a file of settings.");

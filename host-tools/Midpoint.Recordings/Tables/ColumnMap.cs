@@ -42,11 +42,12 @@ internal sealed record ColumnMap(int[] Fields, string?[] Units, int Width, long?
         if (!fits || named.Fields.Where((field, i) => field >= 0 && field != fields[i]).Any())
         {
             string missing = string.Join(", ", required.Where(i => named.Fields[i] < 0).Select(i => columns[i].Name));
-            throw new InputException(path, line ?? layout.FirstRow, header.Length == 0
+            string problem = header.Length == 0
                 ? $"There is no header, and the rows have {layout.Width} columns where {required.Length + 1} are usual."
-                : missing.Length > 0
-                    ? $"The header {Wording.Quote(string.Join(',', header))} has no column for {missing}."
-                    : $"The header has {header.Length} columns and the rows have {layout.Width}, as when commas are also decimal marks.", fix);
+                : missing.Length > 0 ? $"The header {Wording.Quote(string.Join(',', header))} has no column for {missing}."
+                : header.Length > layout.Width ? $"The column {Wording.Quote(header[layout.Width])} is empty."
+                : $"The header has {header.Length} columns and the rows {layout.Width}, as when commas are also decimal marks.";
+            throw new InputException(path, line ?? layout.FirstRow, problem, fix);
         }
 
         string?[] units = [.. fields.Select((field, i) => named.Units[i] ?? (header.Length == layout.Width && field >= 0 ? UnitOf(header[field]) : null))];

@@ -140,7 +140,7 @@ internal sealed record TableLayout(byte Separator, byte Point, int Width, long F
 
     private static string[] Words(FieldSplitter splitter, byte[] text)
     {
-        byte[] line = Encoding.UTF8.GetBytes(LineReader.Decode(text).TrimStart('#', '%', '/', ' '));
+        byte[] line = Encoding.UTF8.GetBytes(LineReader.Decode(text).Replace('\u00A0', ' ').TrimStart('#', '%', '/', ' '));
         splitter.Split(line);
         return [.. Enumerable.Range(0, splitter.Width).Select(i => LineReader.Decode(splitter.Field(line, i)).TrimStart('#', '%').Trim())];
     }

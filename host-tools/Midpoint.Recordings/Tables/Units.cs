@@ -49,7 +49,7 @@ internal static class Units
         (Dimension.Acceleration, "mg") => StandardGravity / 1000,
         (Dimension.Angle, "rad" or "radians") => 1,
         (Dimension.Angle, "deg" or "degrees") => Degree,
-        (Dimension.AngularRate, "rad/s" or "rads-1" or "rads" or "radps" or "rad/sec") => 1,
+        (Dimension.AngularRate, "rad/s" or "rads-1" or "rads1" or "rads" or "radps" or "rad/sec") => 1,
         (Dimension.AngularRate, "deg/s" or "degs-1" or "degs" or "dps" or "degps" or "deg/sec" or "degrees/s") => Degree,
         (Dimension.AngularRate, "mdps") => Degree / 1000,
         (Dimension.Frequency, "hz") => 1,

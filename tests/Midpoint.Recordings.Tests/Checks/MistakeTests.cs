@@ -79,7 +79,8 @@ public sealed partial class MistakeTests : IDisposable
     {
         static Vector3D Mirror(Vector3D v, bool mirrored) => mirrored ? v with { Y = -v.Y } : v;
         Cured("axes-mirrored", Severity.Error, _folder.Recording(
-            camera ? Flight : ImuAlone, sample => new(sample.TimeNs, Mirror(sample.Gyroscope, gyroscope), Mirror(sample.Accelerometer, accelerometer))));
+            camera ? Flight : ImuAlone with { Motion = MotionKind.PureRotation },
+            sample => new(sample.TimeNs, Mirror(sample.Gyroscope, gyroscope), Mirror(sample.Accelerometer, accelerometer))));
     }
 
     [Fact]
@@ -89,6 +90,13 @@ public sealed partial class MistakeTests : IDisposable
     [Fact]
     public void Extrinsic_wrong() => Cured("extrinsic-wrong", Severity.Warning,
         _folder.Recording(Flight, stated: rig => Remount(rig, pose => pose with { Rotation = Rotation.Identity })));
+
+    [Fact]
+    public void Wheels_upside_down() => Found("extrinsic-wrong", Severity.Warning, _folder.Recording(ImuAlone with
+    {
+        Motion = MotionKind.Car,
+        Aids = [new WheelOptions { MountingError = new Pose(Rotation.Exp(Vector3D.UnitX * Math.PI), default) }],
+    }), "must point up");
 
     [Fact]
     public void Clocks_disjoint() => Cured("clocks-disjoint", Severity.Error,

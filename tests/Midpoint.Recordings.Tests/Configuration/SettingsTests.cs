@@ -122,6 +122,7 @@ public sealed class SettingsTests : IDisposable
     [InlineData("version: 2\nimu0: {rate_hz: 1}", "versions up to 1")]
     [InlineData("imu0:\n  rate_hz: 1\n  rate_hx: 2", "line 3")]
     [InlineData("imu0:\n  rate_hz: 1\n  rate_hz: 2", "also set")]
+    [InlineData("sensor_type: imu\nserial: 5\naccelerometer_units: g", "Did you mean imu0.accelerometer_unit?")]
     [InlineData("imu0:\n  rate_hz: [1\n", "not valid YAML")]
     [InlineData("a: [[[[[[[[[[[[[[[[[[[[1]]]]]]]]]]]]]]]]]]]]", "limit")]
     [InlineData("a: &a [1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1]\nb: &b [*a,*a,*a,*a,*a,*a,*a,*a]\nc: &c [*b,*b,*b,*b,*b,*b,*b,*b]\n"
