@@ -14,24 +14,28 @@ internal readonly record struct PlaceQuery(
 /// <param name="Drift">Between the keyframe and the place, along the graph.</param>
 internal sealed record Recognition(long TimeNs, int Place, ViewMatch Match, YawPose MapFromWorld, Drift Drift)
 {
+    /// <summary>The variance of drift from which a place counts as a long way round.</summary>
+    public const double Distant = 0.06 * 0.06;
+
     /// <summary>Whether it knows far more than the graph did. Such a match goes before a better view of a place nearby.</summary>
-    public bool IsNews => Drift.Position > 16 * Match.Variance + PlaceRecogniser.Distant;
+    public bool IsNews => Drift.Position > 16 * Match.Variance + Distant;
 }
 
 /// <summary>
 /// Finds the known place that a keyframe shows. Appearance proposes and geometry verifies; but a repeated texture passes both,
-/// so a match must also lie within the odometry's drift, have no rival, and agree with the keyframe before.
+/// so a match must also lie within the odometry's drift and agree with the keyframes before. Where the drift leaves room for
+/// a look-alike, the view must moreover fit nowhere else.
 /// </summary>
 internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
 {
-    /// <summary>The variance of drift from which a place counts as a long way round.</summary>
-    public const double Distant = 0.06 * 0.06;
-
-    private const int Candidates = 3;
+    private const int Candidates = 3, RivalCandidates = 10;
     private const float FewestVotes = 6;
 
     /// <summary>How many keyframes in a row must agree, where odometry bounds the result and where it does not.</summary>
     private const int Confirmations = 2, UnboundedConfirmations = 3;
+
+    /// <summary>Each view that fits two places asks for one more confirmation, up to a limit; ten other views take one back.</summary>
+    private const double MostSuspicion = 12, Forgiveness = 0.1;
 
     private const long LongestPauseNs = 3 * Nanoseconds.PerSecond / 2;
 
@@ -39,6 +43,7 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
     private readonly List<Recognition> _verified = [];
     private float[] _votes = [];
     private Recognition? _previous;
+    private double _suspicion;
     private int _streak;
 
     /// <summary>How many places the latest keyframe matched, before confirmation.</summary>
@@ -51,71 +56,109 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
     /// <param name="drifts">From the latest visit to each place; empty when nothing joins the keyframe to the map.</param>
     public Recognition? Recognise(in PlaceQuery query, int places, ReadOnlySpan<Drift> drifts)
     {
-        Verify(query, places, drifts);
-        Recognition? best = _verified.MinBy(found => (!found.IsNews, found.Match.Variance));
-        if (best is null)
+        _suspicion = Math.Max(0, _suspicion - Forgiveness);
+        if (FindBest(query, places, drifts) is not { } best)
         {
             return null;
         }
 
-        bool isBounded = double.IsFinite(best.Drift.Position);
-        foreach (Recognition rival in _verified)
-        {
-            if (!isBounded && map.Graph.Parts[rival.Place] == map.Graph.Parts[best.Place] && !Agree(rival, best, query))
-            {
-                _previous = null;
-                return null;
-            }
-        }
-
+        bool isBounded = IsBounded(best, query);
         _streak = _previous is not null && query.TimeNs - _previous.TimeNs <= LongestPauseNs && Agree(_previous, best, query) ? _streak + 1 : 1;
         _previous = best;
-        return _streak >= (isBounded ? Confirmations : UnboundedConfirmations) ? best : null;
+        if (!isBounded && HasRival(best, query, drifts))
+        {
+            (_previous, _suspicion) = (null, Math.Min(MostSuspicion, _suspicion + 1));
+            return null;
+        }
+
+        return _streak >= (isBounded ? Confirmations : UnboundedConfirmations + (int)_suspicion) ? best : null;
     }
+
+    /// <summary>Whether odometry leaves too little room for a look-alike to be taken for the place.</summary>
+    private static bool IsBounded(Recognition found, in PlaceQuery query) => found.Drift.PositionLimit < 0.25 * query.Depth;
+
+    private static bool IsPlausible(Recognition found, in PlaceQuery query) => AreWithin(
+        found.MapFromWorld, query.MapFromWorld, query, found.Drift.PositionLimit + 3 * Math.Sqrt(found.Match.Variance), found.Drift.YawLimit);
 
     /// <summary>Whether two corrections put the keyframe within some distance and yaw of one another.</summary>
     private static bool AreWithin(in YawPose a, in YawPose b, in PlaceQuery query, double distance, double yaw) =>
         (a * query.WorldFromCamera.Position - b * query.WorldFromCamera.Position).Length < distance && Math.Abs(YawPose.Wrap(a.Yaw - b.Yaw)) < yaw;
 
-    private bool Agree(Recognition a, Recognition b, in PlaceQuery query) =>
-        map.Graph.Parts[a.Place] == map.Graph.Parts[b.Place] && AreWithin(a.MapFromWorld, b.MapFromWorld, query, 0.1 + 0.04 * query.Depth, 0.05);
+    private static Drift DriftTo(int place, in PlaceQuery query, ReadOnlySpan<Drift> drifts) =>
+        drifts.IsEmpty ? Drift.Unknown : drifts[place] + query.Drift;
 
-    private void Verify(in PlaceQuery query, int places, ReadOnlySpan<Drift> drifts)
+    private bool Agree(Recognition a, Recognition b, in PlaceQuery query, double leniency = 1) =>
+        map.Graph.Parts[a.Place] == map.Graph.Parts[b.Place]
+        && AreWithin(a.MapFromWorld, b.MapFromWorld, query, leniency * (0.1 + 0.04 * query.Depth), leniency * 0.05);
+
+    private Recognition? FindBest(in PlaceQuery query, int places, ReadOnlySpan<Drift> drifts)
     {
         _verified.Clear();
         _votes = _votes.Length < map.Count ? new float[2 * map.Count] : _votes;
         Array.Clear(_votes);
         map.Index.Vote(query.View.Features.Span, _votes);
         Vector3D position = query.MapFromWorld * query.WorldFromCamera.Position;
+        Recognition? best = null;
         for (int candidate = 0; candidate <= Candidates; candidate++)
         {
             // The last turn is kept for the distant places, which nearby ones would otherwise always outvote.
-            (int best, float most, Drift bestDrift) = (-1, FewestVotes, default);
+            (int next, float most) = (-1, FewestVotes);
             for (int place = 0; place < places; place++)
             {
-                if (_votes[place] > most && (drifts.IsEmpty ? Drift.Unknown : drifts[place] + query.Drift) is var drift
-                    && (candidate < Candidates || drift.Position > Distant)
+                if (_votes[place] > most && DriftTo(place, query, drifts) is var drift
+                    && (candidate < Candidates || drift.Position > Recognition.Distant)
                     && (map.Graph.Poses[place].Position - position).Length < drift.PositionLimit + query.Depth)
                 {
-                    (best, most, bestDrift) = (place, _votes[place], drift);
+                    (next, most) = (place, _votes[place]);
                 }
             }
 
-            if (best < 0)
+            if (next >= 0 && Verify(next, query, drifts) is { } found && IsPlausible(found, query)
+                && (best is null || (!found.IsNews, found.Match.Variance).CompareTo((!best.IsNews, best.Match.Variance)) < 0))
             {
-                return;
-            }
-
-            _votes[best] = 0;
-            if (_matcher.Match(map[best], query.View) is { } match)
-            {
-                YawPose implied = map.Graph.Poses[best] * Visit.Locate(query.WorldFromCamera, match.EarlierFromCamera).Inverse();
-                double slack = 3 * Math.Sqrt(match.Variance);
-                if (slack < 0.1 * query.Depth && AreWithin(implied, query.MapFromWorld, query, bestDrift.PositionLimit + slack, bestDrift.YawLimit))
-                {
-                    _verified.Add(new Recognition(query.TimeNs, best, match, implied, bestDrift));
-                }
+                best = found;
             }
         }
+
+        return best;
+    }
+
+    /// <summary>Looks further down the votes for a place that fits too and lies elsewhere, or where the camera cannot be.</summary>
+    private bool HasRival(Recognition best, in PlaceQuery query, ReadOnlySpan<Drift> drifts)
+    {
+        for (int candidate = 0; candidate < RivalCandidates; candidate++)
+        {
+            float most = _votes.Max();
+            if (most > FewestVotes)
+            {
+                Verify(Array.IndexOf(_votes, most), query, drifts);
+            }
+        }
+
+        foreach (Recognition other in _verified)
+        {
+            // A look-alike that odometry rules out gives the pattern's period, which must be long beside the drift.
+            if (IsPlausible(other, query)
+                ? map.Graph.Parts[other.Place] == map.Graph.Parts[best.Place] && !IsBounded(other, query) && !Agree(other, best, query, leniency: 2)
+                : AreWithin(other.MapFromWorld, query.MapFromWorld, query, 1.5 * best.Drift.PositionLimit, double.PositiveInfinity))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private Recognition? Verify(int place, in PlaceQuery query, ReadOnlySpan<Drift> drifts)
+    {
+        _votes[place] = 0;
+        if (_matcher.Match(map[place], query.View) is not { } match || Math.Sqrt(match.Variance) > 0.03 * query.Depth)
+        {
+            return null;
+        }
+
+        YawPose implied = map.Graph.Poses[place] * Visit.Locate(query.WorldFromCamera, match.EarlierFromCamera).Inverse();
+        _verified.Add(new Recognition(query.TimeNs, place, match, implied, DriftTo(place, query, drifts)));
+        return _verified[^1];
     }
 }
