@@ -25,7 +25,7 @@ public sealed class BoardSession : IDisposable
     private readonly Transport transport;
     private readonly long startedNs = HostClock.NowNs;
     private StrongBox<ImuBias>? newBias;
-    private long heardNs = HostClock.NowNs, pingDueNs, settingsDueNs, reboots, skippedBefore, unconfirmedFrames;
+    private long heardNs = HostClock.NowNs, resetNs, pingDueNs, settingsDueNs, reboots, skippedBefore, unconfirmedFrames;
     private int pings;
     private bool isCapturing, isConfirmed;
 
@@ -59,10 +59,10 @@ public sealed class BoardSession : IDisposable
 
     /// <summary>Why nothing is arriving, or null while all is well.</summary>
     public string? Trouble =>
-        Decoder.Status?.Trouble()
-        ?? (transport.HasPeer
-            ? null
-            : $"Cannot reach {transport.Address}: {transport.Problem} Check the address, and that the board runs.");
+        transport.Problem is not null && !transport.HasPeer
+            ? $"Cannot reach {transport.Address}: {transport.Problem} Check the address, and that the board runs."
+        : HostClock.NowNs - heardNs > SilenceNs ? "No frame is arriving. Check the cable, and that the board runs."
+        : Decoder.Status?.Trouble();
 
     /// <summary>Has the board subtract this bias from its next deltas on. Any thread may call this, as often as it likes.</summary>
     public void SendBias(in ImuBias bias) => Volatile.Write(ref newBias, new(bias));
@@ -76,10 +76,10 @@ public sealed class BoardSession : IDisposable
         int count = transport.Receive(incoming);
         long nowNs = HostClock.NowNs;
         reader.Feed(incoming, count, isFinal: false, () => TakeFrame(nowNs));
-        if (nowNs - heardNs > SilenceNs && count == 0)
+        if (nowNs - Math.Max(heardNs, resetNs) > SilenceNs && count == 0)
         {
             transport.Reset();
-            heardNs = nowNs;
+            resetNs = nowNs;
         }
 
         if (Nanoseconds.ToSeconds(nowNs - startedNs) > Patience.TotalSeconds && Decoder.Counts.Deltas == 0)

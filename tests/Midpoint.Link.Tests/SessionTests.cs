@@ -57,6 +57,16 @@ public sealed class SessionTests : IDisposable
     }
 
     [Fact]
+    public void A_link_that_is_open_but_silent_is_reported()
+    {
+        using var silent = Transport.Listen("udp://127.0.0.1:0");
+        using var session = new BoardSession(silent.Address, folder.Path, new()) { Patience = Patience };
+        PollUntil(session, () => session.Trouble is not null);
+
+        Assert.Contains("No frame is arriving", session.Trouble);
+    }
+
+    [Fact]
     public void A_host_that_reads_nothing_never_blocks_the_board()
     {
         using var board = Transport.Listen("tcp://127.0.0.1:0");
