@@ -10,6 +10,7 @@ namespace Midpoint.Cli.Fusion;
 internal sealed class ViewFeed
 {
     private const long RefreshPeriodNs = Nanoseconds.PerSecond / 5;
+    private const double SmallestPlottedResidual = 0.01;
 
     private readonly RunView view;
     private readonly Estimator estimator;
@@ -36,8 +37,11 @@ internal sealed class ViewFeed
         };
         Action<long, double, double>[] plotResiduals = [.. estimator.Calibration.Aids.Select(aid =>
             view.History.AddTrace($"Residuals of {aid.Name} (σ)", ["accepted", "rejected"], isScattered: true))];
-        estimator.AidingJudged += residual => plotResiduals[residual.Sensor](
-            residual.TimeNs, residual.IsAccepted ? residual.NormalisedError : double.NaN, residual.IsAccepted ? double.NaN : residual.NormalisedError);
+        estimator.AidingJudged += residual =>
+        {
+            double error = Math.Max(residual.NormalisedError, SmallestPlottedResidual);
+            plotResiduals[residual.Sensor](residual.TimeNs, residual.IsAccepted ? error : double.NaN, residual.IsAccepted ? double.NaN : error);
+        };
         if (showsTimings)
         {
             Action<long, double, double> plot = view.History.AddTrace("Time for a frame (ms)", ["back end", "front end"]);

@@ -107,7 +107,7 @@ internal sealed class LiveRun : IDisposable
         }
 
         LinkCounts counts = input.Board.Decoder.Counts;
-        session.View.SetFigure("Link", input.Board.Trouble ?? $"{counts.LostDeltas} of {counts.Deltas + counts.LostDeltas} deltas lost");
+        session.View.SetFigure("Deltas lost", input.Board.Trouble ?? $"{counts.LostDeltas} of {counts.Deltas + counts.LostDeltas}");
         session.View.SetFigure("Dropped, late", $"{Dropped}, {input.Merger.Late}");
         session.View.SetFigure("Latency, 99 %", $"{poses.Latency.PercentileMs(99):F1} ms");
         if (session.Progress.IsDue)

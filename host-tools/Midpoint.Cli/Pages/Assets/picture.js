@@ -12,7 +12,9 @@ function drawPicture(canvas, { width, height, pixelsWidth, pixels, tracks }) {
     for (let i = 0; i < grey.length; i++) image.data.fill(grey.charCodeAt(i), 4 * i, 4 * i + 3);
     const small = new OffscreenCanvas(image.width, image.height);
     small.getContext("2d").putImageData(image, 0, 0);
+    context.globalAlpha = 0.7;
     context.drawImage(small, 0, 0, width, height);
+    context.globalAlpha = 1;
   }
   context.lineWidth = Math.max(1.6, width / 400);
   for (let i = 0; i < tracks.length; i += 4) {

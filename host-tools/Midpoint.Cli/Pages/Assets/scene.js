@@ -38,7 +38,7 @@ class Scene {
     this.follows = true;
     if (this.bounds && !this.bounds.isEmpty()) {
       this.bounds.getCenter(this.controls.target);
-      this.radius = Math.max(1, 0.6 * this.bounds.getSize(new THREE.Vector3()).length());
+      this.radius = Math.max(1, 0.48 * this.bounds.getSize(new THREE.Vector3()).length());
     }
     this.camera.position.copy(direction).setLength(this.radius).add(this.controls.target);
     this.camera.zoom = 1;
