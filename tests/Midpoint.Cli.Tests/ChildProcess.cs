@@ -2,13 +2,16 @@ using System.Diagnostics;
 
 namespace Midpoint.Cli.Tests;
 
-/// <summary>The command, or another program that is built with the tests, as a process of its own, which ends with the test at the latest.</summary>
+/// <summary>
+/// The command, or another program that is built with the tests, as a process of its own, which ends with the test at the latest.
+/// </summary>
 internal sealed class ChildProcess(string program, string[] arguments) : IDisposable
 {
     public static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
 
     public Process Process { get; } = Process.Start(new ProcessStartInfo(
-        Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [Path.Combine(AppContext.BaseDirectory, program + ".dll"), .. arguments])
+        Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+        [Path.Combine(AppContext.BaseDirectory, program + ".dll"), .. arguments])
     {
         RedirectStandardOutput = true,
         RedirectStandardError = true,
@@ -41,7 +44,8 @@ internal sealed class ChildProcess(string program, string[] arguments) : IDispos
 
     public async Task<(int ExitCode, string Output, string Error)> Finish()
     {
-        string[] texts = await Task.WhenAll(Process.StandardOutput.ReadToEndAsync(), Process.StandardError.ReadToEndAsync()).WaitAsync(Patience);
+        string[] texts = await Task.WhenAll(
+            Process.StandardOutput.ReadToEndAsync(), Process.StandardError.ReadToEndAsync()).WaitAsync(Patience);
         await Process.WaitForExitAsync();
         return (Process.ExitCode, texts[0], texts[1]);
     }

@@ -23,11 +23,13 @@ internal sealed class LiveBenchmark : IBenchmark
             return;
         }
 
-        double seconds = double.Parse(Environment.GetEnvironmentVariable("MIDPOINT_LIVE_SECONDS") ?? "60", CultureInfo.InvariantCulture);
+        double seconds =
+            double.Parse(Environment.GetEnvironmentVariable("MIDPOINT_LIVE_SECONDS") ?? "60", CultureInfo.InvariantCulture);
         using var folder = new ScratchFolder();
         Finish(Start("mkfifo", folder["camera"]));
         Finish(Start(Command, "simulate", "--out", folder["rig"], "--duration", "0.1"));
-        using Process board = Start(Command, "board", "--listen", "tcp://127.0.0.1:0", "--camera", folder["camera"], "--duration", $"{seconds}");
+        using Process board =
+            Start(Command, "board", "--listen", "tcp://127.0.0.1:0", "--camera", folder["camera"], "--duration", $"{seconds}");
         try
         {
             Process live = Start(
@@ -52,7 +54,8 @@ internal sealed class LiveBenchmark : IBenchmark
         for (int row = 1; row <= Rows && !live.WaitForExit(TimeSpan.FromSeconds(seconds / Rows)); row++)
         {
             live.Refresh();
-            table.Row($"{row * seconds / Rows:F0}", $"{live.PeakWorkingSet64 / 1e6:F0}", $"{live.TotalProcessorTime.TotalSeconds:F1}");
+            table.Row(
+                $"{row * seconds / Rows:F0}", $"{live.PeakWorkingSet64 / 1e6:F0}", $"{live.TotalProcessorTime.TotalSeconds:F1}");
         }
     }
 

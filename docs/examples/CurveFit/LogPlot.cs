@@ -16,7 +16,8 @@ internal static class LogPlot
         double Y(double decade) => 360 - 320 * (decade - low) / (high - low);
 
         return new XElement(
-            Svg + "svg", new XAttribute("viewBox", "0 0 640 400"), new XAttribute("style", "background: white; font: 12px sans-serif"),
+            Svg + "svg", new XAttribute("viewBox", "0 0 640 400"),
+            new XAttribute("style", "background: white; font: 12px sans-serif"),
             Text(60, 20, title, "black"),
             Enumerable.Range(low, high - low + 1).Select(decade => Text(10, Y(decade), $"1e{decade}", "grey")),
             Enumerable.Range(0, steps).Where(step => step % 5 == 0).Select(step => Text(X(step), 385, $"{step}", "grey")),
@@ -25,7 +26,8 @@ internal static class LogPlot
                 Text(540, 20 + 16 * i, line.Name, Colours[i]),
                 new XElement(
                     Svg + "polyline", new XAttribute("fill", "none"), new XAttribute("stroke", Colours[i]),
-                    new XAttribute("points", string.Join(' ', line.Values.Select((value, step) => $"{X(step):F0},{Y(Math.Log10(value)):F0}")))),
+                    new XAttribute("points",
+                        string.Join(' ', line.Values.Select((value, step) => $"{X(step):F0},{Y(Math.Log10(value)):F0}")))),
             }));
     }
 

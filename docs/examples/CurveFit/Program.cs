@@ -4,7 +4,8 @@ using Midpoint.Optimization;
 
 var noise = new Random(1);
 (double X, double Y)[] points =
-    [.. Enumerable.Range(0, 100).Select(i => i / 100.0).Select(x => (x, Math.Exp(x * x + 2 * x + 1) + 0.2 * (noise.NextDouble() - 0.5)))];
+    [.. Enumerable.Range(
+        0, 100).Select(i => i / 100.0).Select(x => (x, Math.Exp(x * x + 2 * x + 1) + 0.2 * (noise.NextDouble() - 0.5)))];
 
 List<(string Name, double[] Values)> dampings = [];
 foreach (DampingStrategy strategy in Enum.GetValues<DampingStrategy>())
@@ -14,7 +15,8 @@ foreach (DampingStrategy strategy in Enum.GetValues<DampingStrategy>())
     problem.Add(abc);
     foreach ((double x, double y) in points)
     {
-        problem.Add(new NumericFactor(1, (values, residual) => residual[0] = Math.Exp((values[0][0] * x + values[0][1]) * x + values[0][2]) - y, abc));
+        problem.Add(new NumericFactor(
+            1, (values, residual) => residual[0] = Math.Exp((values[0][0] * x + values[0][1]) * x + values[0][2]) - y, abc));
     }
 
     SolverSummary summary = new Solver().Solve(problem, new SolverOptions { Damping = strategy });

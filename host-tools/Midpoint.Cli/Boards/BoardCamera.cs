@@ -26,10 +26,12 @@ internal sealed class BoardCamera
 
         if (pipe == "-" ? !Console.IsOutputRedirected : !File.Exists(pipe) || new FileInfo(pipe).Length > 0)
         {
-            throw new InputException($"--camera {pipe} is not a pipe. Make one with mkfifo, or give - and pipe the output into `midpoint live`.");
+            throw new InputException(
+                $"--camera {pipe} is not a pipe. Make one with mkfifo, or give - and pipe the output into `midpoint live`.");
         }
 
-        double period = Nanoseconds.ToSeconds(stampsNs.Zip(stampsNs[1..], (a, b) => b - a).Order().ElementAt((stampsNs.Length - 1) / 2));
+        double period =
+            Nanoseconds.ToSeconds(stampsNs.Zip(stampsNs[1..], (a, b) => b - a).Order().ElementAt((stampsNs.Length - 1) / 2));
         (this.pipe, camera) = (pipe, new VirtualCamera(images, rig.Cameras[0].Intrinsics, 1 / (period * (1 + clockError))));
     }
 

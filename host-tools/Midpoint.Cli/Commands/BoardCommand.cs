@@ -12,7 +12,11 @@ internal sealed class BoardCommand : ICommandDefinition
 {
     private const double UsualDuration = 86_400;
 
-    private readonly Option<ChipKind> chip = new("--chip") { Description = "The chip to model.", HelpName = "mpu6050|bmi160|mpu6500" };
+    private readonly Option<ChipKind> chip = new("--chip")
+    {
+        Description = "The chip to model.",
+        HelpName = "mpu6050|bmi160|mpu6500",
+    };
     private readonly Option<string> listen = new("--listen")
     {
         Description = "tcp://ADDRESS:PORT, udp://ADDRESS:PORT or a serial port.",
@@ -28,8 +32,16 @@ internal sealed class BoardCommand : ICommandDefinition
     };
 
     private readonly Option<double?> duration = new("--duration") { Description = "Seconds of data to play.", HelpName = "S" };
-    private readonly Option<double> speed = new("--speed") { Description = "Plays this many times faster.", DefaultValueFactory = _ => 1 };
-    private readonly Option<int> seed = new("--seed") { Description = "Chooses the flight and the noise.", DefaultValueFactory = _ => 1 };
+    private readonly Option<double> speed = new("--speed")
+    {
+        Description = "Plays this many times faster.",
+        DefaultValueFactory = _ => 1,
+    };
+    private readonly Option<int> seed = new("--seed")
+    {
+        Description = "Chooses the flight and the noise.",
+        DefaultValueFactory = _ => 1,
+    };
     private readonly Option<double> clockError = new("--clock-error")
     {
         Description = "How much too fast the chip's oscillator is, such as 0.02.",
@@ -37,7 +49,11 @@ internal sealed class BoardCommand : ICommandDefinition
         DefaultValueFactory = _ => new VirtualBoardOptions().ClockError,
     };
 
-    private readonly Option<double> corrupt = new("--corrupt") { Description = "The share of bytes to change.", HelpName = "SHARE" };
+    private readonly Option<double> corrupt = new("--corrupt")
+    {
+        Description = "The share of bytes to change.",
+        HelpName = "SHARE",
+    };
     private readonly Option<double> drop = new("--drop") { Description = "The share of frames to lose.", HelpName = "SHARE" };
     private readonly Option<string[]> faults = new("--fault")
     {
@@ -104,7 +120,8 @@ internal sealed class BoardCommand : ICommandDefinition
         using var transport = Transport.Listen(parsed.GetRequiredValue(listen), parsed.GetValue(baud));
         (pipe == "-" ? terminal.Error : terminal.Output).WriteLine($"Listening on {transport.Address}");
         IEnumerable<ImuMeasurement> samples = (played?.Read() ?? new Simulator(flight).Measurements()).OfType<ImuMeasurement>();
-        VirtualBoard.Serve(samples.Select(imu => imu.Sample), transport, options, pace, clock => beside?.Start(clock, pace, stop), stop.Token);
+        VirtualBoard.Serve(
+            samples.Select(imu => imu.Sample), transport, options, pace, clock => beside?.Start(clock, pace, stop), stop.Token);
         beside?.Finish();
         return ExitCode.Done;
     }

@@ -12,7 +12,11 @@ internal sealed class DemoCommand : ICommandDefinition
 {
     private const double LongestDuration = 3600;
 
-    private readonly Option<int> seed = new("--seed") { Description = "Chooses the path, the room and the noise.", DefaultValueFactory = _ => 1 };
+    private readonly Option<int> seed = new("--seed")
+    {
+        Description = "Chooses the path, the room and the noise.",
+        DefaultValueFactory = _ => 1,
+    };
     private readonly Option<double> duration = new("--duration")
     {
         Description = "Seconds to fly.",
@@ -22,7 +26,10 @@ internal sealed class DemoCommand : ICommandDefinition
 
     public Command Create(Terminal terminal)
     {
-        var command = new Command("demo", "Runs the whole chain on a simulated flight: chip, firmware, wire, camera and window.") { seed, duration };
+        var command = new Command("demo", "Runs the whole chain on a simulated flight: chip, firmware, wire, camera and window.")
+        {
+            seed, duration,
+        };
         var fusion = new FusionOptions(command, defaultOutput: "midpoint-demo");
         command.SetAction(parsed => Run(terminal, parsed, fusion.Read(parsed)));
         return command;
@@ -37,7 +44,8 @@ internal sealed class DemoCommand : ICommandDefinition
             throw new InputException($"--duration is {seconds}. Give seconds above 0, up to {LongestDuration}.");
         }
 
-        var simulator = new Simulator(new Scenario { Seed = parsed.GetValue(seed), Duration = seconds, Camera = new() { Images = true } });
+        var simulator =
+            new Simulator(new Scenario { Seed = parsed.GetValue(seed), Duration = seconds, Camera = new() { Images = true } });
         using var interruption = new Interruption();
         using var session = new Session(terminal, "demo", simulator.Rig, settings);
         session.Progress.Print($"Flying for {seconds} s through a rendered room, with the firmware reading a simulated MPU6050.");

@@ -15,7 +15,11 @@ internal sealed class LiveCommand : ICommandDefinition
 {
     private const double LongestDuration = 1e9;
 
-    private readonly Option<double?> duration = new("--duration") { Description = "Seconds to run; else until Ctrl-C.", HelpName = "S" };
+    private readonly Option<double?> duration = new("--duration")
+    {
+        Description = "Seconds to run; else until Ctrl-C.",
+        HelpName = "S",
+    };
     private readonly Option<string> poses = new("--poses")
     {
         Description = "Where poses go as lines of JSON: - for standard output, udp://HOST:PORT, or none.",
@@ -32,13 +36,17 @@ internal sealed class LiveCommand : ICommandDefinition
 
     public Command Create(Terminal terminal)
     {
-        var command = new Command("live", "Records a board, a camera and a GNSS receiver, and fuses them as data arrive.") { duration, poses, patience };
+        var command = new Command("live", "Records a board, a camera and a GNSS receiver, and fuses them as data arrive.")
+        {
+            duration, poses, patience,
+        };
         var (board, sensors, fusion) = (new BoardArguments(command), new LiveSensors(command), new FusionOptions(command));
         command.SetAction(parsed => Run(terminal, parsed, board, sensors, fusion.Read(parsed)));
         return command;
     }
 
-    private int Run(Terminal terminal, ParseResult parsed, BoardArguments boardArguments, LiveSensors sensors, FusionSettings settings)
+    private int Run(
+        Terminal terminal, ParseResult parsed, BoardArguments boardArguments, LiveSensors sensors, FusionSettings settings)
     {
         string target = parsed.GetRequiredValue(poses);
         settings = settings with { IsLive = true, ReportsTimings = true, StreamsPoses = target == PoseStream.StandardOutput };
@@ -72,7 +80,8 @@ internal sealed class LiveCommand : ICommandDefinition
             }
 
             terminal.Error.WriteLine(BoardText.Chip(status));
-            using var writer = RecordingWriter.BesideCapture(settings.Folder, settings.Settings.ToRig(status.ToImuCalibration(), names));
+            using var writer =
+                RecordingWriter.BesideCapture(settings.Folder, settings.Settings.ToRig(status.ToImuCalibration(), names));
 
             // The rig is read back from its files, as a replay will read it, to the last bit.
             using var session = new Session(terminal, settings.Folder, Recording.ReadRig(settings.Folder), settings);
@@ -91,7 +100,8 @@ internal sealed class LiveCommand : ICommandDefinition
         if (Directory.Exists(Path.Combine(folder, "imu0"))
             || (Directory.Exists(sensors) && Directory.EnumerateFiles(sensors, "*", SearchOption.AllDirectories).Any()))
         {
-            throw new InputException(folder, null, "It holds a recording already, which is never overwritten.", "Name another folder.");
+            throw new InputException(
+                folder, null, "It holds a recording already, which is never overwritten.", "Name another folder.");
         }
 
         Directory.CreateDirectory(sensors);

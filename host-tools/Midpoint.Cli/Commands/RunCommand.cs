@@ -27,7 +27,8 @@ internal sealed class RunCommand : ICommandDefinition
         {
             FusionSettings settings = fusion.Read(parsed);
             settings.Settings.RejectUnbound();
-            return Run(terminal, parsed.GetRequiredValue(path), input.Read(parsed, settings.Settings), parsed.GetValue(viaDevice), settings);
+            RecordingOptions part = input.Read(parsed, settings.Settings);
+            return Run(terminal, parsed.GetRequiredValue(path), part, parsed.GetValue(viaDevice), settings);
         });
         return command;
     }
@@ -51,7 +52,9 @@ internal sealed class RunCommand : ICommandDefinition
             }
         };
 
-        IEnumerable<Measurement> measurements = viaDevice ? VirtualBoard.ViaDevice(recording.Read(), recording.Rig.Imu) : recording.Read();
+        IEnumerable<Measurement> measurements = viaDevice
+            ? VirtualBoard.ViaDevice(recording.Read(), recording.Rig.Imu)
+            : recording.Read();
         Playback.Play(session, measurements, recording.StartNs, recording.EndNs, settings.ViewPort is not null, interruption.Token);
         return session.Finish(recording.TruthPath);
     }

@@ -17,10 +17,17 @@ internal sealed class FusionOptions
         DefaultValueFactory = _ => Math.Min(2, Environment.ProcessorCount),
     };
 
-    private readonly Option<bool> imuRate = new("--imu-rate") { Description = "Also gives poses between frames, in propagated.tum." };
+    private readonly Option<bool> imuRate = new("--imu-rate")
+    {
+        Description = "Also gives poses between frames, in propagated.tum.",
+    };
     private readonly Option<bool> timings = new("--timings") { Description = "Plots each frame's time in the report." };
     private readonly Option<bool> view = new("--view") { Description = "Shows the run in a page on 127.0.0.1, in real time." };
-    private readonly Option<int> viewPort = new("--view-port") { Description = "The page's port; any free one by default.", HelpName = "PORT" };
+    private readonly Option<int> viewPort = new("--view-port")
+    {
+        Description = "The page's port; any free one by default.",
+        HelpName = "PORT",
+    };
 
     /// <param name="defaultOutput">Without one, <c>--out</c> is required.</param>
     /// <param name="forLogs">Adds the options that a bare IMU log needs.</param>
@@ -42,7 +49,9 @@ internal sealed class FusionOptions
             Precompiler.Start();
         }
 
-        string folder = parsed.GetRequiredValue(output) is { Length: > 0 } named ? named : throw new InputException("--out is empty. Name a folder.");
+        string folder = parsed.GetRequiredValue(output) is { Length: > 0 } named
+            ? named
+            : throw new InputException("--out is empty. Name a folder.");
         LoopSettings? loopSettings = loops.Read(parsed, folder);
         return new(folder, given.Read(parsed), InRange(parsed, threads, 1, 64))
         {

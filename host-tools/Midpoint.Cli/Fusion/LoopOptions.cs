@@ -11,8 +11,16 @@ internal sealed record LoopSettings(string? LoadPath, PlaceMap? Loaded, string? 
 internal sealed class LoopOptions
 {
     private readonly Option<bool> loops = new("--loops") { Description = "Removes drift when the camera returns to a place." };
-    private readonly Option<string> save = new("--save-map") { Description = "Keeps the places seen. Implies --loops.", HelpName = "FILE" };
-    private readonly Option<string> load = new("--load-map") { Description = "Finds the pose in an earlier map. Implies --loops.", HelpName = "FILE" };
+    private readonly Option<string> save = new("--save-map")
+    {
+        Description = "Keeps the places seen. Implies --loops.",
+        HelpName = "FILE",
+    };
+    private readonly Option<string> load = new("--load-map")
+    {
+        Description = "Finds the pose in an earlier map. Implies --loops.",
+        HelpName = "FILE",
+    };
 
     public LoopOptions(Command command)
     {
@@ -29,7 +37,8 @@ internal sealed class LoopOptions
         PlaceMap? loaded = loadPath is null ? null : MapFile.Load(loadPath);
         if (savePath is not null)
         {
-            if (savePath.Length > 0 && Path.GetDirectoryName(Path.GetFullPath(savePath)) == Path.TrimEndingDirectorySeparator(Path.GetFullPath(outputFolder)))
+            string results = Path.TrimEndingDirectorySeparator(Path.GetFullPath(outputFolder));
+            if (savePath.Length > 0 && Path.GetDirectoryName(Path.GetFullPath(savePath)) == results)
             {
                 Directory.CreateDirectory(outputFolder);
             }

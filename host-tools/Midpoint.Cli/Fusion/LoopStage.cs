@@ -41,7 +41,9 @@ internal sealed class LoopStage
     /// <summary>After <see cref="Finish"/>: the final poses, at the times of those that the report draws.</summary>
     public TimedPose[] Smoothed => smoothed.ToArray();
 
-    /// <summary>Solves the graph a last time, and writes all that depends on it. The smoothed trajectory must be complete.</summary>
+    /// <summary>
+    /// Solves the graph a last time, and writes all that depends on it. The smoothed trajectory must be complete.
+    /// </summary>
     public void Finish(OutputFolder folder, FindingLog findings)
     {
         Closer.Finish();
@@ -57,7 +59,8 @@ internal sealed class LoopStage
 
         if (!hasImages || Closer.Map.Count == 0)
         {
-            findings.Add(new("loops-unavailable", Severity.Warning, "No place was described, so no loop was closed and no map is written. "
+            findings.Add(new("loops-unavailable", Severity.Warning,
+                "No place was described, so no loop was closed and no map is written. "
                 + (hasImages ? "The camera must move, and see texture." : "Loop closure needs images, and the camera gave none.")));
             return;
         }
@@ -65,7 +68,8 @@ internal sealed class LoopStage
         if (settings.Loaded is not null && Closer.RelocalisedNs is null)
         {
             findings.Add(new("map-unrecognised", Severity.Warning,
-                $"No place of {settings.LoadPath} was recognised, so the poses are not in its frame. Pass where that run went, facing the same way."));
+                $"No place of {settings.LoadPath} was recognised, so the poses are not in its frame. "
+                + "Pass where that run went, facing the same way."));
         }
 
         folder.WriteWhole(OutputFolder.Landmarks, stream => MapFile.WritePly(Closer.Map, stream));
@@ -78,7 +82,8 @@ internal sealed class LoopStage
     public void Summarise(Utf8JsonWriter json)
     {
         json.WriteNumber("places", Closer.Map.Count);
-        json.WriteRounded("relocalised_s", Closer.RelocalisedNs - firstNs is long afterNs ? Nanoseconds.ToSeconds(afterNs) : double.NaN, "F3");
+        json.WriteRounded(
+            "relocalised_s", Closer.RelocalisedNs - firstNs is long afterNs ? Nanoseconds.ToSeconds(afterNs) : double.NaN, "F3");
     }
 
     /// <summary>Reads back a line that this run wrote.</summary>

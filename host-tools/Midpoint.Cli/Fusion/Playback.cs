@@ -8,7 +8,8 @@ namespace Midpoint.Cli.Fusion;
 internal static class Playback
 {
     /// <param name="stop">Ends the playing early; the session can then be finished as usual.</param>
-    public static void Play(Session session, IEnumerable<Measurement> source, long startNs, long endNs, bool inRealTime, CancellationToken stop)
+    public static void Play(
+        Session session, IEnumerable<Measurement> source, long startNs, long endNs, bool inRealTime, CancellationToken stop)
     {
         var elapsed = Stopwatch.StartNew();
         foreach (Measurement measurement in source)

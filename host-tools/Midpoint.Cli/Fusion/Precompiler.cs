@@ -37,7 +37,8 @@ internal static class Precompiler
     {
         while (Usual.TryDequeue(out Type? type) || (withLoops && ForLoops.TryDequeue(out type)))
         {
-            foreach (MethodBase method in type.GetMethods(Declared).Concat<MethodBase>(type.GetConstructors(Declared)).Where(IsWorthIt))
+            MethodBase[] methods = [.. type.GetMethods(Declared), .. type.GetConstructors(Declared)];
+            foreach (MethodBase method in methods.Where(IsWorthIt))
             {
                 RuntimeHelpers.PrepareMethod(method.MethodHandle);
             }

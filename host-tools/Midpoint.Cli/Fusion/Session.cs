@@ -9,7 +9,9 @@ using Midpoint.Sensors;
 
 namespace Midpoint.Cli.Fusion;
 
-/// <summary>One run of the estimator, from measurements to files and pages. <c>run</c>, <c>demo</c> and <c>live</c> all use it.</summary>
+/// <summary>
+/// One run of the estimator, from measurements to files and pages. <c>run</c>, <c>demo</c> and <c>live</c> all use it.
+/// </summary>
 internal sealed class Session : IDisposable
 {
     private readonly Terminal terminal;

@@ -25,7 +25,8 @@ internal sealed record Summary(Estimator Estimator, RunTally Tally, FrameClock C
     public void Write(Stream stream)
     {
         // The file is for people too, and is never put in a page.
-        var readable = new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        var readable =
+            new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
         using (var json = new Utf8JsonWriter(stream, readable))
         {
             json.WriteStartObject();

@@ -40,7 +40,8 @@ internal sealed class ViewFeed
         estimator.AidingJudged += residual =>
         {
             double error = Math.Max(residual.NormalisedError, SmallestPlottedResidual);
-            plotResiduals[residual.Sensor](residual.TimeNs, residual.IsAccepted ? error : double.NaN, residual.IsAccepted ? double.NaN : error);
+            plotResiduals[residual.Sensor](
+                residual.TimeNs, residual.IsAccepted ? error : double.NaN, residual.IsAccepted ? double.NaN : error);
         };
         if (showsTimings)
         {

@@ -63,7 +63,9 @@ internal sealed class LiveInput
         return streaming.Task.IsCompleted ? streaming.Task.Result : null;
     }
 
-    /// <summary>All that arrives, with a null after each pause. It ends after a stop, with the last delta that was captured.</summary>
+    /// <summary>
+    /// All that arrives, with a null after each pause. It ends after a stop, with the last delta that was captured.
+    /// </summary>
     public IEnumerable<Arrived?> Read()
     {
         while (!boardWorker.IsDone)

@@ -10,7 +10,9 @@ using Midpoint.Sensors;
 
 namespace Midpoint.Cli.Live;
 
-/// <summary>Fuses and records live input. Exactly what is fused is recorded, so the recording replays to the same trajectory.</summary>
+/// <summary>
+/// Fuses and records live input. Exactly what is fused is recorded, so the recording replays to the same trajectory.
+/// </summary>
 internal sealed class LiveRun : IDisposable
 {
     /// <summary>The measurements that may wait for the disk.</summary>
@@ -30,7 +32,8 @@ internal sealed class LiveRun : IDisposable
     private readonly long startNs = HostClock.NowNs;
     private long lastInputNs;
 
-    public LiveRun(LiveInput input, Session session, RecordingWriter writer, PoseStream poses, bool atImuRate, CancellationTokenSource stop)
+    public LiveRun(
+        LiveInput input, Session session, RecordingWriter writer, PoseStream poses, bool atImuRate, CancellationTokenSource stop)
     {
         (this.input, this.session, this.poses, this.stop) = (input, session, poses, stop);
         recorder = new(RecorderCapacity, stop, writer.Write, idle: writer.Flush);
@@ -103,7 +106,8 @@ internal sealed class LiveRun : IDisposable
 
         foreach (string name in namesSilence ? input.Silent : [])
         {
-            session.Findings.Add(new("sensor-empty", Severity.Warning, $"{name} gave nothing at first. Check its address, and that it runs."));
+            session.Findings.Add(
+                new("sensor-empty", Severity.Warning, $"{name} gave nothing at first. Check its address, and that it runs."));
         }
 
         LinkCounts counts = input.Board.Decoder.Counts;
@@ -112,7 +116,8 @@ internal sealed class LiveRun : IDisposable
         session.View.SetFigure("Latency, 99 %", $"{poses.Latency.PercentileMs(99):F1} ms");
         if (session.Progress.IsDue)
         {
-            session.Progress.Show(input.Board.Trouble ?? session.Estimator.Waiting ?? $"{session.Status}; {BoardText.Progress(input.Board)}");
+            session.Progress.Show(
+                input.Board.Trouble ?? session.Estimator.Waiting ?? $"{session.Status}; {BoardText.Progress(input.Board)}");
         }
     }
 
@@ -128,7 +133,8 @@ internal sealed class LiveRun : IDisposable
             (poses.Dropped, "poses-dropped", "poses were not sent because their reader was too slow. trajectory.tum has them all."),
         ];
         foreach (Finding finding in input.Board.Decoder.Counts.ToFindings().Concat(
-            losses.Where(loss => loss.Count > 0).Select(loss => new Finding(loss.Code, Severity.Warning, $"{loss.Count} {loss.Message}"))))
+            losses.Where(loss => loss.Count > 0)
+                .Select(loss => new Finding(loss.Code, Severity.Warning, $"{loss.Count} {loss.Message}"))))
         {
             session.Findings.Add(finding);
         }

@@ -14,8 +14,17 @@ internal sealed class LiveSensors
         HelpName = "SOURCE",
     };
 
-    private readonly Option<string> gnss = new("--gnss") { Description = "An NMEA receiver: a serial port or tcp://HOST:PORT.", HelpName = "SOURCE" };
-    private readonly Option<int> gnssBaud = new("--gnss-baud") { Description = "Its port's speed.", HelpName = "N", DefaultValueFactory = _ => 9600 };
+    private readonly Option<string> gnss = new("--gnss")
+    {
+        Description = "An NMEA receiver: a serial port or tcp://HOST:PORT.",
+        HelpName = "SOURCE",
+    };
+    private readonly Option<int> gnssBaud = new("--gnss-baud")
+    {
+        Description = "Its port's speed.",
+        HelpName = "N",
+        DefaultValueFactory = _ => 9600,
+    };
 
     public LiveSensors(Command command)
     {
@@ -54,7 +63,8 @@ internal sealed class LiveSensors
 
         if (!File.Exists(source))
         {
-            throw new InputException(source, null, "There is no such camera.", "Name a device such as /dev/video0, a named pipe, or -.");
+            throw new InputException(
+                source, null, "There is no such camera.", "Name a device such as /dev/video0, a named pipe, or -.");
         }
 
         return V4l2Camera.Find(File.ResolveLinkTarget(source, returnFinalTarget: true)?.FullName ?? source, size) ?? (ILiveSensor)

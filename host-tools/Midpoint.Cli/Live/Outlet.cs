@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace Midpoint.Cli.Live;
 
-/// <summary>Hands items to a thread of their own through a bounded queue, so that a slow disk or reader never holds up fusion.</summary>
+/// <summary>
+/// Hands items to a thread of their own through a bounded queue, so that a slow disk or reader never holds up fusion.
+/// </summary>
 internal sealed class Outlet<T> : IDisposable
 {
     private readonly BlockingCollection<T> items = [];

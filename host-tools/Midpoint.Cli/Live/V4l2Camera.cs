@@ -5,7 +5,9 @@ using Midpoint.Sensors;
 
 namespace Midpoint.Cli.Live;
 
-/// <summary>A Video4Linux camera. The binding gives no capture times, so a frame is stamped when the driver hands it over.</summary>
+/// <summary>
+/// A Video4Linux camera. The binding gives no capture times, so a frame is stamped when the driver hands it over.
+/// </summary>
 internal sealed class V4l2Camera(Func<VideoDevice> open, string path, CameraIntrinsics size) : ILiveSensor
 {
     private const string DevicePrefix = "/dev/video";
@@ -14,7 +16,8 @@ internal sealed class V4l2Camera(Func<VideoDevice> open, string path, CameraIntr
     /// <summary>The formats whose brightness can be read off: its step in bytes, and the bytes of a frame for each pixel.</summary>
     private static readonly (VideoPixelFormat Format, int Step, double BytesPerPixel)[] Formats =
     [
-        (VideoPixelFormat.GREY, 1, 1), (VideoPixelFormat.YUYV, 2, 2), (VideoPixelFormat.NV12, 1, 1.5), (VideoPixelFormat.YUV420, 1, 1.5),
+        (VideoPixelFormat.GREY, 1, 1), (VideoPixelFormat.YUYV, 2, 2), (VideoPixelFormat.NV12, 1, 1.5),
+        (VideoPixelFormat.YUV420, 1, 1.5),
     ];
 
     public static V4l2Camera? Find(string path, CameraIntrinsics size) =>
@@ -39,7 +42,8 @@ internal sealed class V4l2Camera(Func<VideoDevice> open, string path, CameraIntr
             byte[] pixels = new byte[size.Width * size.Height];
             if (frame.Length != (int)(pixels.Length * bytesPerPixel))
             {
-                throw new InputException(path, null, $"A {format} frame of {frame.Length} bytes is padded, or is of another size.", UseFfmpeg);
+                throw new InputException(
+                    path, null, $"A {format} frame of {frame.Length} bytes is padded, or is of another size.", UseFfmpeg);
             }
 
             for (int i = 0; i < pixels.Length; i++)
@@ -60,12 +64,14 @@ internal sealed class V4l2Camera(Func<VideoDevice> open, string path, CameraIntr
         foreach (var candidate in Formats.Where(candidate => offered.Contains(candidate.Format)))
         {
             if (device.GetPixelFormatResolutions(candidate.Format).Any(range =>
-                size.Width >= range.MinWidth && size.Width <= range.MaxWidth && size.Height >= range.MinHeight && size.Height <= range.MaxHeight))
+                size.Width >= range.MinWidth && size.Width <= range.MaxWidth && size.Height >= range.MinHeight
+                    && size.Height <= range.MaxHeight))
             {
                 return candidate;
             }
         }
 
-        throw new InputException(path, null, $"The camera has no uncompressed format of {size.Width}x{size.Height} pixels.", UseFfmpeg);
+        throw new InputException(
+            path, null, $"The camera has no uncompressed format of {size.Width}x{size.Height} pixels.", UseFfmpeg);
     }
 }

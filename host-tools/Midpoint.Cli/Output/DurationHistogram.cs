@@ -24,6 +24,8 @@ internal sealed class DurationHistogram
     public double PercentileMs(double percent)
     {
         long seen = 0;
-        return Count == 0 ? 0 : ShortestMs * Math.Pow(BinRatio, Array.FindIndex(bins, count => (seen += count) * 100 >= percent * Count));
+        return Count == 0
+            ? 0
+            : ShortestMs * Math.Pow(BinRatio, Array.FindIndex(bins, count => (seen += count) * 100 >= percent * Count));
     }
 }

@@ -15,7 +15,8 @@ internal sealed class EstimateFiles : IDisposable
     public EstimateFiles(OutputFolder folder, Estimator estimator, bool atImuRate, LoopCloser? loops)
     {
         this.folder = folder;
-        var states = new StatesFile(folder[OutputFolder.States], estimator.Calibration.Aids.Any(aid => aid.Kind == AidingKind.Gnss));
+        var states =
+            new StatesFile(folder[OutputFolder.States], estimator.Calibration.Aids.Any(aid => aid.Kind == AidingKind.Gnss));
         var track = new TrackFile(folder[OutputFolder.Track]);
         files.AddRange(states, track);
         estimator.Estimated += estimate => states.Write(estimate, estimator.ToGeodetic(estimate.WorldFromBody.Position));

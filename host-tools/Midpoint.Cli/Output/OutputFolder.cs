@@ -5,7 +5,9 @@ namespace Midpoint.Cli.Output;
 /// <summary>The folder of a run's results. It holds the results of one run only, and none of them replaces an input.</summary>
 internal sealed class OutputFolder
 {
-    /// <summary>The version of all the files of a run. It rises when a key or a column changes its meaning, not when one is added.</summary>
+    /// <summary>
+    /// The version of all the files of a run. It rises when a key or a column changes its meaning, not when one is added.
+    /// </summary>
     public const int FormatVersion = 1;
 
     public const string Trajectory = "trajectory.tum";

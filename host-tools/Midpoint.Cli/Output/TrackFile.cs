@@ -2,7 +2,9 @@ using Midpoint.Sensors;
 
 namespace Midpoint.Cli.Output;
 
-/// <summary>Writes a path on Earth as a GeoJSON line, which is valid at every moment. A line needs two points: no file has fewer.</summary>
+/// <summary>
+/// Writes a path on Earth as a GeoJSON line, which is valid at every moment. A line needs two points: no file has fewer.
+/// </summary>
 internal sealed class TrackFile(string path) : IDisposable
 {
     private LineFile? file;

@@ -16,7 +16,8 @@ internal sealed class RunHistory
 
     private readonly Lock gate = new();
     private readonly Thinned<Estimate> states = new(PlotPoints);
-    private readonly Thinned<PathPoint> path = new(PathPoints, (a, b) => a with { Health = b.Health > Health.Tracking ? b.Health : a.Health });
+    private readonly Thinned<PathPoint> path =
+        new(PathPoints, (a, b) => a with { Health = b.Health > Health.Tracking ? b.Health : a.Health });
     private readonly Thinned<Solve> solves = new(400);
     private readonly LandmarkCloud landmarks = new();
     private readonly List<Trace> traces = [];
@@ -41,7 +42,8 @@ internal sealed class RunHistory
             originNs ??= estimate.TimeNs;
             states.Add(estimate);
             path.Add(new(estimate.TimeNs, estimate.WorldFromBody, estimate.Health));
-            solves.Add(solves.KeepsNext ? new(estimate.TimeNs, solve.InitialCost, solve.FinalCost, [.. solve.Iterations]) : default);
+            solves.Add(
+                solves.KeepsNext ? new(estimate.TimeNs, solve.InitialCost, solve.FinalCost, [.. solve.Iterations]) : default);
         }
     }
 
@@ -129,7 +131,8 @@ internal sealed class RunHistory
         {
             TracePoint[] points = Points.ToArray();
             IEnumerable<double>[] values = [points.Select(point => point.First), points.Select(point => point.Second)];
-            return new(Title, points.Select(point => point.TimeNs), Lines.Zip(values)) { IsScattered = IsScattered, IsLogarithmic = IsScattered };
+            return new(Title, points.Select(point => point.TimeNs), Lines.Zip(values)) { IsScattered = IsScattered,
+                IsLogarithmic = IsScattered };
         }
     }
 }

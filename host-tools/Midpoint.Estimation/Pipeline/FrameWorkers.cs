@@ -17,7 +17,8 @@ internal sealed class FrameWorkers : IDisposable
     public FrameWorkers(FeatureTracker tracker, int extraThreads)
     {
         this.tracker = tracker;
-        threads = [.. Enumerable.Range(0, extraThreads).Select(_ => new Thread(() => WorkUntilTracked(null)) { IsBackground = true })];
+        threads =
+            [.. Enumerable.Range(0, extraThreads).Select(_ => new Thread(() => WorkUntilTracked(null)) { IsBackground = true })];
         Array.ForEach(threads, thread => thread.Start());
     }
 

@@ -14,7 +14,9 @@ public sealed class MeasurementPipeline : IDisposable
     /// <summary>Images of different cameras that are this close belong to one frame.</summary>
     private const long TogetherNs = 2_000_000;
 
-    /// <summary>How long a frame waits for the IMU to reach it, and how many may, before it is tracked without a prediction.</summary>
+    /// <summary>
+    /// How long a frame waits for the IMU to reach it, and how many may, before it is tracked without a prediction.
+    /// </summary>
     private const long PatienceNs = Nanoseconds.PerSecond / 2;
     private const int MostHeldFrames = 16;
 
@@ -55,7 +57,8 @@ public sealed class MeasurementPipeline : IDisposable
     {
         var ready = new Queue<Measurement>();
         using var pipeline = new MeasurementPipeline(
-            rig, next => ready.Enqueue(next is TrackMeasurement tracks ? tracks with { Points = tracks.Points.ToArray() } : next), options);
+            rig, next => ready.Enqueue(next is TrackMeasurement tracks ? tracks with { Points = tracks.Points.ToArray() } : next),
+            options);
         foreach (Measurement? measurement in source.Append<Measurement?>(null))
         {
             if (measurement is null)
@@ -102,7 +105,9 @@ public sealed class MeasurementPipeline : IDisposable
         Deliver(options.Threads > 1 && queue.Count < MeasurementsAhead ? FramesAhead : 0);
     }
 
-    /// <summary>Hands on all that does not wait for more input. Call it when a live source has nothing more for the moment.</summary>
+    /// <summary>
+    /// Hands on all that does not wait for more input. Call it when a live source has nothing more for the moment.
+    /// </summary>
     public void Flush() => Deliver(0);
 
     /// <summary>Hands on everything, at the end of the input.</summary>
@@ -118,8 +123,8 @@ public sealed class MeasurementPipeline : IDisposable
         if (unmatched > 0)
         {
             Reported?.Invoke(new("images-unmatched", Severity.Warning,
-                $"{unmatched} frames were left out because {rig.Cameras[0].Name} has no image within {TogetherNs / 1_000_000} ms of them. " +
-                "Trigger the cameras together, or ignore all but the first."));
+                $"{unmatched} frames were left out because {rig.Cameras[0].Name} has no image within " +
+                $"{TogetherNs / 1_000_000} ms of them. Trigger the cameras together, or ignore all but the first."));
         }
     }
 

@@ -63,8 +63,8 @@ internal sealed class FrameStamper(long periodNs, Action<Finding> report)
         {
             isIrregular = true;
             report(new("camera-irregular", Severity.Warning,
-                $"The camera does not keep its stated {1e9 / periodNs:0.##} frames a second, so frames are now stamped as they arrive. " +
-                "Fix its exposure, or state its true rate."));
+                $"The camera does not keep its stated {1e9 / periodNs:0.##} frames a second, so frames are now stamped " +
+                "as they arrive. Fix its exposure, or state its true rate."));
         }
     }
 }

@@ -21,7 +21,8 @@ public sealed class Y4mCamera(Func<Stream> open, string name, CameraIntrinsics s
         if (reader.Width != size.Width || reader.Height != size.Height)
         {
             throw new InputException(
-                name, null, $"The frames are {reader.Width}x{reader.Height}, but the camera is calibrated for {size.Width}x{size.Height}.",
+                name, null,
+                $"The frames are {reader.Width}x{reader.Height}, but the camera is calibrated for {size.Width}x{size.Height}.",
                 "Capture at the calibrated size.")
             { Code = "image-size" };
         }

@@ -21,7 +21,8 @@ internal sealed class Y4mReader
     public Y4mReader(Stream stream, string name)
     {
         (this.stream, this.name) = (stream, name);
-        string[] words = ReadLine()?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? throw Fault("The stream ended before its header.");
+        string[] words =
+            ReadLine()?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? throw Fault("The stream ended before its header.");
         if (words is not ["YUV4MPEG2", ..])
         {
             throw Fault("This is not a Y4M stream.");
@@ -35,7 +36,9 @@ internal sealed class Y4mReader
         }
 
         double rate = Parameter('F')?.Split(':') is [var frames, var seconds] ? (double)Number(frames) / Number(seconds) : 0;
-        PeriodNs = rate is >= 1 and <= 500 ? Nanoseconds.FromSeconds(1 / rate) : throw Fault("The header has no frame rate from 1 to 500.");
+        PeriodNs = rate is >= 1 and <= 500
+            ? Nanoseconds.FromSeconds(1 / rate)
+            : throw Fault("The header has no frame rate from 1 to 500.");
         colourBytes = Parameter('C') switch
         {
             "mono" => 0,
@@ -56,7 +59,8 @@ internal sealed class Y4mReader
 
     /// <summary>Waits for the line that opens a frame; false at the end of the stream.</summary>
     public bool AwaitFrame() =>
-        ReadLine() is { } line && (line.StartsWith("FRAME", StringComparison.Ordinal) ? true : throw Fault("A frame does not start where it should."));
+        ReadLine() is { } line && (line.StartsWith("FRAME",
+            StringComparison.Ordinal) ? true : throw Fault("A frame does not start where it should."));
 
     /// <summary>Null if the stream ends within the frame.</summary>
     public GrayImage? ReadFrame()
@@ -65,7 +69,8 @@ internal sealed class Y4mReader
         return Fill(pixels) && Fill(colour ??= new byte[colourBytes]) ? new(Width, Height, pixels) : null;
     }
 
-    private static int Number(string? text) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int value) ? value : 0;
+    private static int Number(string? text) =>
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int value) ? value : 0;
 
     private bool Fill(byte[] bytes) => stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) == bytes.Length;
 

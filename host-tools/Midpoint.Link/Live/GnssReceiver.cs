@@ -14,7 +14,9 @@ public sealed class GnssReceiver(Transport transport, Func<string, GnssMeasureme
 {
     private const int LongestLine = 512, PollMs = 50;
 
-    /// <summary>A fix that is further than this from where it is expected means that UTC has jumped, as when the date comes.</summary>
+    /// <summary>
+    /// A fix that is further than this from where it is expected means that UTC has jumped, as when the date comes.
+    /// </summary>
     private const long JumpNs = 5 * Nanoseconds.PerSecond;
 
     private ClockMap map = new();

@@ -78,7 +78,8 @@ public sealed class LiveMerger(TimeSpan patience, Func<long> nowNs)
         }
 
         long endNs = delta.Measurement.TimeNs, now = nowNs();
-        if (releasedNs < endNs && !isComplete && sources.Exists(source => source.NextNs < endNs && now < source.NextNs + patienceNs))
+        if (releasedNs < endNs && !isComplete
+            && sources.Exists(source => source.NextNs < endNs && now < source.NextNs + patienceNs))
         {
             return null;
         }

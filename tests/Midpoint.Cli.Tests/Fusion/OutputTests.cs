@@ -29,14 +29,17 @@ public sealed class OutputTests
     public void A_long_truth_read_only_near_the_poses_gives_the_same_score()
     {
         using var scratch = new ScratchFolder();
-        TimedPose[] truth = [.. new Simulator(new() { Duration = 200, Camera = null }).Truth().Select(state => new TimedPose(state.TimeNs, state.WorldFromBody))];
+        TimedPose[] truth = [.. new Simulator(
+            new() { Duration = 200, Camera = null }).Truth().Select(state => new TimedPose(state.TimeNs, state.WorldFromBody))];
         File.WriteAllLines(scratch["truth.tum"], truth.Select(pose => TrajectoryFile.Line(pose.TimeNs, pose.Pose)));
-        TimedPose[] estimate = [.. truth.Where((_, i) => i % 50 == 7).Select((pose, i) => pose with { TimeNs = pose.TimeNs + i % 3 * 4_000_000 })];
+        TimedPose[] estimate =
+            [.. truth.Where((_, i) => i % 50 == 7).Select((pose, i) => pose with { TimeNs = pose.TimeNs + i % 3 * 4_000_000 })];
 
         IReadOnlyList<TimedPose> near = TrajectoryFile.Read(scratch["truth.tum"], estimate.Select(pose => pose.TimeNs)).Poses;
 
         Assert.InRange(near.Count, estimate.Length, truth.Length / 5);
-        Assert.Equal(TrajectoryScore.Of(TrajectoryFile.Read(scratch["truth.tum"]).Poses, estimate)!.Pairs, TrajectoryScore.Of(near, estimate)!.Pairs);
+        Assert.Equal(TrajectoryScore.Of(
+            TrajectoryFile.Read(scratch["truth.tum"]).Poses, estimate)!.Pairs, TrajectoryScore.Of(near, estimate)!.Pairs);
     }
 
     [Fact]

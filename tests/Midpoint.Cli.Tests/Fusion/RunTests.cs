@@ -42,8 +42,10 @@ public sealed class RunTests : IDisposable
         string sample = Path.Combine(Repository.Root, "tests", "Midpoint.Cli.Tests", "Fusion", "Version1");
 
         Assert.Equal(1, Summary(output).GetProperty("format_version").GetInt32());
-        Assert.All(Summary(sample).EnumerateObject(), key => Assert.Equal(key.Value.ValueKind, Summary(output).GetProperty(key.Name).ValueKind));
-        Assert.StartsWith(File.ReadLines(Path.Combine(sample, "states.csv")).First(), File.ReadLines(Path.Combine(output, "states.csv")).First());
+        Assert.All(Summary(sample).EnumerateObject(), key =>
+            Assert.Equal(key.Value.ValueKind, Summary(output).GetProperty(key.Name).ValueKind));
+        Assert.StartsWith(File.ReadLines(
+            Path.Combine(sample, "states.csv")).First(), File.ReadLines(Path.Combine(output, "states.csv")).First());
         Assert.Equal(Poses(sample).Select(pose => pose.Pose), Poses(sample, "states.csv").Select(pose => pose.Pose));
     }
 
@@ -53,10 +55,12 @@ public sealed class RunTests : IDisposable
         string recording = Record(scratch["flight"], Short);
         string output = Run(recording, scratch["out"], "--set", "estimator.estimate_time_offset=false");
 
-        string[] frames = [.. File.ReadLines(Path.Combine(recording, "mav0/cam0/tracks.csv")).Select(line => line.Split(',')[0]).Distinct()];
+        string[] frames =
+            [.. File.ReadLines(Path.Combine(recording, "mav0/cam0/tracks.csv")).Select(line => line.Split(',')[0]).Distinct()];
         foreach (string name in (string[])["trajectory.tum", "states.csv"])
         {
-            Assert.All(File.ReadLines(Path.Combine(output, name)).Skip(1).SkipLast(2), line => Assert.Contains(line[..20].Replace(".", ""), frames));
+            Assert.All(File.ReadLines(Path.Combine(output, name)).Skip(1).SkipLast(2), line =>
+                Assert.Contains(line[..20].Replace(".", ""), frames));
         }
     }
 
@@ -86,7 +90,8 @@ public sealed class RunTests : IDisposable
     {
         string recording = Record(scratch["flight"], Short with { Duration = 8, Camera = new() { TimeOffset = 0.012 } });
         Run(recording, scratch["first"]);
-        Run(recording, scratch["second"], "--config", scratch["first/calibration.yaml"], "--set", "estimator.estimate_time_offset=false");
+        Run(recording, scratch["second"], "--config", scratch["first/calibration.yaml"], "--set",
+            "estimator.estimate_time_offset=false");
 
         Assert.Equal(0.012, Summary(scratch["second"]).GetProperty("time_offset_s").GetDouble(), 0.002);
     }
@@ -100,7 +105,8 @@ public sealed class RunTests : IDisposable
 
         Assert.True(Summary(scratch["second"]).GetProperty("loops").GetInt32() > 0);
         Assert.True(File.Exists(scratch["first/landmarks.ply"]));
-        double Apart(string name) => (Poses(scratch["first"], name)[^1].Pose.Position - Poses(scratch["second"], name)[^1].Pose.Position).Length;
+        double Apart(string name) =>
+            (Poses(scratch["first"], name)[^1].Pose.Position - Poses(scratch["second"], name)[^1].Pose.Position).Length;
         Assert.InRange(Apart("trajectory.tum"), 0.3, 10);
         Assert.All(["corrected.tum", "smoothed.tum"], name => Assert.InRange(Apart(name), 0, 0.1));
     }
@@ -122,7 +128,8 @@ public sealed class RunTests : IDisposable
 
         string[][] rows = [.. File.ReadLines(Path.Combine(output, "states.csv")).Select(line => line.Split(','))];
         Assert.All(rows, row => Assert.Equal(rows[0].Length, row.Length));
-        Assert.Equal(drive.Origin.LatitudeDegrees, double.Parse(rows[^1][rows[0].IndexOf("latitude")], CultureInfo.InvariantCulture), 0.01);
+        Assert.Equal(drive.Origin.LatitudeDegrees,
+            double.Parse(rows[^1][rows[0].IndexOf("latitude")], CultureInfo.InvariantCulture), 0.01);
         JsonElement line = JsonElement.Parse(File.ReadAllText(Path.Combine(output, "track.geojson"))).GetProperty("geometry");
         Assert.Equal(drive.Origin.LongitudeDegrees, line.GetProperty("coordinates")[1][0].GetDouble(), 0.01);
         Assert.True(Summary(output).GetProperty("aiding")[0].GetProperty("accepted").GetInt32() > 10);
@@ -150,7 +157,8 @@ public sealed class RunTests : IDisposable
     [InlineData("--start", "99", "--start")]
     public void A_bad_option_exits_2_and_writes_nothing(string option, string value, string named)
     {
-        var (code, _, error) = CommandLine.Run("run", Record(scratch["flight"], Short with { Duration = 1 }), "--out", scratch["out"], option, value);
+        var (code, _, error) = CommandLine.Run("run", Record(scratch["flight"], Short with { Duration = 1 }), "--out",
+            scratch["out"], option, value);
 
         Assert.Equal(2, code);
         Assert.Contains(named, error);
@@ -161,10 +169,12 @@ public sealed class RunTests : IDisposable
     public void No_result_replaces_an_input_even_through_a_link()
     {
         string recording = Record(scratch["flight"], Short), output = Run(recording, scratch["out"]);
-        string calibration = File.ReadAllText(scratch["out/calibration.yaml"]), truth = File.ReadAllText(scratch["flight/groundtruth.tum"]);
+        string calibration = File.ReadAllText(scratch["out/calibration.yaml"]), truth =
+            File.ReadAllText(scratch["flight/groundtruth.tum"]);
         Directory.CreateSymbolicLink(scratch["alias"], output);
 
-        Assert.Equal(2, CommandLine.Run("run", recording, "--out", scratch["alias"], "--config", scratch["out/calibration.yaml"]).ExitCode);
+        Assert.Equal(2, CommandLine.Run("run", recording, "--out", scratch["alias"], "--config", scratch["out/calibration.yaml"])
+            .ExitCode);
         Assert.Equal(calibration, File.ReadAllText(scratch["out/calibration.yaml"]));
 
         File.Delete(scratch["out/trajectory.tum"]);

@@ -39,9 +39,11 @@ internal static class Runs
     public static string[] WarningCodes(string output) =>
         [.. Summary(output).GetProperty("warnings").EnumerateArray().Select(warning => warning.GetProperty("code").GetString()!)];
 
-    public static IReadOnlyList<TimedPose> Poses(string folder, string name = "trajectory.tum") => TrajectoryFile.Read(Path.Combine(folder, name)).Poses;
+    public static IReadOnlyList<TimedPose> Poses(string folder, string name = "trajectory.tum") =>
+        TrajectoryFile.Read(Path.Combine(folder, name)).Poses;
 
-    public static TrajectoryScore Score(string recording, string output) => TrajectoryScore.Of(Poses(recording, "groundtruth.tum"), Poses(output))!;
+    public static TrajectoryScore Score(string recording, string output) =>
+        TrajectoryScore.Of(Poses(recording, "groundtruth.tum"), Poses(output))!;
 
     /// <summary>All files are the same, but for the timings in the summary.</summary>
     public static void AssertSameResults(string first, string second)

@@ -24,7 +24,8 @@ public sealed class LiveTests(ITestOutputHelper log) : IDisposable
     [Fact]
     public async Task A_board_and_a_camera_with_clocks_of_their_own_are_fused_through_a_cut_and_replay_exactly()
     {
-        string scene = Record(scratch["scene"], new() { Duration = 15, Camera = SmallCamera });
+        // With a better IMU both errors are a few millimetres, and their ratio follows the load of the machine.
+        string scene = Record(scratch["scene"], new() { Duration = 15, Camera = SmallCamera, Imu = new() { NoiseScale = 15 } });
         using (var mkfifo = Process.Start("mkfifo", [scratch["camera"]]))
         {
             await mkfifo.WaitForExitAsync();
@@ -35,11 +36,13 @@ public sealed class LiveTests(ITestOutputHelper log) : IDisposable
             "--clock-error", "0.02", "--camera-clock-error", "-0.002", "--fault", "block:8:9");
         using var live = ChildProcess.Midpoint(
             "live", await ChildProcess.LineAfter("Listening on ", board.Process.StandardOutput), "--out", scratch["live"],
-            "--camera", scratch["camera"], "--config", Path.Combine(scene, "mav0/cam0/sensor.yaml"), "--wait", "120", "--patience", "20");
+            "--camera", scratch["camera"], "--config", Path.Combine(scene, "mav0/cam0/sensor.yaml"), "--wait", "120",
+            "--patience", "20");
         var (code, lines, error) = await live.Finish();
 
         Assert.True(code == 0, error);
-        JsonElement[] streamed = [.. lines.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
+        JsonElement[] streamed =
+            [.. lines.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
         IReadOnlyList<TimedPose> poses = Poses(scratch["live"]);
         Assert.Equal(poses.Select(pose => pose.TimeNs), streamed.Select(pose => pose.GetProperty("t_ns").GetInt64()));
         Assert.Equal("tracking", streamed[^20].GetProperty("health").GetString());
@@ -64,7 +67,8 @@ public sealed class LiveTests(ITestOutputHelper log) : IDisposable
         using var poses = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
         using var board = ChildProcess.Midpoint("board", "--listen", "tcp://127.0.0.1:0", "--recording", scene);
         using var live = ChildProcess.Midpoint(
-            "live", await ChildProcess.LineAfter("Listening on ", board.Process.StandardOutput), "--out", scratch["live"], "--wait", "120",
+            "live", await ChildProcess.LineAfter("Listening on ", board.Process.StandardOutput), "--out", scratch["live"],
+            "--wait", "120",
             "--gnss", $"tcp://{receiver.LocalEndpoint}", "--poses", $"udp://{poses.Client.LocalEndPoint}", "--patience", "5");
         using TcpClient host = await receiver.AcceptTcpClientAsync().WaitAsync(ChildProcess.Patience);
         using var ended = new CancellationTokenSource();
@@ -82,7 +86,8 @@ public sealed class LiveTests(ITestOutputHelper log) : IDisposable
         var (code, _, error) = await live.Finish();
 
         Assert.True(code == 0, error);
-        Assert.Contains(Recording.Open(scratch["live"]).Read(), fix => fix is GnssMeasurement { LatitudeDegrees: 47.5, LongitudeDegrees: 8.25 });
+        Assert.Contains(Recording.Open(scratch["live"]).Read(), fix =>
+            fix is GnssMeasurement { LatitudeDegrees: 47.5, LongitudeDegrees: 8.25 });
         Run(scratch["live"], scratch["replay"]);
         Assert.Equal(File.ReadAllText(scratch["live/states.csv"]), File.ReadAllText(scratch["replay/states.csv"]));
     }
@@ -114,12 +119,14 @@ public sealed class LiveTests(ITestOutputHelper log) : IDisposable
     {
         static long LastFrameNs(string folder) => Recording.Open(folder).Read().OfType<ImageMeasurement>().Last().TimeNs;
         static long[] FramesNs(string folder) =>
-            [.. Directory.GetFiles(Path.Combine(folder, "mav0/cam0/data")).Select(path => long.Parse(Path.GetFileNameWithoutExtension(path), null)).Order()];
+            [.. Directory.GetFiles(Path.Combine(folder, "mav0/cam0/data"))
+                .Select(path => long.Parse(Path.GetFileNameWithoutExtension(path), null)).Order()];
 
         long[] played = FramesNs(scene);
         long hostNs = LastFrameNs(live) + Nanoseconds.FromSeconds(Summary(live).GetProperty("time_offset_s").GetDouble());
         double Error(long sceneNs) => TrajectoryScore.Of(
-            Poses(scene, "groundtruth.tum"), [.. Poses(live).Select(pose => pose with { TimeNs = sceneNs + (long)((pose.TimeNs - hostNs) * Speed) })])!.Ate;
+            Poses(scene, "groundtruth.tum"),
+            [.. Poses(live).Select(pose => pose with { TimeNs = sceneNs + (long)((pose.TimeNs - hostNs) * Speed) })])!.Ate;
 
         // The board may end before it has covered the very last frames.
         return played[^4..].Min(Error);
@@ -130,7 +137,8 @@ public sealed class LiveTests(ITestOutputHelper log) : IDisposable
         while (!ended.IsCancellationRequested)
         {
             string sentence = $"GPGGA,{DateTime.UtcNow:HHmmss.ff},4730.0000,N,00815.0000,E,1,09,0.9,400.0,M,48.0,M,,";
-            await stream.WriteAsync(Encoding.ASCII.GetBytes($"${sentence}*{sentence.Aggregate(0, (sum, next) => sum ^ next):X2}\r\n"), CancellationToken.None);
+            await stream.WriteAsync(Encoding.ASCII.GetBytes(
+                $"${sentence}*{sentence.Aggregate(0, (sum, next) => sum ^ next):X2}\r\n"), CancellationToken.None);
             await Task.Delay(200, CancellationToken.None);
         }
     }

@@ -28,7 +28,8 @@ public sealed class V4l2CameraTests
 
     private static ImageMeasurement Capture(StandIn device)
     {
-        static DeltaMeasurement Delta(long endNs) => new(new KnotDelta(endNs - 1000, [new Knot(endNs, ImuMotion.Identity)], default));
+        static DeltaMeasurement Delta(long endNs) =>
+            new(new KnotDelta(endNs - 1000, [new Knot(endNs, ImuMotion.Identity)], default));
 
         var merger = new LiveMerger(TimeSpan.FromMinutes(5), () => HostClock.NowNs);
         merger.Add(Delta(HostClock.NowNs - 1000));

@@ -5,7 +5,9 @@ namespace Midpoint.Cli.Tests;
 /// <summary>A fact that needs Chromium, and is reported as skipped without it.</summary>
 internal sealed class BrowserFactAttribute : FactAttribute
 {
-    public BrowserFactAttribute() => Skip = Browser.Executable is null ? "Needs Chromium on PATH, or its path in MIDPOINT_CHROMIUM." : null;
+    public BrowserFactAttribute() => Skip = Browser.Executable is null
+        ? "Needs Chromium on PATH, or its path in MIDPOINT_CHROMIUM."
+        : null;
 }
 
 /// <summary>One page in a real headless Chromium, with all that it fetched and all that went wrong.</summary>
@@ -34,7 +36,8 @@ internal sealed class Browser(IBrowser browser, IPage page) : IAsyncDisposable
             DefaultViewport = new() { Width = 1280, Height = 900 },
             Args =
             [
-                "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
+                "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+                "--disable-component-update",
                 "--disable-sync", .. Environment.IsPrivilegedProcess ? (string[])["--no-sandbox"] : [],
             ],
         });

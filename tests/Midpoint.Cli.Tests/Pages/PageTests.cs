@@ -108,8 +108,10 @@ public sealed class PageTests : IDisposable
         {
             var position = new Vector3D(100 * Math.Sin(i * 1e-3), i * 0.01, 1.234);
             long timeNs = i * 50_000_000L;
-            view.History.Add(new Estimate(timeNs, new(Rotation.Identity, position), position, new(position, position), default, Health.Tracking), solve);
-            view.History.Add(new KeyframeView(timeNs, timeNs, Pose.Identity, Pose.Identity, new[] { new LandmarkView(i, 0, 0, position) }));
+            view.History.Add(new Estimate(
+                timeNs, new(Rotation.Identity, position), position, new(position, position), default, Health.Tracking), solve);
+            view.History.Add(
+                new KeyframeView(timeNs, timeNs, Pose.Identity, Pose.Identity, new[] { new LandmarkView(i, 0, 0, position) }));
             trace(timeNs, i == 33_333 ? 98765 : 1, double.NaN);
         }
 

@@ -43,8 +43,10 @@ public sealed class DependencyTests
     {
         using var file = new PEReader(File.OpenRead(Load(library).Location));
         MetadataReader metadata = file.GetMetadataReader();
-        HashSet<string> types = [.. metadata.TypeReferences.Select(handle => metadata.GetString(metadata.GetTypeReference(handle).Name))];
-        HashSet<string> members = [.. metadata.MemberReferences.Select(handle => metadata.GetString(metadata.GetMemberReference(handle).Name))];
+        HashSet<string> types =
+            [.. metadata.TypeReferences.Select(handle => metadata.GetString(metadata.GetTypeReference(handle).Name))];
+        HashSet<string> members =
+            [.. metadata.MemberReferences.Select(handle => metadata.GetString(metadata.GetMemberReference(handle).Name))];
 
         Assert.Contains("Object", types);
         Assert.Empty(types.Intersect(["Socket", "Console", "Stopwatch", "DateTime", "DateTimeOffset"]));
@@ -52,5 +54,6 @@ public sealed class DependencyTests
     }
 
     private static HashSet<string> Ours(Assembly assembly) =>
-        [.. assembly.GetReferencedAssemblies().Select(name => name.Name!.Split('.')).Where(parts => parts is ["Midpoint", _]).Select(parts => parts[1])];
+        [.. assembly.GetReferencedAssemblies().Select(name => name.Name!.Split('.')).Where(parts => parts is ["Midpoint", _])
+            .Select(parts => parts[1])];
 }

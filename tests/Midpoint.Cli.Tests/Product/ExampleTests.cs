@@ -25,11 +25,13 @@ public sealed partial class ExampleTests
         var (code, output, error) = await example.Finish();
 
         Assert.True(code == 0, error);
-        Assert.All(output.Split('\n')[..3], line => Assert.Equal([1.0, 2.0, 1.0], Numbers(line)[..3], (a, b) => Math.Abs(a - b) < 0.05));
+        Assert.All(
+            output.Split('\n')[..3], line => Assert.Equal([1.0, 2.0, 1.0], Numbers(line)[..3], (a, b) => Math.Abs(a - b) < 0.05));
         Assert.Equal(3, XElement.Load(scratch["damping.svg"]).Elements().Count(element => element.Name.LocalName == "polyline"));
     }
 
-    private static double[] Numbers(string text) => [.. Number().Matches(text).Select(match => double.Parse(match.Value, CultureInfo.InvariantCulture))];
+    private static double[] Numbers(string text) =>
+        [.. Number().Matches(text).Select(match => double.Parse(match.Value, CultureInfo.InvariantCulture))];
 
     [GeneratedRegex(@"\d+\.\d+")]
     private static partial Regex Number();

@@ -24,7 +24,8 @@ public sealed class MeasurementPipelineTests
         Measurement[] source = viaDevice ? [.. VirtualBoard.ViaDevice(Source, Flight.Rig.Imu)] : Source;
         Measurement[] one = Track(source, threads: 1), four = Track(source, threads: 4);
 
-        Assert.Equal(source.Select(next => (next.TimeNs, next is ImageMeasurement)), one.Select(next => (next.TimeNs, next is TrackMeasurement)));
+        Assert.Equal(source.Select(
+            next => (next.TimeNs, next is ImageMeasurement)), one.Select(next => (next.TimeNs, next is TrackMeasurement)));
         Assert.Equal(one.Select(next => next.TimeNs), four.Select(next => next.TimeNs));
         Assert.Equal(Points(one), Points(four));
         Assert.All(one.OfType<TrackMeasurement>(), tracks => Assert.True(tracks.Points.Length > 20));
@@ -36,7 +37,8 @@ public sealed class MeasurementPipelineTests
         var turns = new GyroscopeTurns(Flight.Rig.Cameras[0]);
         Array.ForEach(Source, turns.Add);
         long fromNs = Flight.StartNs + 500_000_000, toNs = fromNs + 200_000_000;
-        Rotation WorldFromCamera(long timeNs) => (Flight.TruthAt(timeNs).WorldFromBody * Flight.Rig.Cameras[0].BodyFromCamera).Rotation;
+        Rotation WorldFromCamera(long timeNs) =>
+            (Flight.TruthAt(timeNs).WorldFromBody * Flight.Rig.Cameras[0].BodyFromCamera).Rotation;
         Rotation expected = WorldFromCamera(fromNs).Inverse() * WorldFromCamera(toNs);
 
         Assert.Null(turns.Advance(fromNs));
@@ -65,7 +67,8 @@ public sealed class MeasurementPipelineTests
         List<Measurement> output = [];
         using var pipeline = new MeasurementPipeline(Flight.Rig, output.Add, new() { Threads = 2 });
         pipeline.Reported += findings.Add;
-        Array.ForEach(Source, next => pipeline.Add(next == damaged ? damaged with { Content = new EncodedImage(new byte[9], "fifth") } : next));
+        Array.ForEach(Source, next =>
+            pipeline.Add(next == damaged ? damaged with { Content = new EncodedImage(new byte[9], "fifth") } : next));
         pipeline.Finish();
 
         Assert.Contains("fifth", Assert.Single(findings).Message);
@@ -78,7 +81,8 @@ public sealed class MeasurementPipelineTests
     public void What_goes_wrong_on_another_thread_reaches_the_caller(bool isWrongSize, string reason)
     {
         ImageContent bad = isWrongSize ? new GrayImage(2, 2, new byte[4]) : new EncodedImage(new byte[9], "bad");
-        IEnumerable<Measurement> source = Source.Select(next => next is ImageMeasurement image ? image with { Content = bad } : next);
+        IEnumerable<Measurement> source =
+            Source.Select(next => next is ImageMeasurement image ? image with { Content = bad } : next);
 
         Assert.Contains(reason, Assert.Throws<InputException>(() => Track(source, threads: 3)).Message);
     }
@@ -86,5 +90,6 @@ public sealed class MeasurementPipelineTests
     private static Measurement[] Track(IEnumerable<Measurement> source, int threads) =>
         [.. MeasurementPipeline.Track(Flight.Rig, source, new() { Threads = threads })];
 
-    private static IEnumerable<TrackPoint> Points(Measurement[] output) => output.OfType<TrackMeasurement>().SelectMany(tracks => tracks.Points.ToArray());
+    private static IEnumerable<TrackPoint> Points(Measurement[] output) =>
+        output.OfType<TrackMeasurement>().SelectMany(tracks => tracks.Points.ToArray());
 }

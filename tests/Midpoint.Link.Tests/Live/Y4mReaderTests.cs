@@ -14,7 +14,8 @@ public sealed class Y4mReaderTests
     public void Brightness_is_read_and_colour_is_skipped(string format, int colourBytes)
     {
         string colour = new('\n', colourBytes);
-        Y4mReader reader = Open($"YUV4MPEG2 W3 H3 F30000:1001 Ip A1:1 {format}\nFRAME\nabcdefghi{colour}FRAME Ip\njklmnopqr{colour}FRAME\ncut");
+        Y4mReader reader =
+            Open($"YUV4MPEG2 W3 H3 F30000:1001 Ip A1:1 {format}\nFRAME\nabcdefghi{colour}FRAME Ip\njklmnopqr{colour}FRAME\ncut");
 
         Assert.Equal(33_366_667, reader.PeriodNs);
         foreach (string? expected in (string?[])["abcdefghi", "jklmnopqr", null])
