@@ -6,11 +6,13 @@ internal static class FindingText
 {
     public static string Name(Severity severity) => severity.ToString().ToLowerInvariant();
 
+    public static string Line(Finding finding) => $"{Name(finding.Severity)} [{finding.Code}]: {finding.Message}";
+
     public static void Write(TextWriter writer, IEnumerable<Finding> findings)
     {
         foreach (Finding finding in findings)
         {
-            writer.WriteLine($"{Name(finding.Severity)} [{finding.Code}]: {finding.Message}");
+            writer.WriteLine(Line(finding));
         }
     }
 }

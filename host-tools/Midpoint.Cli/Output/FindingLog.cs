@@ -1,3 +1,4 @@
+using Midpoint.Cli.Inputs;
 using Midpoint.Sensors;
 
 namespace Midpoint.Cli.Output;
@@ -17,7 +18,7 @@ internal sealed class FindingLog(Action<string> print)
             if (!kept.Contains(finding) && (counts[finding.Code] = counts.GetValueOrDefault(finding.Code) + 1) <= KeptPerCode)
             {
                 kept.Add(finding);
-                print($"{finding.Severity.ToString().ToLowerInvariant()} [{finding.Code}]: {finding.Message}");
+                print(FindingText.Line(finding));
             }
         }
     }

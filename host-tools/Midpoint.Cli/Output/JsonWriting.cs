@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Globalization;
 using System.Text.Json;
+using Midpoint.Cli.Inputs;
 using Midpoint.Estimation;
 using Midpoint.Geometry;
 using Midpoint.Sensors;
@@ -69,7 +70,7 @@ internal static class JsonWriting
         json.WriteObjects(name, findings, finding =>
         {
             json.WriteString("code", finding.Code);
-            json.WriteString("severity", finding.Severity.ToString().ToLowerInvariant());
+            json.WriteString("severity", FindingText.Name(finding.Severity));
             json.WriteString("message", finding.Message);
         });
 

@@ -131,8 +131,11 @@ internal sealed class RunHistory
         {
             TracePoint[] points = Points.ToArray();
             IEnumerable<double>[] values = [points.Select(point => point.First), points.Select(point => point.Second)];
-            return new(Title, points.Select(point => point.TimeNs), Lines.Zip(values)) { IsScattered = IsScattered,
-                IsLogarithmic = IsScattered };
+            return new(Title, points.Select(point => point.TimeNs), Lines.Zip(values))
+            {
+                IsScattered = IsScattered,
+                IsLogarithmic = IsScattered
+            };
         }
     }
 }

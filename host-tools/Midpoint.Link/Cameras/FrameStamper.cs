@@ -12,42 +12,63 @@ internal sealed class FrameStamper(long periodNs, Action<Finding> report)
     /// <summary>So many frames that are equally late mean that some were lost. A mere delay shrinks as the pipe drains.</summary>
     private const int SteadyFrames = 5;
 
-    /// <summary>Frames that stay late for this long do not come at the stated rate.</summary>
-    private const long LongestLatenessNs = 5 * Nanoseconds.PerSecond;
+    /// <summary>Frames that stay early or late for this long do not come at the stated rate.</summary>
+    private const long LongestUnpunctualNs = 5 * Nanoseconds.PerSecond;
 
-    private readonly ClockMap map = new();
     private readonly Queue<long> lateness = [];
-    private long cameraNs, lastNs = long.MinValue / 2, punctualNs;
+    private ClockMap map = new();
+    private long cameraNs, lastNs = long.MinValue / 2;
+    private long? unpunctualSinceNs;
     private bool isIrregular;
 
     /// <summary>The least stamp that the next frame can get; null when that is its time of arrival.</summary>
     public long? NextNs => isIrregular ? null : lastNs + periodNs * 9 / 10;
 
-    /// <summary>Null for a frame of a backlog from before the clock was known.</summary>
+    /// <summary>Null for a frame of a backlog, such as piles up before the stream is first read: its time is unknown.</summary>
     public long? Stamp(long arrivalNs)
     {
         cameraNs += periodNs;
-        if (!map.IsEmpty && !isIrregular)
+        if (!isIrregular && arrivalNs - unpunctualSinceNs > LongestUnpunctualNs)
         {
-            CountLostFrames(arrivalNs);
+            isIrregular = true;
+            report(new("camera-irregular", Severity.Warning,
+                $"The camera does not keep its stated {1e9 / periodNs:0.##} frames a second, so frames are now stamped " +
+                "as they arrive. Fix its exposure, or state its true rate."));
         }
 
-        punctualNs = map.IsEmpty ? arrivalNs : punctualNs;
+        if (NextNs is not long earliestNs)
+        {
+            return lastNs = Math.Max(arrivalNs, lastNs + 1);
+        }
+
+        bool keepsTime = arrivalNs >= earliestNs && Lateness(arrivalNs) < periodNs / 2;
+        unpunctualSinceNs = keepsTime ? null : unpunctualSinceNs ?? arrivalNs;
+
+        // A frame cannot come before its time, so all before it were late, and the clock is fitted anew from here.
+        if (arrivalNs < earliestNs)
+        {
+            (map, lastNs) = (new(), arrivalNs);
+            map.AddArrival(cameraNs, arrivalNs);
+            return null;
+        }
+
+        if (keepsTime)
+        {
+            lateness.Clear();
+        }
+        else
+        {
+            CountLostFrames(Lateness(arrivalNs));
+        }
+
         map.AddArrival(cameraNs, arrivalNs);
-        long timeNs = isIrregular ? arrivalNs : cameraNs + map.OffsetNs(cameraNs);
-        return timeNs < lastNs + (isIrregular ? 1 : periodNs / 2) ? null : lastNs = Math.Max(timeNs, NextNs ?? timeNs);
+        return lastNs = Math.Max(cameraNs + map.OffsetNs(cameraNs), earliestNs);
     }
 
-    private void CountLostFrames(long arrivalNs)
-    {
-        long lateNs = arrivalNs - cameraNs - map.OffsetNs(cameraNs);
-        if (lateNs < periodNs / 2)
-        {
-            punctualNs = arrivalNs;
-            lateness.Clear();
-            return;
-        }
+    private long Lateness(long arrivalNs) => map.IsEmpty ? 0 : arrivalNs - cameraNs - map.OffsetNs(cameraNs);
 
+    private void CountLostFrames(long lateNs)
+    {
         lateness.Enqueue(lateNs);
         if (lateness.Count > SteadyFrames)
         {
@@ -58,13 +79,6 @@ internal sealed class FrameStamper(long periodNs, Action<Finding> report)
         {
             cameraNs += (lateness.Min() + periodNs / 2) / periodNs * periodNs;
             lateness.Clear();
-        }
-        else if (arrivalNs - punctualNs > LongestLatenessNs)
-        {
-            isIrregular = true;
-            report(new("camera-irregular", Severity.Warning,
-                $"The camera does not keep its stated {1e9 / periodNs:0.##} frames a second, so frames are now stamped " +
-                "as they arrive. Fix its exposure, or state its true rate."));
         }
     }
 }

@@ -41,10 +41,26 @@ public sealed class LiveStampTests
     }
 
     [Fact]
-    public void A_camera_far_from_its_stated_rate_is_stamped_on_arrival()
+    public void A_backlog_at_the_start_is_left_out_and_does_not_bend_the_clock()
     {
         var stamper = new FrameStamper(PeriodNs, findings.Add);
-        long[] arrivalsNs = [.. Enumerable.Range(0, 100).Select(frame => StartNs + frame * 2 * PeriodNs)];
+        stamper.Stamp(StartNs + 2000 * Ms);
+        for (int frame = 1; frame < 200; frame++)
+        {
+            long trueNs = StartNs + frame * PeriodNs, backlogNs = StartNs + (2000 + 2 * frame) * Ms;
+            long? errorNs = stamper.Stamp(Math.Max(trueNs + Delay(), backlogNs)) - trueNs;
+
+            Assert.True(errorNs is null ? frame < 45 : Math.Abs(errorNs.Value) < 6 * Ms, $"Frame {frame} is {errorNs} ns off.");
+        }
+    }
+
+    [Theory]
+    [InlineData(100)]
+    [InlineData(40)]
+    public void A_camera_far_from_its_stated_rate_is_stamped_on_arrival(int periodMs)
+    {
+        var stamper = new FrameStamper(PeriodNs, findings.Add);
+        long[] arrivalsNs = [.. Enumerable.Range(0, 200).Select(frame => StartNs + frame * periodMs * Ms)];
 
         Assert.Equal(arrivalsNs[^1], arrivalsNs.Select(stamper.Stamp).ToArray()[^1]);
         Assert.Equal("camera-irregular", Assert.Single(findings).Code);
