@@ -32,9 +32,11 @@ public static class CalibrationFile
             AddSensor(text, camera.Name, camera.BodyFromCamera, camera.TimeOffset, camera.RateHz);
             Add(text, "readout_time", camera.ReadoutTime);
             Add(text, "resolution", [lens.Width, lens.Height]);
-            text.Append(CultureInfo.InvariantCulture, $"  camera_model: {(lens.Model == LensModel.Unified ? "omni" : "pinhole")}\n");
+            text.Append(CultureInfo.InvariantCulture,
+                $"  camera_model: {(lens.Model == LensModel.Unified ? "omni" : "pinhole")}\n");
             Add(text, "intrinsics", lens.Model == LensModel.Unified ? [lens.Xi, .. intrinsics] : intrinsics);
-            text.Append(CultureInfo.InvariantCulture, $"  distortion_model: {(lens.Model == LensModel.Equidistant ? "equidistant" : "radial-tangential")}\n");
+            text.Append(CultureInfo.InvariantCulture,
+                $"  distortion_model: {(lens.Model == LensModel.Equidistant ? "equidistant" : "radial-tangential")}\n");
             Add(text, "distortion_coefficients", [.. lens.Distortion]);
         }
 
@@ -55,10 +57,12 @@ public static class CalibrationFile
     public static ImuCorrection ReadImuCorrection(string path)
     {
         return ImuCorrections.Read(Settings.Load([path], null).ApplyTo(new SensorSettings("imu0", SensorKind.Imu)))
-            ?? throw new InputException(path, null, "The file has no bias, matrix or axes for imu0.", "Make one with 'midpoint calibrate imu'.");
+            ?? throw new InputException(path, null, "The file has no bias, matrix or axes for imu0.",
+            "Make one with 'midpoint calibrate imu'.");
     }
 
-    internal static StringBuilder Begin(string note) => new($"# Give this file to midpoint with --config.\n# {note}\nversion: {Version}\n");
+    internal static StringBuilder Begin(string note) =>
+        new($"# Give this file to midpoint with --config.\n# {note}\nversion: {Version}\n");
 
     internal static void Add(StringBuilder text, string key, double[] values, int perLine = int.MaxValue)
     {

@@ -24,7 +24,9 @@ public sealed class NmeaParser
     /// <summary>How many sentences had a wrong checksum or were malformed.</summary>
     public long Damaged { get; private set; }
 
-    /// <summary>The fix of a GGA sentence, with its height above the ellipsoid. Null for any other line, and without a fix.</summary>
+    /// <summary>
+    /// The fix of a GGA sentence, with its height above the ellipsoid. Null for any other line, and without a fix.
+    /// </summary>
     /// <param name="sensor">The receiver's index in <see cref="Rig.Aids"/>.</param>
     public GnssMeasurement? Parse(string line, int sensor)
     {
@@ -37,11 +39,13 @@ public sealed class NmeaParser
         try
         {
             // A sentence that is cut short loses its checksum, and the library would let that pass.
-            TalkerSentence sentence = (text[^3] == '*' ? TalkerSentence.FromSentenceString(text, out _) : null) ?? throw new FormatException();
+            TalkerSentence sentence = (text[^3] == '*' ? TalkerSentence.FromSentenceString(text, out _) : null)
+                ?? throw new FormatException();
             string[] fields = [.. sentence.Fields];
             return fields[0].Length == 0 ? null : Take(text[3..6], sentence, fields, sensor);
         }
-        catch (Exception error) when (error is FormatException or ArgumentException or IndexOutOfRangeException or OverflowException or InvalidOperationException)
+        catch (Exception error) when (error is FormatException or ArgumentException or IndexOutOfRangeException
+            or OverflowException or InvalidOperationException)
         {
             Damaged++;
             return null;
@@ -53,18 +57,23 @@ public sealed class NmeaParser
     private GnssMeasurement? Take(string kind, TalkerSentence sentence, string[] fields, int sensor)
     {
         long ofDayNs = TimeSpan.ParseExact(fields[0][..6], "hhmmss", CultureInfo.InvariantCulture).Ticks * 100
-            + Nanoseconds.FromSeconds(Number($"0{fields[0][6..]}") is >= 0 and < 1 and var fraction ? fraction : throw new FormatException());
+            + Nanoseconds.FromSeconds(Number($"0{fields[0][6..]}") is >= 0 and < 1 and var fraction
+                ? fraction
+                : throw new FormatException());
         string date = kind == "RMC" ? fields[8] : kind == "ZDA" ? string.Concat(fields[1..4]) : "";
         if (date.Length > 0 && (kind == "ZDA" || fields[1] == "A"))
         {
             DateTime day = DateTime.ParseExact(date, date.Length == 6 ? "ddMMyy" : "ddMMyyyy", CultureInfo.InvariantCulture);
-            (_latestNs, HasDate) = ((day.Year is >= 1970 and < 2100 ? day - DateTime.UnixEpoch : throw new FormatException()).Days * DayNs + ofDayNs, true);
+            (_latestNs, HasDate) = ((day.Year is >= 1970 and < 2100
+                ? day - DateTime.UnixEpoch
+                : throw new FormatException()).Days * DayNs + ofDayNs, true);
         }
 
         // The nearest moment with this time of day, so that midnight needs no new date.
         long timeNs = ofDayNs + (long)Math.Round(((_latestNs ?? ofDayNs) - ofDayNs) / (double)DayNs) * DayNs;
         _latestNs = timeNs;
-        if (kind == "GST" && fields[5].Length > 0 && new Vector3D(Number(fields[6]), Number(fields[5]), Number(fields[7])) is { X: > 0, Y: > 0, Z: > 0, IsFinite: true } sigma)
+        if (kind == "GST" && fields[5].Length > 0 && new Vector3D(
+            Number(fields[6]), Number(fields[5]), Number(fields[7])) is { X: > 0, Y: > 0, Z: > 0, IsFinite: true } sigma)
         {
             _sigma = (timeNs, sigma);
         }
@@ -75,7 +84,8 @@ public sealed class NmeaParser
             return null;
         }
 
-        var data = new GlobalPositioningSystemFixData(sentence.TalkerId, ["", .. fields[1..10], fields[10].Length > 0 ? fields[10] : "0", .. fields[11..]], default);
+        var data = new GlobalPositioningSystemFixData(
+            sentence.TalkerId, ["", .. fields[1..10], fields[10].Length > 0 ? fields[10] : "0", .. fields[11..]], default);
         return (data is { LatitudeDegrees: double latitude, LongitudeDegrees: double longitude, EllipsoidAltitude: double altitude }
             ? AidingTables.FixAt(timeNs, sensor, latitude, longitude, altitude) ?? throw new FormatException()
             : throw new FormatException()) with

@@ -7,7 +7,9 @@ using Midpoint.Sensors;
 
 namespace Midpoint.Recordings;
 
-/// <summary>A recording's folder, a bag or an IMU log, as a rig and a stream of measurements. Memory does not grow with its length.</summary>
+/// <summary>
+/// A recording's folder, a bag or an IMU log, as a rig and a stream of measurements. Memory does not grow with its length.
+/// </summary>
 public sealed class Recording
 {
     /// <param name="sources">The IMU, then the cameras, then the aids.</param>
@@ -55,19 +57,25 @@ public sealed class Recording
 
     /// <summary>Reads the calibration, and passes once over the IMU's data.</summary>
     /// <exception cref="InputException">A file is missing or malformed.</exception>
-    public static Recording Open(string path, RecordingOptions? options = null) => Open(path, options ?? new RecordingOptions(), new FindingLog());
+    public static Recording Open(string path, RecordingOptions? options = null) =>
+        Open(path, options ?? new RecordingOptions(), new FindingLog());
 
-    /// <summary>The rig that a folder's <c>sensor.yaml</c> files state. It needs no data, so it serves a recording that is under way.</summary>
+    /// <summary>
+    /// The rig that a folder's <c>sensor.yaml</c> files state. It needs no data, so it serves a recording that is under way.
+    /// </summary>
     /// <exception cref="InputException">There is no IMU's folder, or a file is malformed.</exception>
     public static Rig ReadRig(string folder)
     {
         var log = new FindingLog();
-        return SourceCatalogue.InOrder(FolderSources.Find(folder, log)).Select(entry => entry.Settings(new Settings())).ToList() is [{ Kind: SensorKind.Imu }, ..] sensors
+        return SourceCatalogue.InOrder(FolderSources.Find(folder, log)).Select(entry => entry.Settings(new Settings()))
+            .ToList() is [{ Kind: SensorKind.Imu }, ..] sensors
             ? RigBuilder.Build(sensors, log)
             : throw new InputException(folder, null, "There is no IMU here.", "A recording has a folder imu0.");
     }
 
-    /// <summary>A fresh pass over all measurements in order of their stamps. At equal stamps the IMU comes first, then the cameras.</summary>
+    /// <summary>
+    /// A fresh pass over all measurements in order of their stamps. At equal stamps the IMU comes first, then the cameras.
+    /// </summary>
     public IEnumerable<Measurement> Read() => Merging.ByTime([.. Streams.Select(Within)]).Select(next => next.Reading.Measurement);
 
     internal static Recording Open(string path, RecordingOptions options, FindingLog log) =>
@@ -86,7 +94,8 @@ public sealed class Recording
             SensorKind.Camera => Rig.Cameras[stream.Index].TimeOffset,
             _ => Rig.Aids[stream.Index].TimeOffset,
         });
-        return stream.Read().SkipWhile(reading => reading.TimeNs + offsetNs < StartNs).TakeWhile(reading => reading.TimeNs + offsetNs <= EndNs);
+        return stream.Read().SkipWhile(reading => reading.TimeNs + offsetNs < StartNs).TakeWhile(reading =>
+            reading.TimeNs + offsetNs <= EndNs);
     }
 
     private static (long StartNs, long EndNs) Window(long firstNs, long lastNs, RecordingOptions options)
@@ -103,6 +112,8 @@ public sealed class Recording
         }
 
         long startNs = firstNs + Nanoseconds.FromSeconds(options.Start);
-        return (startNs, options.Duration < length - options.Start ? startNs + Nanoseconds.FromSeconds(options.Duration.Value) : lastNs);
+        return (startNs, options.Duration < length - options.Start
+            ? startNs + Nanoseconds.FromSeconds(options.Duration.Value)
+            : lastNs);
     }
 }

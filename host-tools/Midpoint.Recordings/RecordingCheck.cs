@@ -25,9 +25,11 @@ public sealed class RecordingCheck
         SensorSource imu = recording.Streams[0].Source;
         bool hasSoundUnits = new ImuCheck(recording.Survey, imu, recording.Log).Run(recording.Rig.Imu.Noise);
         _mirrors = new MirrorCheck(hasSoundUnits ? recording.Survey.Blocks : [], imu.Name, recording.Log);
-        _cameras = [.. recording.Rig.Cameras.Select(camera => new CameraTurns(camera, Watch(camera.Name, camera.BodyFromCamera, camera.TimeOffset), recording.Log))];
+        _cameras = [.. recording.Rig.Cameras.Select(camera =>
+            new CameraTurns(camera, Watch(camera.Name, camera.BodyFromCamera, camera.TimeOffset), recording.Log))];
         _aids = [.. recording.Rig.Aids.Select(aid => (
-            aid.Kind is AidingKind.Pose or AidingKind.Odometry ? Watch(aid.Name, aid.BodyFromSensor, aid.TimeOffset) : null, (long?)null, Rotation.Identity))];
+            aid.Kind is AidingKind.Pose or AidingKind.Odometry ? Watch(aid.Name, aid.BodyFromSensor, aid.TimeOffset) : null,
+            (long?)null, Rotation.Identity))];
         _busy = _checks.Count;
         if (_busy == 0 || !_mirrors.IsAmbiguous)
         {
@@ -54,7 +56,9 @@ public sealed class RecordingCheck
         return check;
     }
 
-    /// <summary>Every finding for a recording, a bag or an IMU log, errors first. Input that cannot be read is a finding too.</summary>
+    /// <summary>
+    /// Every finding for a recording, a bag or an IMU log, errors first. Input that cannot be read is a finding too.
+    /// </summary>
     public static IReadOnlyList<Finding> All(string path, RecordingOptions options)
     {
         var log = new FindingLog();
@@ -72,7 +76,9 @@ public sealed class RecordingCheck
             .OrderByDescending(finding => finding.Severity)];
     }
 
-    /// <summary>Takes in the next measurement, with tracks in place of images. It does next to nothing once the checks have decided.</summary>
+    /// <summary>
+    /// Takes in the next measurement, with tracks in place of images. It does next to nothing once the checks have decided.
+    /// </summary>
     /// <exception cref="InputException">The result would be wrong.</exception>
     public void Add(Measurement measurement)
     {
@@ -158,7 +164,8 @@ public sealed class RecordingCheck
                 Observe(measurement);
             }
             else if (compares && measurement is ImageMeasurement { Camera: var camera } image && !_checks[camera].IsDone
-                && (trackers[camera] ??= new ImageTracks(_recording.Rig.Cameras[camera], _recording.Log)).Track(image) is { } tracks)
+                && (trackers[camera] ??= new ImageTracks(_recording.Rig.Cameras[camera], _recording.Log))
+                .Track(image) is { } tracks)
             {
                 Observe(tracks);
             }
@@ -172,7 +179,8 @@ public sealed class RecordingCheck
         Vector3D up = _recording.Survey.Blocks.Aggregate(Vector3D.Zero, (sum, block) => sum + block.Accelerometer);
         if (up.AngleTo(wheels.BodyFromSensor.Rotation * Vector3D.UnitZ) is > Math.PI / 4 and var tilt)
         {
-            _recording.Log.Add("extrinsic-wrong", Severity.Warning, wheels.Name, "Its z axis must point up, and by the accelerometer "
+            _recording.Log.Add("extrinsic-wrong", Severity.Warning, wheels.Name,
+                "Its z axis must point up, and by the accelerometer "
                 + $"it is {Wording.Degrees(tilt)} from that. Correct its T_BS, or the sign of the accelerometer's vertical axis.");
         }
     }
@@ -194,12 +202,15 @@ public sealed class RecordingCheck
         string name = stream.Source.Name;
         if ((firstNs, lastNs) is not (long first, long last))
         {
-            _recording.Log.Add("sensor-empty", Severity.Warning, stream.Source.Origin, $"There is no usable reading, so {name} adds nothing.");
+            _recording.Log.Add("sensor-empty", Severity.Warning, stream.Source.Origin,
+                $"There is no usable reading, so {name} adds nothing.");
             return;
         }
 
-        _recording.Log.Add("clocks-disjoint", Severity.Error, name, $"Its stamps run from {Wording.Seconds(first)} to {Wording.Seconds(last)} s, and the "
-            + $"IMU's from {Wording.Seconds(imuFirstNs)} to {Wording.Seconds(imuLastNs)} s: they never meet. Stamp both with one clock. If they "
+        _recording.Log.Add("clocks-disjoint", Severity.Error, name,
+            $"Its stamps run from {Wording.Seconds(first)} to {Wording.Seconds(last)} s, and the "
+            + $"IMU's from {Wording.Seconds(imuFirstNs)} to {Wording.Seconds(imuLastNs)} s: they never meet. Stamp both with one "
+            + "clock. If they "
             + $"started together, use --set {name}.clock_shift={Wording.Seconds(stream.ShiftNs + imuFirstNs - first)}");
     }
 
@@ -207,7 +218,8 @@ public sealed class RecordingCheck
     {
         if (_recording.Findings.Where(finding => finding.Severity == Severity.Error).ToList() is [var first, ..] errors)
         {
-            throw new InputException(string.Join("\nerror: ", errors.Select(error => $"[{error.Code}] {error.Message}"))) { Code = first.Code };
+            throw new InputException(
+                string.Join("\nerror: ", errors.Select(error => $"[{error.Code}] {error.Message}"))) { Code = first.Code };
         }
     }
 }

@@ -21,29 +21,38 @@ public static class RecordingConverter
 
     /// <summary>Converts inputs to one recording. Unlike a run, it needs neither an IMU nor the cameras' calibration.</summary>
     /// <param name="inputs">Bags, folders or single sensors' files.</param>
-    /// <param name="progress">Is given the seconds written, every ten of them. What was written by then survives an interruption.</param>
+    /// <param name="progress">
+    /// Is given the seconds written, every ten of them. What was written by then survives an interruption.
+    /// </param>
     /// <exception cref="InputException">An input cannot be read, or the folder holds a recording already.</exception>
-    public static Conversion Convert(IReadOnlyList<string> inputs, string folder, RecordingOptions options, Action<double>? progress = null)
+    public static Conversion Convert(IReadOnlyList<string> inputs, string folder, RecordingOptions options,
+        Action<double>? progress = null)
     {
         RecordingWriter.RequireEmpty(folder);
         var log = new FindingLog();
         List<SensorSource> sources = SourceCatalogue.Open(inputs, options, log);
         if (sources.Find(source => source.HoldsDeltas) is { } capture)
         {
-            throw new InputException(capture.Origin, null, "A board's deltas cannot be turned back into samples.", "Give the capture to 'midpoint run' as it is.");
+            throw new InputException(capture.Origin, null, "A board's deltas cannot be turned back into samples.",
+                "Give the capture to 'midpoint run' as it is.");
         }
 
-        List<SensorSource> calibrated = sources.FindAll(source => source.Kind != SensorKind.Camera || source.Settings.Find("intrinsics") is not null);
+        List<SensorSource> calibrated =
+            sources.FindAll(source => source.Kind != SensorKind.Camera || source.Settings.Find("intrinsics") is not null);
         Recording? recording = sources is [{ Kind: SensorKind.Imu }, ..] ? new Recording(calibrated, options, log) : null;
-        if (recording is not null && RecordingCheck.Survey(recording).FirstOrDefault(finding => UnitFaults.Contains(finding.Code)) is { } fault)
+        if (recording is not null
+            && RecordingCheck.Survey(recording).FirstOrDefault(finding => UnitFaults.Contains(finding.Code)) is { } fault)
         {
             throw new InputException($"[{fault.Code}] {fault.Message}") { Code = fault.Code };
         }
 
         IReadOnlyList<SensorStream> streams = SensorStream.For(sources, log);
-        long firstNs = recording?.Survey.FirstNs ?? streams.SelectMany(stream => stream.Read().Take(1)).Select(reading => (long?)reading.TimeNs).Min()
-            ?? throw new InputException(inputs[0], null, "There is nothing to convert.", "Give a bag, a KITTI drive, or an IMU, GNSS or pose log.");
-        Rig rig = recording?.Rig ?? RigBuilder.Build([new SensorSettings("imu0", SensorKind.Imu), .. calibrated.Select(source => source.Settings)], new FindingLog());
+        long firstNs = recording?.Survey.FirstNs
+            ?? streams.SelectMany(stream => stream.Read().Take(1)).Select(reading => (long?)reading.TimeNs).Min()
+            ?? throw new InputException(
+            inputs[0], null, "There is nothing to convert.", "Give a bag, a KITTI drive, or an IMU, GNSS or pose log.");
+        Rig rig = recording?.Rig ?? RigBuilder.Build(
+            [new SensorSettings("imu0", SensorKind.Imu), .. calibrated.Select(source => source.Settings)], new FindingLog());
         long[] counts = Write(folder, streams, rig, reading => Nanoseconds.ToSeconds(reading.TimeNs - firstNs), options, progress);
         foreach (SensorSource camera in sources.Except(calibrated))
         {
@@ -51,11 +60,13 @@ public static class RecordingConverter
                 $"The camera has no calibration. Complete {camera.Name}/sensor.yaml, or give one to run with --config.");
         }
 
-        return new Conversion([.. sources.Zip(counts, (source, count) => new ConvertedSensor(source.Name, source.Origin, count))], log.Findings);
+        return new Conversion([.. sources.Zip(counts, (source, count) => new ConvertedSensor(source.Name, source.Origin, count))],
+            log.Findings);
     }
 
     private static long[] Write(
-        string folder, IReadOnlyList<SensorStream> streams, Rig rig, Func<Reading, double> secondsIn, RecordingOptions options, Action<double>? progress)
+        string folder, IReadOnlyList<SensorStream> streams, Rig rig, Func<Reading, double> secondsIn, RecordingOptions options,
+        Action<double>? progress)
     {
         using var writer = new RecordingWriter(folder, rig, [.. streams.Select(stream => stream.Source.Settings)]);
         long[] counts = new long[streams.Count];

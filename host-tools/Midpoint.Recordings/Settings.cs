@@ -29,7 +29,8 @@ public sealed class Settings
         {
             if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } key, { Length: > 0 } value])
             {
-                throw new InputException($"--set {Wording.Quote(assignment)} is not key=value. Write it as in --set imu0.accelerometer_unit=g.");
+                throw new InputException(
+                    $"--set {Wording.Quote(assignment)} is not key=value. Write it as in --set imu0.accelerometer_unit=g.");
             }
 
             string text = value[0] == '[' ? string.Concat(value.Where(letter => letter is not ('[' or ']'))) : value;
@@ -45,13 +46,15 @@ public sealed class Settings
         where T : class
     {
         _bound.Add(section);
-        return Section(section).Aggregate(defaults, (options, entry) => (T)OptionBinder.With(options, $"{section}.", entry.Key, entry.Value));
+        return Section(section).Aggregate(defaults, (options, entry) =>
+            (T)OptionBinder.With(options, $"{section}.", entry.Key, entry.Value));
     }
 
     /// <summary>Refuses any key that belongs to no sensor and to no section that was bound.</summary>
     public void RejectUnbound()
     {
-        foreach (var (section, _, setting) in _entries.Where(entry => SensorKinds.Of(entry.Section) is null && !_bound.Contains(entry.Section)))
+        foreach (var (section, _, setting) in _entries.Where(entry =>
+            SensorKinds.Of(entry.Section) is null && !_bound.Contains(entry.Section)))
         {
             throw setting.Error($"There is no section {Wording.Quote(section)}.",
                 Wording.Suggest(section, [.. _bound.Order(), .. Enum.GetValues<SensorKind>().Select(kind => $"{kind.Stem()}0")]));
@@ -70,7 +73,8 @@ public sealed class Settings
         StatedByData.ConvertPerSampleNoise(ApplyTo(own), 1 / (imu.RateHz ?? 200));
         var log = new FindingLog();
         Rig rig = RigBuilder.Build([own, .. sensors.Select(name =>
-            ApplyTo(new SensorSettings(name, SensorKinds.Of(name) ?? throw new ArgumentException($"{name} is no sensor's name.", nameof(sensors)))))], log);
+            ApplyTo(new SensorSettings(name,
+                SensorKinds.Of(name) ?? throw new ArgumentException($"{name} is no sensor's name.", nameof(sensors)))))], log);
         log.Findings.ToList().ForEach(finding => report?.Invoke(finding));
         return rig;
     }
@@ -87,7 +91,8 @@ public sealed class Settings
 
     /// <summary>The sensors that the settings speak of.</summary>
     internal IEnumerable<(string Name, SensorKind Kind)> Sensors() =>
-        _entries.Select(entry => entry.Section).Distinct().Where(name => SensorKinds.Of(name) is not null).Select(name => (name, SensorKinds.Of(name)!.Value));
+        _entries.Select(entry => entry.Section).Distinct().Where(name => SensorKinds.Of(name) is not null)
+            .Select(name => (name, SensorKinds.Of(name)!.Value));
 
     internal IEnumerable<KeyValuePair<string, Setting>> Section(string section) => _entries
         .Where(entry => entry.Section.Equals(section, StringComparison.OrdinalIgnoreCase))
@@ -97,9 +102,11 @@ public sealed class Settings
     {
         if (fullKey.Split('.', 2) is not [var section, var key])
         {
-            string[] known = [.. Enum.GetValues<SensorKind>().SelectMany(kind => kind.Keys().Select(name => $"{kind.Stem()}0.{name}"))];
+            string[] known =
+                [.. Enum.GetValues<SensorKind>().SelectMany(kind => kind.Keys().Select(name => $"{kind.Stem()}0.{name}"))];
             string? meant = Wording.Nearest(fullKey, known.Select(name => name.Split('.')[1]));
-            throw setting.Error("A key needs its sensor or section.", $"Write it as in {known.FirstOrDefault(name => name.Split('.')[1] == meant) ?? "imu0.rate_hz"}.");
+            throw setting.Error("A key needs its sensor or section.",
+                $"Write it as in {known.FirstOrDefault(name => name.Split('.')[1] == meant) ?? "imu0.rate_hz"}.");
         }
 
         if (SensorKinds.Of(section) is { } kind && !kind.Has(key))

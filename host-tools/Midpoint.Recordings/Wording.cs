@@ -11,7 +11,8 @@ internal static class Wording
 
     /// <summary>A user's text, made short and safe to print.</summary>
     public static string Quote(string text) =>
-        $"'{string.Concat(text.Take(60).Select(letter => char.IsControl(letter) ? ' ' : letter))}{(text.Length > 60 ? "..." : "")}'";
+        $"'{string.Concat(text.Take(60).Select(letter => char.IsControl(letter) ? ' ' : letter))}"
+        + (text.Length > 60 ? "...'" : "'");
 
     /// <summary>A stamp or duration in seconds, exact to the nanosecond.</summary>
     public static string Seconds(long timeNs) => (timeNs / 1e9m).ToString("0.#########", CultureInfo.InvariantCulture);
@@ -20,7 +21,8 @@ internal static class Wording
 
     /// <summary>The option that gives a sensor this mounting.</summary>
     public static string MountingSetting(string sensor, in Pose imuFromSensor) =>
-        $"--set {sensor}.T_imu_sensor={string.Join(',', RigBuilder.Numbers(imuFromSensor).Take(12).Select(value => Math.Round(value, 4) + 0))}";
+        $"--set {sensor}.T_imu_sensor="
+        + string.Join(',', RigBuilder.Numbers(imuFromSensor).Take(12).Select(value => Math.Round(value, 4) + 0));
 
     /// <summary>The candidate that is a likely reading of a mistyped word, if any.</summary>
     public static string? Nearest(string word, IEnumerable<string> candidates) => word.Length > 100 ? null : candidates
@@ -32,7 +34,9 @@ internal static class Wording
 
     /// <summary>A sentence that proposes the nearest candidate, or else lists them all.</summary>
     public static string Suggest(string word, IReadOnlyCollection<string> candidates, string prefix = "") =>
-        Nearest(word, candidates) is { } nearest ? $"Did you mean {prefix}{nearest}?" : $"Choose from: {string.Join(", ", candidates)}.";
+        Nearest(word, candidates) is { } nearest
+            ? $"Did you mean {prefix}{nearest}?"
+            : $"Choose from: {string.Join(", ", candidates)}.";
 
     private static int EditDistance(string first, string second)
     {

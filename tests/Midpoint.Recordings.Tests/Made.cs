@@ -9,7 +9,8 @@ namespace Midpoint.Recordings.Tests;
 /// <summary>Makes the files that tests read, and reads them.</summary>
 internal static class Made
 {
-    public static string Sample(string name) => Path.Combine(Repository.Root, "tests", "Midpoint.Recordings.Tests", "Samples", name);
+    public static string Sample(string name) =>
+        Path.Combine(Repository.Root, "tests", "Midpoint.Recordings.Tests", "Samples", name);
 
     public static RecordingOptions With(params string[] assignments) => new() { Settings = Settings.Load(null, assignments) };
 
@@ -28,7 +29,9 @@ internal static class Made
         using var writer = new RecordingWriter(folder.Path, stated?.Invoke(simulator.Rig) ?? simulator.Rig);
         foreach (Measurement measurement in simulator.Measurements())
         {
-            writer.Write(imu is not null && measurement is ImuMeasurement { Sample: var sample } ? new ImuMeasurement(imu(sample)) : measurement);
+            writer.Write(imu is not null && measurement is ImuMeasurement { Sample: var sample }
+                ? new ImuMeasurement(imu(sample))
+                : measurement);
         }
 
         return folder.Path;
@@ -42,10 +45,12 @@ internal static class Made
     }
 
     /// <summary>Everything in an input, sensor after sensor. Unlike a recording, it needs no IMU.</summary>
-    public static (List<Measurement> Measurements, IReadOnlyList<Finding> Findings) ReadAll(string path, RecordingOptions? options = null)
+    public static (List<Measurement> Measurements, IReadOnlyList<Finding> Findings) ReadAll(
+        string path, RecordingOptions? options = null)
     {
         var log = new FindingLog();
-        IReadOnlyList<SensorStream> streams = SensorStream.For(SourceCatalogue.Open([path], options ?? new RecordingOptions(), log), log);
+        IReadOnlyList<SensorStream> streams =
+            SensorStream.For(SourceCatalogue.Open([path], options ?? new RecordingOptions(), log), log);
         return ([.. streams.SelectMany(stream => stream.Read()).Select(reading => reading.Measurement)], log.Findings);
     }
 

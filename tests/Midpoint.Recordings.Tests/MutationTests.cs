@@ -6,14 +6,19 @@ using Midpoint.Simulation;
 
 namespace Midpoint.Recordings.Tests;
 
-/// <summary>Whatever is done to a file, reading it gives sound measurements or an <see cref="InputException"/>, in bounded memory.</summary>
+/// <summary>
+/// Whatever is done to a file, reading it gives sound measurements or an <see cref="InputException"/>, in bounded memory.
+/// </summary>
 public sealed class MutationTests : IDisposable
 {
-    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("MIDPOINT_MUTATIONS"), out int rounds) ? rounds : 80;
+    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("MIDPOINT_MUTATIONS"), out int rounds)
+        ? rounds
+        : 80;
 
     private static readonly string[] Tokens =
     [
-        ",", ";", "\t", " ", "\n", "\r", "\"", "#", "-", ".", "e", "[", "]", "(", ":", "{", "&a ", "*a", "\0", "NaN", "1e308", "1e-320", "1e99999",
+        ",", ";", "\t", " ", "\n", "\r", "\"", "#", "-", ".", "e", "[", "]", "(", ":", "{", "&a ", "*a", "\0", "NaN", "1e308",
+            "1e-320", "1e99999",
         "9223372036854775807", "-4611686018427387903", "0", "2024-02-30 25:00:00", "°", "\uFEFF", "$", "*",
     ];
 
@@ -37,7 +42,8 @@ public sealed class MutationTests : IDisposable
             Camera = new CameraOptions { TrackCount = 4, RateHz = 10 },
             Aids = [new GnssOptions(), new OdometryOptions(), new WheelOptions()],
         });
-        Mutate(_folder[$"mav0/{name}"], _ => RecordingCheck.All(_folder.Path, new RecordingOptions()).Any(finding => finding.Severity == Severity.Error)
+        Mutate(_folder[$"mav0/{name}"], _ =>
+            RecordingCheck.All(_folder.Path, new RecordingOptions()).Any(finding => finding.Severity == Severity.Error)
             ? throw new InputException("The check found an error.")
             : Recording.Open(_folder.Path).Read());
     }
@@ -54,7 +60,8 @@ public sealed class MutationTests : IDisposable
 
     [Theory]
     [MemberData(nameof(BagTests.Names), MemberType = typeof(BagTests))]
-    public void A_bag(string name) => Mutate(Copy(name), path => Made.ReadAll(path, BagTests.BothCameras).Measurements, isText: false);
+    public void A_bag(string name) =>
+        Mutate(Copy(name), path => Made.ReadAll(path, BagTests.BothCameras).Measurements, isText: false);
 
     [Theory]
     [InlineData("receiver.nmea")]
@@ -67,7 +74,8 @@ public sealed class MutationTests : IDisposable
         "receiver.nmea" => ForeignLogTests.Nmea,
         "rover.pos" => ForeignLogTests.Rtklib,
         "poses.txt" => string.Concat(Enumerable.Repeat("0.28 -0.96 0 1 0.96 0.28 0 2 0 0 1 3\n", 5)),
-        "dated.csv" => "time;gx (°/s);gy;gz;ax_g;ay;az\n" + string.Concat(Enumerable.Range(1, 9).Select(i => $"31.01.2024 10:00:00,{i};0,5;1;2;3;4;5\n")),
+        "dated.csv" => "time;gx (°/s);gy;gz;ax_g;ay;az\n"
+        + string.Concat(Enumerable.Range(1, 9).Select(i => $"31.01.2024 10:00:00,{i};0,5;1;2;3;4;5\n")),
         _ => string.Concat(Enumerable.Range(0, 200).Select(i => $"{i / 5 * 25},{i},0,0,0,0,9\n")),
     }), path => Made.ReadAll(path).Measurements);
 
@@ -83,7 +91,8 @@ public sealed class MutationTests : IDisposable
             long before = GC.GetAllocatedBytesForCurrentThread();
             Exception? error = Record.Exception(() => Assert.True(read(path).Sum(Size) < 1e20));
             Assert.True(error is null or InputException, $"Seed {seed}: {error}");
-            Assert.True(GC.GetAllocatedBytesForCurrentThread() - before < (isText ? 40_000_000 : 2L * Limits.BagChunkBytes), $"Seed {seed} allocates too much.");
+            Assert.True(GC.GetAllocatedBytesForCurrentThread() - before < (isText ? 40_000_000 : 2L * Limits.BagChunkBytes),
+                $"Seed {seed} allocates too much.");
             accepted += error is null ? 1 : 0;
         }
 

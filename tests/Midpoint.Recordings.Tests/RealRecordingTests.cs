@@ -21,7 +21,8 @@ public sealed class RealRecordingTests
 
         Assert.Equal((cameras, aids), (recording.Rig.Cameras.Count, recording.Rig.Aids.Count));
         Assert.Equal(all.Select(measurement => measurement.TimeNs).Order(), all.Select(measurement => measurement.TimeNs));
-        Assert.Equal(File.ReadLines(Repository.Recording($"{name}/mav0/imu0/data.csv")).Count() - 1, all.Count(item => item is ImuMeasurement));
+        Assert.Equal(File.ReadLines(Repository.Recording($"{name}/mav0/imu0/data.csv")).Count() - 1,
+            all.Count(item => item is ImuMeasurement));
         Assert.Equal(1 + Math.Min(cameras, 1) + aids, all.Select(measurement => measurement.GetType()).Distinct().Count());
         Assert.Empty(recording.Findings);
     }
@@ -43,7 +44,8 @@ public sealed class RealRecordingTests
     [InlineData("formats/bags/razor-imu.bag", "imu-clipping", "imu-gap")]
     [InlineData("formats/bags/husky-imu-wheel-gps.bag", "mounting-found")]
     public void The_check_names_just_what_is_wrong(string name, params string[] codes) => Assert.Equal(codes, RecordingCheck
-        .All(Repository.Recording(name), new RecordingOptions()).Where(finding => finding.Severity > Severity.Info).Select(finding => finding.Code).Order());
+        .All(Repository.Recording(name), new RecordingOptions()).Where(finding => finding.Severity > Severity.Info)
+        .Select(finding => finding.Code).Order());
 
     [RecordingTheory]
     [InlineData("kalibr-euroc_mav/kalibr_imucam_chain.yaml", LensModel.Pinhole, 458.654, -0.0216)]
@@ -60,7 +62,8 @@ public sealed class RealRecordingTests
         string path = Repository.Recording($"formats/calibration/{name}");
         Rig rig = Settings.Load([path, path.Replace("imucam", "imu")], null).ToRig(new(default), ["cam0"]);
         CameraCalibration camera = rig.Cameras[0];
-        Assert.Equal((model, focal, x), (camera.Intrinsics.Model, Math.Round(camera.Intrinsics.FocalU, 3), Math.Round(camera.BodyFromCamera.Position.X, 4)));
+        Assert.Equal((model, focal, x),
+            (camera.Intrinsics.Model, Math.Round(camera.Intrinsics.FocalU, 3), Math.Round(camera.BodyFromCamera.Position.X, 4)));
         Assert.InRange(rig.Imu.Noise.AccelerometerNoiseDensity, 1e-3, 2e-2);
     }
 
@@ -79,7 +82,8 @@ public sealed class RealRecordingTests
     public void A_real_chip_is_calibrated_from_its_counts()
     {
         static Recording Counts(string name) => Recording.Open(
-            Repository.Recording($"formats/imu/mpu6050-counts-{name}.csv"), Made.With("imu0.accelerometer_range=2g", "imu0.gyroscope_range=250deg/s"));
+            Repository.Recording($"formats/imu/mpu6050-counts-{name}.csv"),
+            Made.With("imu0.accelerometer_range=2g", "imu0.gyroscope_range=250deg/s"));
         var (gyroscope, accelerometer) = NoiseCalibration.Of(Counts("static")).AtOneSecond;
         Assert.InRange((accelerometer - new Vector3D(3.2e-3, 3.1e-3, 4.3e-3)).Length, 0, 2e-4);
         Assert.InRange((gyroscope - new Vector3D(1.4e-4, 2.0e-4, 1.7e-4)).Length, 0, 1.5e-5);

@@ -12,7 +12,8 @@ public sealed class RecordingTests : IDisposable
         Duration = 3,
         Motion = MotionKind.Car,
         Camera = new CameraOptions { StereoBaseline = 0.5, TrackCount = 20, Covered = [new(1, 1.2)] },
-        Aids = [new GnssOptions { SpeedSigma = 0.1 }, new PositionOptions(), new PoseOptions(), new OdometryOptions(), new WheelOptions()],
+        Aids = [new GnssOptions { SpeedSigma = 0.1 }, new PositionOptions(), new PoseOptions(), new OdometryOptions(),
+            new WheelOptions()],
     };
 
     private readonly ScratchFolder _folder = new();
@@ -32,8 +33,10 @@ public sealed class RecordingTests : IDisposable
 
         static string Describe(Measurement measurement) => measurement switch
         {
-            TrackMeasurement frame => $"{frame.TimeNs} {frame.Camera} {string.Concat(frame.Points.ToArray().Select(p => $"{p.Id} {p.U:F3} {p.V:F3} "))}",
-            GnssMeasurement fix => $"{fix.TimeNs} {fix.LatitudeDegrees:F8} {fix.LongitudeDegrees:F8} {fix.Altitude} {fix.Sigma} {fix.Velocity}",
+            TrackMeasurement frame =>
+                $"{frame.TimeNs} {frame.Camera} {string.Concat(frame.Points.ToArray().Select(p => $"{p.Id} {p.U:F3} {p.V:F3} "))}",
+            GnssMeasurement fix =>
+                $"{fix.TimeNs} {fix.LatitudeDegrees:F8} {fix.LongitudeDegrees:F8} {fix.Altitude} {fix.Sigma} {fix.Velocity}",
             _ => measurement.ToString(),
         };
     }

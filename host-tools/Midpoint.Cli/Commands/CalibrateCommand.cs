@@ -14,7 +14,8 @@ internal sealed class CalibrateCommand : ICommandDefinition
     private static Command Noise(Terminal terminal)
     {
         var file = new Argument<string>("FILE") { Description = "An IMU log, bag or recording taken at rest." };
-        var output = new Option<string>("--out") { Description = "The folder for imu.yaml, allan.csv and allan.svg.", HelpName = "DIR" };
+        var output = new Option<string>("--out") { Description = "The folder for imu.yaml, allan.csv and allan.svg.",
+            HelpName = "DIR" };
         var command = new Command("noise", "Measures noise densities and random walks by the Allan deviation.") { file, output };
         Func<ParseResult, Recording> open = AddInput(command, file);
         command.SetAction(parsed =>
@@ -45,16 +46,21 @@ internal sealed class CalibrateCommand : ICommandDefinition
     {
         var file = new Argument<string>("FILE") { Description = "An IMU log, bag or recording of a series of still poses." };
         var output = new Option<string>("--out") { Description = $"The folder for {PoseCalibration.FileName}.", HelpName = "DIR" };
-        var gravity = new Option<double>("--gravity") { Description = "The local gravity in m/s2.", DefaultValueFactory = _ => 9.81 };
-        var command = new Command("imu", "Measures bias, scale and misalignment, and prints them as a file for --config.") { file, output, gravity };
+        var gravity = new Option<double>("--gravity") { Description = "The local gravity in m/s2.",
+            DefaultValueFactory = _ => 9.81 };
+        var command = new Command("imu", "Measures bias, scale and misalignment, and prints them as a file for --config.") { file,
+            output, gravity };
         Func<ParseResult, Recording> open = AddInput(command, file);
         command.SetAction(parsed =>
         {
             var result = PoseCalibration.Of(open(parsed), parsed.GetValue(gravity));
             FindingText.Write(terminal.Error, result.Findings);
+            var (lengthBefore, length) = result.GravityError;
+            var (turnBefore, turn) = (double.RadiansToDegrees(result.TurnError.Before),
+                double.RadiansToDegrees(result.TurnError.After));
             terminal.Output.Write($"""
-                # {result.PoseCount} still poses. Gravity's length is off by at most {100 * result.GravityError.After:F3} % ({100 * result.GravityError.Before:F2} % before).
-                # The gyroscope misses the next pose by a median of {double.RadiansToDegrees(result.TurnError.After):F2} degrees ({double.RadiansToDegrees(result.TurnError.Before):F2} before).
+                # {result.PoseCount} still poses. Gravity's length is off by at most {length:P3} ({lengthBefore:P2} before).
+                # The gyroscope misses the next pose by a median of {turn:F2} degrees ({turnBefore:F2} before).
                 {result.Text}
                 """);
             if (parsed.GetValue(output) is { } folder)

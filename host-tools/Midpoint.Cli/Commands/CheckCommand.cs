@@ -30,7 +30,8 @@ internal sealed class CheckCommand : ICommandDefinition
             int warnings = findings.Count(finding => finding.Severity == Severity.Warning);
             if (parsed.GetValue(json))
             {
-                terminal.Output.WriteLine(new JsonObject { ["version"] = 1, ["findings"] = new JsonArray([.. findings.Select(ToJson)]) });
+                terminal.Output.WriteLine(
+                    new JsonObject { ["version"] = 1, ["findings"] = new JsonArray([.. findings.Select(ToJson)]) });
             }
             else
             {

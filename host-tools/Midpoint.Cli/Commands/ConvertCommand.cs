@@ -20,7 +20,8 @@ internal sealed class ConvertCommand : ICommandDefinition
         {
             var started = TimeProvider.System.GetTimestamp();
             Conversion result = RecordingConverter.Convert(
-                parsed.GetRequiredValue(inputs), parsed.GetRequiredValue(output), input.Read(parsed, settings.ReadAsRunWould(parsed)), seconds =>
+                parsed.GetRequiredValue(inputs), parsed.GetRequiredValue(output),
+                input.Read(parsed, settings.ReadAsRunWould(parsed)), seconds =>
                 {
                     if (TimeProvider.System.GetElapsedTime(started).TotalSeconds > 2)
                     {

@@ -6,7 +6,8 @@ namespace Midpoint.Cli.Inputs;
 /// <summary>The options that choose a part of a recording, a bag or an IMU log.</summary>
 internal sealed class InputOptions
 {
-    private readonly Option<double> _start = new("--start") { Description = "Seconds to skip, from the first IMU sample.", HelpName = "S" };
+    private readonly Option<double> _start =
+        new("--start") { Description = "Seconds to skip, from the first IMU sample.", HelpName = "S" };
     private readonly Option<double?> _duration = new("--duration") { Description = "Seconds to read.", HelpName = "S" };
     private readonly Option<string[]> _ignore = new("--ignore")
     {

@@ -27,7 +27,8 @@ internal sealed class BagFile
         // A channel is defined where it first has a message, or else in the summary, or else anywhere before.
         byte[] buffer = [];
         bool IsUndefined(long id) => format.Channel(id) is null;
-        foreach (BagSegment segment in format.Segments.OrderBy(segment => segment.IsChunk).Where(segment => segment.Channels?.Any(IsUndefined) != false))
+        foreach (BagSegment segment in format.Segments.OrderBy(segment => segment.IsChunk)
+            .Where(segment => segment.Channels?.Any(IsUndefined) != false))
         {
             segment.Channels = [.. Messages(file, segment, ref buffer).Select(message => message.Channel)];
         }
@@ -78,9 +79,11 @@ internal sealed class BagFile
             _format.Segments.LastOrDefault()?.Channels = null;
         }
 
-        if (_format.Segments.Find(segment => Math.Max((ulong)segment.Size, (ulong)segment.StoredSize) > Limits.BagChunkBytes) is { } large)
+        if (_format.Segments.Find(segment =>
+            Math.Max((ulong)segment.Size, (ulong)segment.StoredSize) > Limits.BagChunkBytes) is { } large)
         {
-            throw new InputException(_path, null, $"The chunk at byte {large.Offset} is larger than the limit of {Limits.BagChunkBytes >> 20} MB.",
+            throw new InputException(
+                _path, null, $"The chunk at byte {large.Offset} is larger than the limit of {Limits.BagChunkBytes >> 20} MB.",
                 "Write the bag again with smaller chunks, as 'rosbag compress' and 'mcap compress' do.");
         }
     }
@@ -99,7 +102,9 @@ internal sealed class BagFile
                 }
                 else if (segment.Size > 0)
                 {
-                    buffer = _unpacked is null && buffer.Length >= segment.Size ? buffer : GC.AllocateUninitializedArray<byte>((int)segment.Size);
+                    buffer = _unpacked is null && buffer.Length >= segment.Size
+                        ? buffer
+                        : GC.AllocateUninitializedArray<byte>((int)segment.Size);
                     Decompression.Read(file, segment, new ArraySegment<byte>(buffer, 0, (int)segment.Size));
                     _unpacked?[segment.Offset] = buffer;
                 }
@@ -117,7 +122,8 @@ internal sealed class BagFile
         }
         catch (InvalidDataException error)
         {
-            _log.Add("bag-damaged", Severity.Warning, _path, $"The chunk at byte {segment.Offset} is left out, as {error.Message}. Copy the file again.");
+            _log.Add("bag-damaged", Severity.Warning, _path,
+                $"The chunk at byte {segment.Offset} is left out, as {error.Message}. Copy the file again.");
             return [];
         }
     }

@@ -62,7 +62,9 @@ internal abstract class BagFormat
 
     protected static void Define<T>(Dictionary<long, T> known, long id, T definition)
     {
-        known[id] = known.Count < Limits.BagTopics ? definition : throw new InvalidDataException($"it passes the limit of {Limits.BagTopics} channels");
+        known[id] = known.Count < Limits.BagTopics
+            ? definition
+            : throw new InvalidDataException($"it passes the limit of {Limits.BagTopics} channels");
     }
 
     protected void AddLoose(long offset, long end)

@@ -27,20 +27,25 @@ internal sealed class BagSources(string path, IReadOnlyList<BagFile> files, Find
             .Select(name => BagFormat.Of(name) is { } format ? new BagFile(name, format, log) : null).OfType<BagFile>()];
         return files.Count > 0 ? new BagSources(path, files, log)
             : Path.GetExtension(path) is ".bag" or ".mcap" && File.Exists(path)
-                ? throw new InputException(path, null, "This is neither a ROS 1 bag of version 2.0 nor an MCAP file.", "Copy it again, in binary mode.")
+                ? throw new InputException(path, null, "This is neither a ROS 1 bag of version 2.0 nor an MCAP file.",
+                    "Copy it again, in binary mode.")
                 : null;
     }
 
-    /// <summary>Topics named by <c>--topic</c> or by a sensor's <c>topic</c> setting, and of each other kind the only one there is.</summary>
+    /// <summary>
+    /// Topics named by <c>--topic</c> or by a sensor's <c>topic</c> setting, and of each other kind the only one there is.
+    /// </summary>
     public List<SensorEntry> Find(RecordingOptions options)
     {
         var chosen = new OrderedDictionary<string, (SensorKind Kind, BagChannel Channel)>();
         foreach (var (name, kind) in options.Settings.Sensors())
         {
-            Setting? setting = options.Settings.Section(name).LastOrDefault(entry => entry.Key.Equals("topic", StringComparison.OrdinalIgnoreCase)).Value;
+            Setting? setting = options.Settings.Section(name).LastOrDefault(entry =>
+                entry.Key.Equals("topic", StringComparison.OrdinalIgnoreCase)).Value;
 
             // A calibration file may name topics that were not recorded, and --topic overrides it.
-            bool yields = setting?.File is not null && (Lookup(setting.Text) is null || options.Topics.Any(topic => KindOf(topic) == kind));
+            bool yields = setting?.File is not null
+                && (Lookup(setting.Text) is null || options.Topics.Any(topic => KindOf(topic) == kind));
             if (setting is not null && !yields)
             {
                 chosen[name] = KindOf(setting.Text) is var found && (found == kind || (IsPose(found) && IsPose(kind)))
@@ -56,7 +61,8 @@ internal sealed class BagSources(string path, IReadOnlyList<BagFile> files, Find
         }
 
         List<SensorEntry> entries = [.. chosen.Select(entry => Entry(entry.Key, entry.Value.Kind, entry.Value.Channel))];
-        foreach (var group in _channels.Where(channel => !chosen.Values.Any(entry => entry.Channel == channel)).GroupBy(RosMessages.KindOf))
+        foreach (var group in _channels.Where(channel => !chosen.Values.Any(entry => entry.Channel == channel))
+            .GroupBy(RosMessages.KindOf))
         {
             if (group.Key is { } kind && !entries.Exists(entry => entry.Kind == kind) && OnlyOne(kind, [.. group]) is { } entry)
             {
@@ -67,6 +73,8 @@ internal sealed class BagSources(string path, IReadOnlyList<BagFile> files, Find
         return entries.Count > 0 ? entries : throw new InputException(
             path, null, "The bag has no Imu, Image, CompressedImage, NavSatFix, Odometry or PoseStamped messages.", Listing());
     }
+
+    private static string Describe(BagChannel channel) => $"{Wording.Quote(channel.Topic)} of type {Wording.Quote(channel.Type)}";
 
     private static bool IsPose(SensorKind kind) => kind is SensorKind.Pose or SensorKind.Odometry;
 
@@ -79,15 +87,20 @@ internal sealed class BagSources(string path, IReadOnlyList<BagFile> files, Find
         foreach (BagChannel truth in candidates.FindAll(channel => kind > SensorKind.Camera && Mentions(channel, TruthWords)))
         {
             candidates.Remove(truth);
-            log.Add("sensor-unused", Severity.Info, Origin(truth), $"This looks like ground truth, so it is not fused. To fuse it, add --topic {truth.Topic}");
+            log.Add("sensor-unused", Severity.Info, Origin(truth),
+                $"This looks like ground truth, so it is not fused. To fuse it, add --topic {truth.Topic}");
         }
 
         candidates.RemoveAll(channel => kind == SensorKind.Camera && Mentions(channel, "depth"));
 
         // The refusal waits until the sensor is opened, so that --ignore can settle the matter too.
-        return candidates.Count <= 1 ? candidates.Select(channel => Entry(name, kind, channel)).FirstOrDefault() : new SensorEntry(name, kind, _ =>
-            throw new InputException(path, null, $"Several topics could be {name}: {string.Join(", ", candidates.Select(channel => channel.Topic))}.",
-                $"Choose with --topic NAME{(kind == SensorKind.Imu ? "" : $" (once for each to use), or leave them out with --ignore {name}")}.")
+        return candidates.Count <= 1
+            ? candidates.Select(channel => Entry(name, kind, channel)).FirstOrDefault()
+            : new SensorEntry(name, kind, _ =>
+            throw new InputException(
+                path, null, $"Several topics could be {name}: {string.Join(", ", candidates.Select(channel => channel.Topic))}.",
+                $"Choose with --topic "
+                + $"NAME{(kind == SensorKind.Imu ? "" : $" (once for each to use), or leave them out with --ignore {name}")}.")
             {
                 Code = "topic-ambiguous",
             });
@@ -99,12 +112,15 @@ internal sealed class BagSources(string path, IReadOnlyList<BagFile> files, Find
         var (rate, force) = (Factor("gyroscope_unit", Dimension.AngularRate), Factor("accelerometer_unit", Dimension.Acceleration));
         bool isSwapped = settings.Find("columns")?.Items is ["time", "ax", ..];
         Reading Scale(Reading reading) => reading.Measurement is ImuMeasurement { Sample: var (timeNs, first, second) }
-            ? reading with { Measurement = new ImuMeasurement(new(timeNs, (isSwapped ? second : first) * rate, (isSwapped ? first : second) * force)) }
+            ? reading with { Measurement =
+                new ImuMeasurement(new(timeNs, (isSwapped ? second : first) * rate, (isSwapped ? first : second) * force)) }
             : reading;
-        return new SensorSource(settings, Origin(channel), sensor => Read(channel, kind, sensor).Select(Scale)) { Item = "message" };
+        return new SensorSource(settings, Origin(channel), sensor =>
+            Read(channel, kind, sensor).Select(Scale)) { Item = "message" };
 
         double Factor(string key, Dimension dimension) => settings.Find(key) is not { } unit ? 1
-            : settings.UnitFactor(unit.Text, dimension) ?? throw unit.Error("This is not a unit of that sensor.", "Use one such as g or deg/s.");
+            : settings.UnitFactor(unit.Text, dimension)
+                ?? throw unit.Error("This is not a unit of that sensor.", "Use one such as g or deg/s.");
     })
     {
         Describe = kind == SensorKind.Camera ? settings => DescribeLens(channel, settings) : null,
@@ -112,7 +128,9 @@ internal sealed class BagSources(string path, IReadOnlyList<BagFile> files, Find
 
     private void DescribeLens(BagChannel images, SensorSettings camera)
     {
-        string stem = images.Topic.EndsWith("/compressed", StringComparison.Ordinal) ? images.Topic[..^"/compressed".Length] : images.Topic;
+        string stem = images.Topic.EndsWith("/compressed", StringComparison.Ordinal)
+            ? images.Topic[..^"/compressed".Length]
+            : images.Topic;
         if (Lookup(stem[..(stem.LastIndexOf('/') + 1)] + "camera_info") is not { Type: RosMessages.CameraInfo } info)
         {
             return;
@@ -122,12 +140,14 @@ internal sealed class BagSources(string path, IReadOnlyList<BagFile> files, Find
         {
             foreach (var (_, bytes) in files.SelectMany(file => file.Read(info)).Take(1))
             {
-                RosMessages.DescribeLens(info, bytes.Span, Mentions(images, "_rect"), new Setting(info.Topic, [], path, null), camera);
+                RosMessages.DescribeLens(
+                    info, bytes.Span, Mentions(images, "_rect"), new Setting(info.Topic, [], path, null), camera);
             }
         }
         catch (InvalidDataException error)
         {
-            log.Add("bad-value", Severity.Warning, Origin(info), $"The first message is not used, as {error.Message}. Give the calibration with --config.");
+            log.Add("bad-value", Severity.Warning, Origin(info),
+                $"The first message is not used, as {error.Message}. Give the calibration with --config.");
         }
     }
 
@@ -160,7 +180,8 @@ internal sealed class BagSources(string path, IReadOnlyList<BagFile> files, Find
         {
             if (bad > 0)
             {
-                log.Add("bad-value", Severity.Warning, origin, $"Skipped {Wording.Count(bad, "message")}; the first is {first}. Check the driver.", bad);
+                log.Add("bad-value", Severity.Warning, origin,
+                    $"Skipped {Wording.Count(bad, "message")}; the first is {first}. Check the driver.", bad);
             }
         }
     }
@@ -174,5 +195,5 @@ internal sealed class BagSources(string path, IReadOnlyList<BagFile> files, Find
 
     private string Listing() => _channels.Count == 0
         ? "It holds no readable message at all."
-        : $"It has {string.Join(", ", _channels.Take(30).Select(channel => $"{Wording.Quote(channel.Topic)} of type {Wording.Quote(channel.Type)}"))}.";
+        : $"It has {string.Join(", ", _channels.Take(30).Select(Describe))}.";
 }

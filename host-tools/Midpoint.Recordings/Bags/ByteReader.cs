@@ -14,25 +14,35 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
 
     public readonly int Left => _bytes.Length - Position;
 
-    /// <summary>A ROS 2 message: CDR, in which four opening bytes give the byte order and each value is aligned to its size.</summary>
+    /// <summary>
+    /// A ROS 2 message: CDR, in which four opening bytes give the byte order and each value is aligned to its size.
+    /// </summary>
     public static ByteReader ForCdr(ReadOnlySpan<byte> message) => message is [0, 0 or 1, _, _, ..]
         ? new ByteReader(message[4..]) { _isAligned = true, _isBigEndian = message[1] == 0 }
         : throw new InvalidDataException("it is not plain CDR");
 
     public ReadOnlySpan<byte> Take(long count)
     {
-        ReadOnlySpan<byte> taken = count >= 0 && count <= Left ? _bytes.Slice(Position, (int)count) : throw new InvalidDataException("it ends too soon");
+        ReadOnlySpan<byte> taken = count >= 0 && count <= Left
+            ? _bytes.Slice(Position, (int)count)
+            : throw new InvalidDataException("it ends too soon");
         Position += taken.Length;
         return taken;
     }
 
     public byte Byte() => Take(1)[0];
 
-    public int UInt16() => _isBigEndian ? BinaryPrimitives.ReadUInt16BigEndian(Value(2)) : BinaryPrimitives.ReadUInt16LittleEndian(Value(2));
+    public int UInt16() => _isBigEndian
+        ? BinaryPrimitives.ReadUInt16BigEndian(Value(2))
+        : BinaryPrimitives.ReadUInt16LittleEndian(Value(2));
 
-    public long UInt32() => _isBigEndian ? BinaryPrimitives.ReadUInt32BigEndian(Value(4)) : BinaryPrimitives.ReadUInt32LittleEndian(Value(4));
+    public long UInt32() => _isBigEndian
+        ? BinaryPrimitives.ReadUInt32BigEndian(Value(4))
+        : BinaryPrimitives.ReadUInt32LittleEndian(Value(4));
 
-    public long Int64() => _isBigEndian ? BinaryPrimitives.ReadInt64BigEndian(Value(8)) : BinaryPrimitives.ReadInt64LittleEndian(Value(8));
+    public long Int64() => _isBigEndian
+        ? BinaryPrimitives.ReadInt64BigEndian(Value(8))
+        : BinaryPrimitives.ReadInt64LittleEndian(Value(8));
 
     public double Double() => BitConverter.Int64BitsToDouble(Int64());
 

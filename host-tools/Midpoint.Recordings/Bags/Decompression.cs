@@ -16,7 +16,9 @@ internal static class Decompression
         {
             if (segment.Compression is "" or "none")
             {
-                file.ReadExactly(segment.StoredSize == segment.Size ? target : throw new InvalidDataException("its sizes disagree"));
+                file.ReadExactly(segment.StoredSize == segment.Size
+                    ? target
+                    : throw new InvalidDataException("its sizes disagree"));
             }
             else
             {

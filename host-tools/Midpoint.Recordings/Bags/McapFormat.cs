@@ -65,7 +65,8 @@ internal sealed class McapFormat : BagFormat
         return null;
     }
 
-    public override BagChannel? Channel(long id) => _channels.TryGetValue(id, out var channel) && (channel.Schema == 0 || _types.ContainsKey(channel.Schema))
+    public override BagChannel? Channel(long id) =>
+        _channels.TryGetValue(id, out var channel) && (channel.Schema == 0 || _types.ContainsKey(channel.Schema))
         ? new BagChannel(channel.Topic, _types.GetValueOrDefault(channel.Schema, ""), channel.Encoding)
         : null;
 }

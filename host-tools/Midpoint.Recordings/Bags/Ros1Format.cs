@@ -22,7 +22,8 @@ internal sealed class Ros1Format : BagFormat
         {
             case Chunk:
                 ByteReader compression = Field(header, "compression="u8);
-                Segments.Add(new BagSegment(body, size, Field(header, "size="u8).UInt32(), Encoding.UTF8.GetString(compression.Take(compression.Left))));
+                Segments.Add(new BagSegment(
+                    body, size, Field(header, "size="u8).UInt32(), Encoding.UTF8.GetString(compression.Take(compression.Left))));
                 break;
             case Index:
                 AddIndex(Field(header, "conn="u8).UInt32());
@@ -42,11 +43,13 @@ internal sealed class Ros1Format : BagFormat
         switch (Field(header, "op="u8).Byte())
         {
             case Message:
-                return new BagMessage(Field(header, "conn="u8).UInt32(), Field(header, "time="u8).Time(), segment.Position - body.Length, body.Length);
+                return new BagMessage(Field(header, "conn="u8).UInt32(), Field(header, "time="u8).Time(),
+                    segment.Position - body.Length, body.Length);
             case Connection:
                 ByteReader topic = Field(header, "topic="u8), type = Field(body, "type="u8);
                 Define(_channels, Field(header, "conn="u8).UInt32(),
-                    new BagChannel(Encoding.UTF8.GetString(topic.Take(topic.Left)), Encoding.UTF8.GetString(type.Take(type.Left)), "ros1"));
+                    new BagChannel(Encoding.UTF8.GetString(topic.Take(topic.Left)),
+                        Encoding.UTF8.GetString(type.Take(type.Left)), "ros1"));
                 break;
         }
 

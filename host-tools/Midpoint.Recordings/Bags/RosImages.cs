@@ -9,11 +9,13 @@ internal static class RosImages
     /// <summary>Reads what follows the message's header.</summary>
     public static GrayImage Read(ref ByteReader message, string origin)
     {
-        var (height, width, encoding, isBigEndian, step) = (message.UInt32(), message.UInt32(), message.Text(), message.Byte() != 0, message.UInt32());
+        var (height, width, encoding, isBigEndian, step) =
+            (message.UInt32(), message.UInt32(), message.Text(), message.Byte() != 0, message.UInt32());
         ReadOnlySpan<byte> data = message.Block();
         if (Math.Max(width, height) > Limits.ImageSide)
         {
-            throw new InputException(origin, null, $"An image of {width}x{height} passes the limit of {Limits.ImageSide} pixels a side.", "Record smaller ones.");
+            throw new InputException(origin, null,
+                $"An image of {width}x{height} passes the limit of {Limits.ImageSide} pixels a side.", "Record smaller ones.");
         }
 
         // Where in a pixel's bytes its red, green and blue are. All three are the same for a pixel that has its brightness.
@@ -82,7 +84,9 @@ internal static class RosImages
         return Array.ConvertAll(values, value => (byte)(value >> shift));
     }
 
-    /// <summary>The 1-2-1 filter weighs red, green and blue as 1:2:1 at every pixel, whatever the pattern, and shifts nothing.</summary>
+    /// <summary>
+    /// The 1-2-1 filter weighs red, green and blue as 1:2:1 at every pixel, whatever the pattern, and shifts nothing.
+    /// </summary>
     private static byte[] WithoutMosaic(byte[] mosaic, Layout image)
     {
         static int Mirror(int at, int count) => Math.Clamp(at < 0 ? 1 : at < count ? at : count - 2, 0, count - 1);
@@ -93,7 +97,8 @@ internal static class RosImages
             {
                 int Row(int row) => mosaic[row * image.Width + Mirror(x - 1, image.Width)] + 2 * mosaic[row * image.Width + x]
                     + mosaic[row * image.Width + Mirror(x + 1, image.Width)];
-                pixels[y * image.Width + x] = (byte)((Row(Mirror(y - 1, image.Height)) + 2 * Row(y) + Row(Mirror(y + 1, image.Height)) + 8) >> 4);
+                pixels[y * image.Width + x] =
+                    (byte)((Row(Mirror(y - 1, image.Height)) + 2 * Row(y) + Row(Mirror(y + 1, image.Height)) + 8) >> 4);
             }
         }
 

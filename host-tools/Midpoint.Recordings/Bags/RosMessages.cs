@@ -24,7 +24,8 @@ internal static class RosMessages
 
     /// <summary>Null for a GNSS message without a fix.</summary>
     /// <exception cref="InvalidDataException">The message is malformed, or holds no usable value.</exception>
-    public static Measurement? Decode(BagChannel channel, (long LogTimeNs, ReadOnlyMemory<byte> Bytes) stored, SensorKind kind, int sensor, string origin)
+    public static Measurement? Decode(BagChannel channel, (long LogTimeNs, ReadOnlyMemory<byte> Bytes) stored, SensorKind kind,
+        int sensor, string origin)
     {
         ByteReader message = AfterHeader(channel, stored.Bytes.Span, out long timeNs);
         timeNs = timeNs == 0 && stored.LogTimeNs is > Nanoseconds.PerSecond and < long.MaxValue / 2 ? stored.LogTimeNs : timeNs;
@@ -39,7 +40,8 @@ internal static class RosMessages
             case "sensor_msgs/CompressedImage":
                 message.Block();
                 return message.Block() is ([0xFF, 0xD8, ..] or [0x89, (byte)'P', ..]) and var bytes
-                    ? new ImageMeasurement(timeNs, sensor, new EncodedImage(bytes.ToArray(), $"{origin} at {Wording.Seconds(timeNs)} s"))
+                    ? new ImageMeasurement(timeNs, sensor,
+                        new EncodedImage(bytes.ToArray(), $"{origin} at {Wording.Seconds(timeNs)} s"))
                     : throw new InvalidDataException("it is neither JPEG nor PNG");
             case "sensor_msgs/NavSatFix":
                 return Fix(ref message, timeNs, sensor);
@@ -49,20 +51,27 @@ internal static class RosMessages
         }
 
         var (position, (x, y, z), w) = (Finite(message.Vector()), message.Vector(), message.Double());
-        Rotation rotation = AidingTables.UnitQuaternion(w, x, y, z) ?? throw new InvalidDataException("its quaternion is not of unit length");
+        Rotation rotation = AidingTables.UnitQuaternion(w, x, y, z)
+            ?? throw new InvalidDataException("its quaternion is not of unit length");
         return AidingTables.PoseOf(kind, timeNs, sensor, new Pose(rotation, position));
     }
 
-    /// <summary>States a camera's lens from its <c>CameraInfo</c>, unless that is the empty one of an uncalibrated camera.</summary>
-    public static void DescribeLens(BagChannel channel, ReadOnlySpan<byte> bytes, bool isRectified, Setting place, SensorSettings camera)
+    /// <summary>
+    /// States a camera's lens from its <c>CameraInfo</c>, unless that is the empty one of an uncalibrated camera.
+    /// </summary>
+    public static void DescribeLens(BagChannel channel, ReadOnlySpan<byte> bytes, bool isRectified, Setting place,
+        SensorSettings camera)
     {
         ByteReader message = AfterHeader(channel, bytes, out _);
         var (height, width, model) = (message.UInt32(), message.UInt32(), message.Text());
-        var (distortion, raw, _, rectified) = (message.Doubles(message.UInt32()), message.Doubles(9), message.Doubles(9), message.Doubles(12));
+        var (distortion, raw, _, rectified) =
+            (message.Doubles(message.UInt32()), message.Doubles(9), message.Doubles(9), message.Doubles(12));
         if (raw[0] > 0)
         {
             camera.Set("resolution", place.With(width, height));
-            camera.Set("intrinsics", isRectified ? place.With(rectified[0], rectified[5], rectified[2], rectified[6]) : place.With(raw[0], raw[4], raw[2], raw[5]));
+            camera.Set("intrinsics", isRectified
+                ? place.With(rectified[0], rectified[5], rectified[2], rectified[6])
+                : place.With(raw[0], raw[4], raw[2], raw[5]));
             camera.Set("distortion_model", place.With(isRectified || model is "" or "rational_polynomial" ? "radtan" : model));
             camera.Set("distortion_coefficients", place.With(isRectified ? [] : distortion));
         }
@@ -91,5 +100,6 @@ internal static class RosMessages
         };
     }
 
-    private static Vector3D Finite(Vector3D value) => value.Length < 1e15 ? value : throw new InvalidDataException("a value is not finite");
+    private static Vector3D Finite(Vector3D value) =>
+        value.Length < 1e15 ? value : throw new InvalidDataException("a value is not finite");
 }

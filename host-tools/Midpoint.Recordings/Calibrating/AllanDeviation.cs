@@ -34,7 +34,8 @@ internal sealed class AllanDeviation
     {
         // Without gravity and the bias, the running sums keep their digits.
         _first = _count++ == 0 ? sample : _first;
-        (_angle, _velocity) = (_angle + (sample.Gyroscope - _first.Gyroscope), _velocity + (sample.Accelerometer - _first.Accelerometer));
+        (_angle, _velocity) =
+            (_angle + (sample.Gyroscope - _first.Gyroscope), _velocity + (sample.Accelerometer - _first.Accelerometer));
         foreach (Scale scale in _scales)
         {
             if (_count == scale.NextCount)

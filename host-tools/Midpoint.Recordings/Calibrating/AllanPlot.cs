@@ -30,20 +30,25 @@ internal static class AllanPlot
 
         var svg = new StringBuilder();
         void Add(string element) => svg.Append(element).Append('\n');
-        void Curve(Func<int, double> deviation, string style) =>
-            Add($"""<polyline fill="none" {style} points="{string.Join(' ', points.Select((point, i) => $"{X(point.Tau)},{Y(deviation(i))}"))}"/>""");
+        void Curve(Func<int, double> deviation, string style)
+        {
+            string corners = string.Join(' ', points.Select((point, i) => $"{X(point.Tau)},{Y(deviation(i))}"));
+            Add($"""<polyline fill="none" {style} points="{corners}"/>""");
+        }
 
         Add($"""<g transform="translate({index * PanelWidth + Left} {Top})"><text y="-14" font-size="15">{title}</text>""");
         for (int power = left; power <= right; power++)
         {
             double x = X(Math.Pow(10, power));
-            Add($"""<path d="M{x} 0V{Height}" stroke="#ddd"/><text x="{x}" y="{Height + 18}" text-anchor="middle">{Math.Pow(10, power)}</text>""");
+            Add($"""<path d="M{x} 0V{Height}" stroke="#ddd"/>""");
+            Add($"""<text x="{x}" y="{Height + 18}" text-anchor="middle">{Math.Pow(10, power)}</text>""");
         }
 
         for (int power = bottom; power <= top; power++)
         {
             double y = Y(Math.Pow(10, power));
-            Add($"""<path d="M0 {y}H{Width}" stroke="#ddd"/><text x="-8" y="{y + 4}" text-anchor="end">1e{power}</text>""");
+            Add($"""<path d="M0 {y}H{Width}" stroke="#ddd"/>""");
+            Add($"""<text x="-8" y="{y + 4}" text-anchor="end">1e{power}</text>""");
         }
 
         for (int axis = 0; axis < 3; axis++)
@@ -52,9 +57,11 @@ internal static class AllanPlot
             Add($"""<text x="{20 * axis}" y="{Height + 58}" fill="{Colours[axis]}" font-weight="bold">{"xyz"[axis]}</text>""");
         }
 
-        Curve(i => Math.Sqrt(fit.Density * fit.Density / points[i].Tau + fit.RandomWalk * fit.RandomWalk * points[i].Tau / 3), "stroke=\"black\" stroke-dasharray=\"5 4\"");
+        Curve(i => Math.Sqrt(fit.Density * fit.Density / points[i].Tau + fit.RandomWalk * fit.RandomWalk * points[i].Tau / 3),
+            "stroke=\"black\" stroke-dasharray=\"5 4\"");
         Add($"""<text x="{Width / 2}" y="{Height + 38}" text-anchor="middle">Averaging time (s)</text>""");
-        Add($"""<text x="70" y="{Height + 58}">dashed: density {fit.Density:0.00e0}, random walk {(fit.ShowsRandomWalk ? "" : "at most ")}{fit.RandomWalk:0.00e0}</text></g>""");
+        string walk = $"{(fit.ShowsRandomWalk ? "" : "at most ")}{fit.RandomWalk:0.00e0}";
+        Add($"""<text x="70" y="{Height + 58}">dashed: density {fit.Density:0.00e0}, random walk {walk}</text></g>""");
         return svg.ToString();
     }
 }

@@ -9,7 +9,8 @@ internal static class CalibrationInput
     public static IEnumerable<ImuSample> Samples(Recording recording)
     {
         RecordingCheck.Begin(recording);
-        return recording.Within(recording.Streams[0]).Select(reading => (reading.Measurement as ImuMeasurement)?.Sample ?? throw new InputException(
+        return recording.Within(recording.Streams[0])
+            .Select(reading => (reading.Measurement as ImuMeasurement)?.Sample ?? throw new InputException(
             recording.Streams[0].Source.Origin, null, "A calibration needs raw samples, and these are deltas.",
             "Give the imu0/samples.csv that 'midpoint record --raw' writes."));
     }

@@ -34,13 +34,17 @@ public sealed class NoiseCalibration
         Points = allan.Points;
         if (Points.Any(point => point.Gyroscope == default || point.Accelerometer == default))
         {
-            throw new InputException(origin, null, "A sensor's readings never change, so they have no noise to measure.", "Log the raw readings with all their digits.");
+            throw new InputException(origin, null, "A sensor's readings never change, so they have no noise to measure.",
+                "Log the raw readings with all their digits.");
         }
 
         (_gyroscope, _accelerometer) = (Fit(point => point.Gyroscope), Fit(point => point.Accelerometer));
-        string[] hidden = [.. _gyroscope.ShowsRandomWalk ? [] : (string[])["gyroscope's"], .. _accelerometer.ShowsRandomWalk ? [] : (string[])["accelerometer's"]];
-        Findings = [.. CalibrationInput.Findings(recording), .. hidden.Take(1).Select(_ => new Finding("log-too-short", Severity.Warning,
-            $"{origin}: {Duration:F0} s is too short to show the {string.Join(" or the ", hidden)} random walk, so an upper bound is given. "
+        string[] hidden = [.. _gyroscope.ShowsRandomWalk ? [] : (string[])["gyroscope's"], .. _accelerometer.ShowsRandomWalk ? []
+            : (string[])["accelerometer's"]];
+        Findings = [.. CalibrationInput.Findings(recording),
+            .. hidden.Take(1).Select(_ => new Finding("log-too-short", Severity.Warning,
+            $"{origin}: {Duration:F0} s is too short to show the {string.Join(" or the ", hidden)} random walk, so an upper "
+            + "bound is given. "
             + $"Record for {Math.Max(3, Math.Ceiling(Duration / 1200)):F0} hours or more, at a steady temperature."))];
     }
 
@@ -55,7 +59,9 @@ public sealed class NoiseCalibration
 
     /// <summary>The Allan deviation of each axis at the averaging time nearest to 1 s.</summary>
     public (Vector3D Gyroscope, Vector3D Accelerometer) AtOneSecond =>
-        Points.MinBy(point => Math.Abs(Math.Log(point.Tau))) is var point ? (Root(point.Gyroscope), Root(point.Accelerometer)) : default;
+        Points.MinBy(point => Math.Abs(Math.Log(point.Tau))) is var point
+            ? (Root(point.Gyroscope), Root(point.Accelerometer))
+            : default;
 
     internal IReadOnlyList<AllanPoint> Points { get; }
 
@@ -63,7 +69,9 @@ public sealed class NoiseCalibration
     /// <exception cref="InputException">The log is faulty, too short, or not at rest.</exception>
     public static NoiseCalibration Of(Recording recording) => new(recording);
 
-    /// <summary>Writes <c>imu.yaml</c> in Kalibr's form, the curves as <c>allan.csv</c>, and their plot as <c>allan.svg</c>.</summary>
+    /// <summary>
+    /// Writes <c>imu.yaml</c> in Kalibr's form, the curves as <c>allan.csv</c>, and their plot as <c>allan.svg</c>.
+    /// </summary>
     /// <param name="input">A file that must not be overwritten.</param>
     public void Write(string folder, string input)
     {

@@ -24,7 +24,8 @@ internal readonly record struct NoiseFit(double Density, double RandomWalk, bool
         // At a tenth of the longest time there are 80 clusters, enough to know a variance to about a sixth.
         Vector3D basis = Basis(points[^1].Tau / 10);
         bool shows = terms.Z * basis.Z > terms.X * basis.X + terms.Y;
-        return new NoiseFit(Math.Sqrt(terms.X), Math.Sqrt(shows ? terms.Z : Math.Max(expected[^1], points[^1].Variance) / Basis(points[^1].Tau).Z), shows);
+        return new NoiseFit(Math.Sqrt(terms.X),
+            Math.Sqrt(shows ? terms.Z : Math.Max(expected[^1], points[^1].Variance) / Basis(points[^1].Tau).Z), shows);
     }
 
     private static Vector3D Basis(double tau) => new(1 / tau, 1, tau / 3);

@@ -32,16 +32,19 @@ public sealed class PoseCalibration
         _poses = StillPoses.Find(_samples, recording.Survey.Period);
         Vector3D[] ups = [.. _poses.Select(pose => pose.Mean.Accelerometer.Normalized())];
         int directions = ups.Where((up, i) => ups.Take(i).All(earlier => earlier.AngleTo(up) > 10 * Units.Degree)).Count();
-        const string Advice = "Rest the IMU for 3 s on each of its six faces and in as many tilted poses, turning it slowly between them.";
+        const string Advice = "Rest the IMU for 3 s on each of its six faces and in as many tilted poses, turning it slowly "
+            + "between them.";
         if (directions < FewestDirections)
         {
-            throw new InputException(origin, null, $"The log has {Wording.Count(directions, "different still pose")}, and {FewestDirections} are needed.", Advice);
+            throw new InputException(origin, null,
+                $"The log has {Wording.Count(directions, "different still pose")}, and {FewestDirections} are needed.", Advice);
         }
 
         var (accelerometerMatrix, accelerometerBias) = FitAccelerometer();
         Vector3D gyroscopeBias = _poses.Aggregate(Vector3D.Zero, (sum, pose) => sum + pose.Mean.Gyroscope * (pose.End - pose.Start))
             / _poses.Sum(pose => pose.End - pose.Start);
-        var withoutGyroscope = new ImuCorrection(Matrix3D.Identity, accelerometerMatrix, new ImuBias(accelerometerBias, gyroscopeBias));
+        var withoutGyroscope = new ImuCorrection(
+            Matrix3D.Identity, accelerometerMatrix, new ImuBias(accelerometerBias, gyroscopeBias));
         Correction = withoutGyroscope with { GyroscopeMatrix = FitGyroscope(withoutGyroscope) };
         GravityError = (_poses.Max(pose => Math.Abs(pose.Mean.Accelerometer.Length / gravity - 1)),
             _poses.Max(pose => Math.Abs(Force(pose, Correction).Length / gravity - 1)));
@@ -53,13 +56,15 @@ public sealed class PoseCalibration
         if (directions < AmpleDirections || unseen.Length > 0)
         {
             findings.Add(new Finding("poses-too-few", Severity.Warning, $"{origin}: There are {directions} different poses"
-                + $"{(unseen.Length > 0 ? $", none with {string.Join(" or ", unseen)} up" : "")}, so the fit may be worse in other poses than it looks. {Advice}"));
+                + $"{(unseen.Length > 0 ? $", none with {string.Join(" or ", unseen)} up" : "")}, so the fit may be worse in "
+                + $"other poses than it looks. {Advice}"));
         }
 
         if (GravityError.After > 0.005 || TurnError.After > 2 * Units.Degree)
         {
             findings.Add(new Finding("fit-poor", Severity.Warning,
-                $"{origin}: The poses do not fit one calibration well. Let the chip warm up, keep it really still in each pose, and turn it within its range."));
+                $"{origin}: The poses do not fit one calibration well. Let the chip warm up, keep it really still in each pose, "
+                + "and turn it within its range."));
         }
 
         Findings = findings;
@@ -85,7 +90,8 @@ public sealed class PoseCalibration
     {
         get
         {
-            StringBuilder text = CalibrationFile.Begin("For each sensor, corrected = matrix * (raw - bias), in SI units.").Append("imu0:\n");
+            StringBuilder text = CalibrationFile.Begin("For each sensor, corrected = matrix * (raw - bias), in SI units.")
+                .Append("imu0:\n");
             Add("accelerometer", Correction.AccelerometerMatrix, Correction.Bias.Accelerometer);
             Add("gyroscope", Correction.GyroscopeMatrix, Correction.Bias.Gyroscope);
             return text.ToString();
@@ -93,7 +99,8 @@ public sealed class PoseCalibration
             void Add(string sensor, in Matrix3D matrix, Vector3D bias)
             {
                 CalibrationFile.Add(text, $"{sensor}_bias", Rounded(bias));
-                CalibrationFile.Add(text, $"{sensor}_matrix", [.. Rounded(matrix.Row0), .. Rounded(matrix.Row1), .. Rounded(matrix.Row2)], perLine: 3);
+                CalibrationFile.Add(text, $"{sensor}_matrix",
+                    [.. Rounded(matrix.Row0), .. Rounded(matrix.Row1), .. Rounded(matrix.Row2)], perLine: 3);
             }
 
             static double[] Rounded(Vector3D v) => [Math.Round(v.X, 6), Math.Round(v.Y, 6), Math.Round(v.Z, 6)];
@@ -146,7 +153,9 @@ public sealed class PoseCalibration
         double[] fit = Minimise(
             [ScalePrior, ScalePrior, ScalePrior, SkewPrior, SkewPrior, SkewPrior, BiasPrior, BiasPrior, BiasPrior], 1, null,
             _poses.Select<StillPose, ResidualFunction>(pose => (values, residual) =>
-                residual[0] = ((Triangle(values[0]) * (pose.Mean.Accelerometer - Vector3D.Read(values[0].AsSpan(6)))).Length - _gravity) / ForceSigma));
+                residual[0] =
+                    ((Triangle(values[0]) * (pose.Mean.Accelerometer - Vector3D.Read(
+                        values[0].AsSpan(6)))).Length - _gravity) / ForceSigma));
         return (Triangle(fit), Vector3D.Read(fit.AsSpan(6)));
     }
 
@@ -154,17 +163,22 @@ public sealed class PoseCalibration
     private Matrix3D FitGyroscope(ImuCorrection correction) => Matrix3D.Identity + Matrix3D.Read(Minimise(
         [.. Enumerable.Range(0, 9).Select(i => i % 4 == 0 ? ScalePrior : SkewPrior)], 3, new HuberLoss(2),
         Enumerable.Range(1, _poses.Count - 1).Select<int, ResidualFunction>(pose => (values, residual) =>
-            (Miss(pose, correction with { GyroscopeMatrix = Matrix3D.Identity + Matrix3D.Read(values[0], 3) }) / DirectionSigma).Write(residual))), 3);
+            (Miss(pose, correction with { GyroscopeMatrix = Matrix3D.Identity + Matrix3D.Read(values[0], 3) }) / DirectionSigma)
+                .Write(residual))), 3);
 
-    private double MedianTurnError(ImuCorrection correction) => Enumerable.Range(1, _poses.Count - 1).Select(pose => Miss(pose, correction).Length).Median();
+    private double MedianTurnError(ImuCorrection correction) =>
+        Enumerable.Range(1, _poses.Count - 1).Select(pose => Miss(pose, correction).Length).Median();
 
-    /// <summary>Gravity's direction in a pose, carried back to the pose before by the gyroscope, less its direction there.</summary>
+    /// <summary>
+    /// Gravity's direction in a pose, carried back to the pose before by the gyroscope, less its direction there.
+    /// </summary>
     private Vector3D Miss(int pose, ImuCorrection correction)
     {
         Rotation beforeFromNow = Rotation.Identity;
         for (int i = _poses[pose - 1].End; i < _poses[pose].Start; i++)
         {
-            Vector3D rate = correction.GyroscopeMatrix * ((_samples[i].Gyroscope + _samples[i + 1].Gyroscope) / 2 - correction.Bias.Gyroscope);
+            Vector3D rate = correction.GyroscopeMatrix * ((_samples[i].Gyroscope
+                + _samples[i + 1].Gyroscope) / 2 - correction.Bias.Gyroscope);
             beforeFromNow *= Rotation.Exp(rate * Nanoseconds.ToSeconds(_samples[i + 1].TimeNs - _samples[i].TimeNs));
         }
 

@@ -15,12 +15,14 @@ internal static class StillPoses
     public static List<StillPose> Find(ImuSample[] samples, double period)
     {
         int size = Math.Max(5, (int)Math.Round(0.25 / period));
-        (ImuBias Mean, double Shake)[] blocks = [.. samples.Chunk(size).Where(block => block.Length == size).Select(block => Mean(block) is var mean
+        (ImuBias Mean, double Shake)[] blocks =
+            [.. samples.Chunk(size).Where(block => block.Length == size).Select(block => Mean(block) is var mean
             ? (mean, Math.Sqrt(block.Average(sample => (sample.Accelerometer - mean.Accelerometer).SquaredLength)))
             : default)];
         double calm = Math.Min(2 * blocks.Select(block => block.Shake).Quantile(0.1) + 0.02, 0.5);
         Vector3D[] rates = [.. blocks.Where(block => block.Shake < calm).Select(block => block.Mean.Gyroscope)];
-        var bias = new Vector3D(rates.Select(rate => rate.X).Median(), rates.Select(rate => rate.Y).Median(), rates.Select(rate => rate.Z).Median());
+        var bias = new Vector3D(rates.Select(rate => rate.X).Median(), rates.Select(rate => rate.Y).Median(),
+            rates.Select(rate => rate.Z).Median());
 
         var poses = new List<StillPose>();
         for (int start = 0, end = 0; start < blocks.Length; start = end = Math.Max(end, start + 1))

@@ -36,7 +36,8 @@ internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check, Fin
             }
         }
 
-        if (_earlierNs is long startNs && _relative.TryEstimate(CollectionsMarshal.AsSpan(_pairs), _model.PixelAngle, out Rotation turn))
+        if (_earlierNs is long startNs
+            && _relative.TryEstimate(CollectionsMarshal.AsSpan(_pairs), _model.PixelAngle, out Rotation turn))
         {
             check.Add(startNs, frame.TimeNs, turn);
         }
@@ -56,7 +57,8 @@ internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check, Fin
         _framesAmiss = amiss > 5 && amiss > points.Length / 5 ? _framesAmiss + 1 : 0;
         if (_framesAmiss == 5)
         {
-            log.Add("calibration-mismatch", Severity.Error, camera.Name, $"{amiss} of a frame's {points.Length} tracks are not in an image of "
+            log.Add("calibration-mismatch", Severity.Error, camera.Name,
+                $"{amiss} of a frame's {points.Length} tracks are not in an image of "
                 + $"{width}x{height}. Give tracks in raw pixels, u before v, and the calibration of that resolution.");
         }
     }

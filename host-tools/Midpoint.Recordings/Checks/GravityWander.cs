@@ -33,10 +33,14 @@ internal static class GravityWander
         }
 
         double explained = gradient.Dot((normal + Matrix3D.Identity * (BiasPrior * count)).Inverse() * gradient);
-        return count < 2 ? (double.NaN, double.NaN) : (Math.Sqrt(squares / count), Math.Sqrt(Math.Max(0, squares - explained) / count));
+        return count < 2
+            ? (double.NaN, double.NaN)
+            : (Math.Sqrt(squares / count), Math.Sqrt(Math.Max(0, squares - explained) / count));
     }
 
-    /// <summary>The direction in a window's last second less that in its first, and its Jacobian by the bias. Null across a gap.</summary>
+    /// <summary>
+    /// The direction in a window's last second less that in its first, and its Jacobian by the bias. Null across a gap.
+    /// </summary>
     private static (Vector3D Change, Matrix3D ByBias)? Change(IReadOnlyList<ImuBlock> blocks, int start, in Matrix3D gyroscopeMap)
     {
         Rotation attitude = Rotation.Identity;

@@ -3,7 +3,9 @@ using Midpoint.Geometry.Inertial;
 
 namespace Midpoint.Recordings.Checks;
 
-/// <summary>The plain integral of the gyroscope's recent readings. Being linear, it can be tried in another unit or with other signs.</summary>
+/// <summary>
+/// The plain integral of the gyroscope's recent readings. Being linear, it can be tried in another unit or with other signs.
+/// </summary>
 internal sealed class GyroscopeIntegral
 {
     private const long MemoryNs = 90 * Nanoseconds.PerSecond, SpacingNs = 4_000_000;
@@ -19,7 +21,9 @@ internal sealed class GyroscopeIntegral
 
     public void Add(in ImuSample sample)
     {
-        _angle += _last is { } last ? (last.Gyroscope + sample.Gyroscope) * (Nanoseconds.ToSeconds(sample.TimeNs - last.TimeNs) / 2) : default;
+        _angle += _last is { } last
+            ? (last.Gyroscope + sample.Gyroscope) * (Nanoseconds.ToSeconds(sample.TimeNs - last.TimeNs) / 2)
+            : default;
         _last = sample;
         Keep(sample.TimeNs);
     }
@@ -29,7 +33,8 @@ internal sealed class GyroscopeIntegral
         var before = new Knot(delta.StartNs, ImuMotion.Identity);
         foreach (Knot knot in delta.Knots)
         {
-            _angle += (before.Motion.Rotation.Inverse() * knot.Motion.Rotation).Log() + delta.Bias.Gyroscope * Nanoseconds.ToSeconds(knot.TimeNs - before.TimeNs);
+            _angle += (before.Motion.Rotation.Inverse() * knot.Motion.Rotation).Log()
+                + delta.Bias.Gyroscope * Nanoseconds.ToSeconds(knot.TimeNs - before.TimeNs);
             Keep((before = knot).TimeNs);
         }
     }
@@ -39,7 +44,8 @@ internal sealed class GyroscopeIntegral
     private Vector3D At(long timeNs)
     {
         int found = _times.BinarySearch(timeNs), after = Math.Clamp(found < 0 ? ~found : found, 1, _times.Count - 1);
-        return Vector3D.Interpolate(_angles[after - 1], _angles[after], (timeNs - _times[after - 1]) / (double)(_times[after] - _times[after - 1]));
+        return Vector3D.Interpolate(
+            _angles[after - 1], _angles[after], (timeNs - _times[after - 1]) / (double)(_times[after] - _times[after - 1]));
     }
 
     private void Keep(long timeNs)

@@ -6,7 +6,7 @@ using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Checks;
 
-/// <summary>What the IMU's data show by themselves: units, columns, axes, gaps, clipping and noise.</summary>
+/// <summary>What the IMU's data show by themselves: units, columns, gaps, clipping and noise.</summary>
 internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog log)
 {
     private const double Gravity = Units.StandardGravity;
@@ -17,17 +17,20 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
     /// <summary>Returns whether the units and columns are sound.</summary>
     public bool Run(in ImuNoise stated)
     {
-        bool isSound = survey.Blocks.Count == 0 || (CheckAccelerometer() is bool forceIsSound && (CheckGyroscopeUnit() & forceIsSound));
+        bool isSound = survey.Blocks.Count == 0
+            || (CheckAccelerometer() is bool forceIsSound && (CheckGyroscopeUnit() & forceIsSound));
         if (survey.Gaps is ( > 0 and var gaps, var seconds, var firstGap))
         {
-            log.Add("imu-gap", Severity.Warning, source.Origin, $"Samples are missing, or were interpolated by the logger, in {Wording.Count(gaps, "gap")} "
+            log.Add("imu-gap", Severity.Warning, source.Origin,
+                $"Samples are missing, or were interpolated by the logger, in {Wording.Count(gaps, "gap")} "
                 + $"of {seconds:F3} s in all; the first shows at {Place(firstGap)}. Gaps are bridged with a larger covariance. "
                 + "Read the chip's FIFO, or lower the logger's load.");
         }
 
         if (isSound && survey.Clipped is ( > 0 and var clipped, var firstClipped))
         {
-            log.Add("imu-clipping", Severity.Warning, source.Origin, $"The IMU is at the end of its range in {Wording.Count(clipped, "reading")}, the first at "
+            log.Add("imu-clipping", Severity.Warning, source.Origin,
+                $"The IMU is at the end of its range in {Wording.Count(clipped, "reading")}, the first at "
                 + $"{Place(firstClipped)}. These are trusted less. Choose a wider range on the chip, or mount it more softly.");
         }
 
@@ -46,7 +49,9 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
         return (lengths.Median(), lengths.Quantile(0.75) - lengths.Quantile(0.25) < 0.25 * lengths.Median());
     }
 
-    /// <summary>The settings under which a steady length is gravity; empty when it is so already, and null when none fits.</summary>
+    /// <summary>
+    /// The settings under which a steady length is gravity; empty when it is so already, and null when none fits.
+    /// </summary>
     private string? SettingsForGravity((double Length, bool IsSteady) reading, out string unit)
     {
         bool Near(double expected) => reading.IsSteady && Math.Abs(reading.Length / expected - 1) < 0.2;
@@ -56,7 +61,8 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
             : Near(1000) ? ("mg", $"{Set}accelerometer_unit=mg")
             : Near(Gravity / 0.3048) ? ("ft/s2", $"{Set}accelerometer_unit=ft/s^2")
             : Near(Gravity * Gravity) ? ("m/s2 that were taken for g", $"{Set}accelerometer_unit=m/s2")
-            : range > 0 ? ($"raw counts at ±{range} g", $"{Set}accelerometer_range={range}g {Set}gyroscope_range=250deg/s (with the gyroscope's own range)")
+            : range > 0 ? ($"raw counts at ±{range} g",
+                $"{Set}accelerometer_range={range}g {Set}gyroscope_range=250deg/s (with the gyroscope's own range)")
             : ("", (string?)null);
         return settings;
     }
@@ -73,25 +79,31 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
 
         if (swappedFix is not null && (fix is null || swappedFix == ""))
         {
-            Fail("columns-swapped", $"The gyroscope's columns have a steady length of {rate.Length:G3}, which is gravity in {swappedUnit}, and the "
-                + $"accelerometer's have {force.Length:G3}: the two are swapped. Use {Set}columns={source.SwappedColumns} {swappedFix}".TrimEnd());
+            string settings = $"{Set}columns={source.SwappedColumns} {swappedFix}".TrimEnd();
+            Fail("columns-swapped",
+                $"The gyroscope's columns have a steady length of {rate.Length:G3}, which is gravity in {swappedUnit}, and the "
+                + $"accelerometer's have {force.Length:G3}: the two are swapped. Use {settings}");
             return null;
         }
 
         if (fix is not null)
         {
-            Fail("accel-unit", $"The accelerometer reads a steady {force.Length:0.##} where gravity is 9.81 m/s2, which looks like {unit}. Use {fix}");
+            Fail("accel-unit", $"The accelerometer reads a steady {force.Length:0.##} where gravity is 9.81 m/s2, which looks "
+                + $"like {unit}. Use {fix}");
             return unit.StartsWith("raw", StringComparison.Ordinal) ? null : false;
         }
 
         if (force.Length < 0.75 * Gravity && !(force.IsSteady && force.Length > 2))
         {
-            Fail("gravity-missing", $"The accelerometer reads about {force.Length:G2} m/s2, so gravity has been taken out, as in a phone's "
-                + "\"linear acceleration\". Export the raw accelerometer (\"acceleration with g\", Android's TYPE_ACCELEROMETER), which reads 9.81 at rest.");
+            Fail("gravity-missing",
+                $"The accelerometer reads about {force.Length:G2} m/s2, so gravity has been taken out, as in a phone's "
+                + "\"linear acceleration\". Export the raw accelerometer (\"acceleration with g\", Android's "
+                + "TYPE_ACCELEROMETER), which reads 9.81 at rest.");
             return null;
         }
 
-        Fail("accel-unit", $"The accelerometer reads {force.Length:G4} where gravity is 9.81 m/s2: {force.Length / Gravity:G3} times as much. "
+        Fail("accel-unit",
+            $"The accelerometer reads {force.Length:G4} where gravity is 9.81 m/s2: {force.Length / Gravity:G3} times as much. "
             + $"Check that the logger's scale is that of the chip's range, or state the unit with {Set}accelerometer_unit=UNIT.");
         return null;
     }
@@ -107,11 +119,23 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
             double stated = GravityWander.Measure(survey.Blocks, Matrix3D.Identity).Raw;
 
             // A mirrored axis makes gravity wander too, and ignoring the gyroscope is then no worse than trusting it.
-            bool noSignHelps = Enumerable.Range(0, 8).All(axes => GravityWander.Measure(survey.Blocks, MirrorCheck.Negating(axes)).Raw > 0.5);
+            bool noSignHelps = Enumerable.Range(0, 8)
+                .All(axes => GravityWander.Measure(survey.Blocks, MirrorCheck.Negating(axes)).Raw > 0.5);
             double inDegrees = noSignHelps ? GravityWander.Measure(survey.Blocks, Matrix3D.Identity * Units.Degree).Raw : stated;
             evidence = inDegrees < stated / 3 || (fast > 20 && inDegrees < stated / 1.5)
-                ? $"The gyroscope reads up to {fast:G3}. In rad/s that turns gravity by {Wording.Degrees(stated)} in 2 s, and in deg/s by {Wording.Degrees(inDegrees)}"
+                ? $"The gyroscope reads up to {fast:G3}. In rad/s that turns gravity by {Wording.Degrees(stated)} in 2 s, and in "
+                    + $"deg/s by {Wording.Degrees(inDegrees)}"
                 : null;
+        }
+
+        // At rest, chips have a twentieth to a fifth as much noise in rad/s as in m/s², and so several times as much in deg/s.
+        double rateNoise = survey.Noise.Sigmas.Select(sigma => sigma.Gyroscope).Median();
+        double forceNoise = survey.Noise.Sigmas.Select(sigma => sigma.Accelerometer).Median() * Gravity / Magnitude(block =>
+            block.Accelerometer).Length;
+        if (evidence is null && rateNoise > 0.02 && rateNoise > forceNoise
+            && GravityWander.Measure(survey.Blocks, default).Raw < 0.005)
+        {
+            evidence = $"At rest, the gyroscope's noise is {rateNoise:G2}, far more than any chip has in rad/s";
         }
 
         return evidence is null || Fail("gyro-unit", $"{evidence}. This looks like deg/s: use {Set}gyroscope_unit=deg/s");
@@ -122,23 +146,27 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
         double toDensity = Math.Sqrt(survey.Period);
         double gyroscope = survey.Noise.Sigmas.Select(sigma => sigma.Gyroscope).Median() * toDensity;
         double accelerometer = survey.Noise.Sigmas.Select(sigma => sigma.Accelerometer).Median() * toDensity;
-        var (gyroscopeRatio, accelerometerRatio) = (stated.GyroscopeNoiseDensity / gyroscope, stated.AccelerometerNoiseDensity / accelerometer);
-        string figures = $"The stated noise densities are {stated.GyroscopeNoiseDensity:G2} (gyroscope) and {stated.AccelerometerNoiseDensity:G2} "
-            + $"(accelerometer); the samples show {gyroscope:G2} and {accelerometer:G2}.";
+        var (gyroscopeRatio, accelerometerRatio) =
+            (stated.GyroscopeNoiseDensity / gyroscope, stated.AccelerometerNoiseDensity / accelerometer);
+        string figures = $"The noise densities in use are {stated.GyroscopeNoiseDensity:G2} (gyroscope) and "
+            + $"{stated.AccelerometerNoiseDensity:G2} (accelerometer); the samples show {gyroscope:G2} and {accelerometer:G2}.";
         string fix = $"{Set}gyroscope_noise_density={gyroscope:G2} {Set}accelerometer_noise_density={accelerometer:G2}";
         if (Math.Max(gyroscopeRatio, accelerometerRatio) > 6 && Math.Min(gyroscope, accelerometer) > 1e-7)
         {
             log.Add("noise-implausible", Severity.Warning, source.Name,
-                $"{figures} If those are per-sample standard deviations, divide them by {1 / toDensity:F1}, the root of the rate, or use {fix}");
+                $"{figures} If those are per-sample standard deviations, divide them by {1 / toDensity:F1}, the root of the "
+                + $"rate, or use {fix}");
         }
         else if (Math.Min(gyroscopeRatio, accelerometerRatio) < 1.0 / 8)
         {
-            log.Add("noise-implausible", Severity.Info, source.Name, $"{figures} Bench figures leave out vibration. A run learns the noise "
+            log.Add("noise-implausible", Severity.Info, source.Name,
+                $"{figures} Bench figures leave out vibration. A run learns the noise "
                 + $"from its residuals; as much of vibration averages out, what fits lies between the stated figures and {fix}");
         }
     }
 
-    private string Place(Reading reading) => $"{source.Item} {reading.Line}, {Nanoseconds.ToSeconds(reading.TimeNs - survey.FirstNs):F2} s in";
+    private string Place(Reading reading) =>
+        $"{source.Item} {reading.Line}, {Nanoseconds.ToSeconds(reading.TimeNs - survey.FirstNs):F2} s in";
 
     private bool Fail(string code, string message)
     {

@@ -21,7 +21,9 @@ internal sealed class ImuSurvey
     private double _skipped;
     private Vector3D _rateSum, _forceSum;
 
-    /// <summary>Gaps and clipping are counted by the estimator's own <see cref="InertialHistory"/>, so that the two agree.</summary>
+    /// <summary>
+    /// Gaps and clipping are counted by the estimator's own <see cref="InertialHistory"/>, so that the two agree.
+    /// </summary>
     public ImuSurvey(IEnumerable<Reading> readings, double? gyroscopeRange, double? accelerometerRange)
     {
         _history = new InertialHistory(gyroscopeRange, accelerometerRange);
@@ -83,7 +85,8 @@ internal sealed class ImuSurvey
         {
             if (_blocks.Count < MostBlocks)
             {
-                _blocks.Add(new ImuBlock(LastNs, Nanoseconds.ToSeconds(LastNs - _blockStartNs), _rateSum / _inBlock, _forceSum / _inBlock));
+                _blocks.Add(new ImuBlock(LastNs, Nanoseconds.ToSeconds(LastNs - _blockStartNs), _rateSum / _inBlock,
+                    _forceSum / _inBlock));
             }
 
             (_blockStartNs, _inBlock, _rateSum, _forceSum) = (LastNs, 0, default, default);

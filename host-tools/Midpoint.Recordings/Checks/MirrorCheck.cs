@@ -26,7 +26,8 @@ internal sealed class MirrorCheck
         _stated = Wander(0);
         if (_stated > 0.1)
         {
-            (int Axes, double Wander)[] ranked = [.. Enumerable.Range(1, AllAxes).Select(axes => (axes, Wander(axes))).OrderBy(pair => pair.Item2)];
+            (int Axes, double Wander)[] ranked =
+                [.. Enumerable.Range(1, AllAxes).Select(axes => (axes, Wander(axes))).OrderBy(pair => pair.Item2)];
             double enough = (blocks.Count < 100 ? 0.4 : 0.6) * _stated;
             _suspects = ranked[0].Wander < enough ? Array.FindAll(ranked, pair => pair.Wander < 1.3 * ranked[0].Wander) : [];
         }
@@ -43,13 +44,18 @@ internal sealed class MirrorCheck
     {
         if (_suspects is [var (_, wander), ..])
         {
-            string[] fixes = [.. _suspects.OrderBy(pair => gyroscopeIsRight && pair.Axes is not (3 or 5 or 6)).Select(pair => Fix(pair.Axes))];
-            Fail($"By the gyroscope, gravity turns by {Wording.Degrees(_stated)} in 2 s, and by {Wording.Degrees(wander)} with an axis "
-                + $"negated. Use {fixes[0]}{(IsAmbiguous ? $" (or, as the motion leaves a choice, {string.Join(" or ", fixes[1..])})" : "")}");
+            string[] fixes = [.. _suspects.OrderBy(pair => gyroscopeIsRight && pair.Axes is not (3 or 5 or 6))
+                .Select(pair => Fix(pair.Axes))];
+            Fail($"By the gyroscope, gravity turns by {Wording.Degrees(_stated)} in 2 s, and by {Wording.Degrees(wander)} "
+                + "with an axis "
+                + "negated. Use "
+                + $"{fixes[0]}{(IsAmbiguous ? $" (or, as the motion leaves a choice, {string.Join(" or ", fixes[1..])})" : "")}");
         }
     }
 
-    /// <summary>Reports the signs that another sensor's turns have shown. Gravity tells whether the accelerometer shares them.</summary>
+    /// <summary>
+    /// Reports the signs that another sensor's turns have shown. Gravity tells whether the accelerometer shares them.
+    /// </summary>
     public void Report(string evidence, int axes)
     {
         string alone = $"--set {_imu}.gyroscope_axes={Text(axes)}", both = $"--set {_imu}.axes={Text(axes)}";
@@ -58,7 +64,8 @@ internal sealed class MirrorCheck
             : $"{evidence} in a mirror. Use {alone} (or, if the accelerometer is mirrored too, {both})");
     }
 
-    private static string Text(int axes) => string.Join(',', "xyz".Select((axis, i) => (axes >> i & 1) == 1 ? $"-{axis}" : $"{axis}"));
+    private static string Text(int axes) =>
+        string.Join(',', "xyz".Select((axis, i) => (axes >> i & 1) == 1 ? $"-{axis}" : $"{axis}"));
 
     private double Wander(int axes) => GravityWander.Measure(_blocks, Negating(axes)).Unbiased;
 

@@ -42,7 +42,8 @@ internal static class MountingSearch
             if (before is var (imu, sensor))
             {
                 pushes += Matrix3D.Outer(force - imu, acceleration - sensor);
-                (imuPower, sensorPower) = (imuPower + (force - imu).SquaredLength, sensorPower + (acceleration - sensor).SquaredLength);
+                (imuPower, sensorPower) =
+                    (imuPower + (force - imu).SquaredLength, sensorPower + (acceleration - sensor).SquaredLength);
             }
 
             (before, count) = ((force, acceleration), count + 1);
@@ -62,7 +63,8 @@ internal static class MountingSearch
     }
 
     /// <summary>The sensor's mean angular rate and acceleration in its own frame, over stretches of about a second.</summary>
-    private static IEnumerable<(long FromNs, long ToNs, Vector3D Rate, Vector3D Acceleration)> Motions(IEnumerable<Measurement> readings)
+    private static IEnumerable<(long FromNs, long ToNs, Vector3D Rate, Vector3D Acceleration)> Motions(
+        IEnumerable<Measurement> readings)
     {
         Measurement? first = null, middle = null;
         foreach (Measurement last in readings.Where(reading => !(reading.TimeNs - middle?.TimeNs < StepNs)))
@@ -70,13 +72,17 @@ internal static class MountingSearch
             if (middle is WheelMeasurement slower && last is WheelMeasurement faster)
             {
                 double change = (faster.LeftSpeed + faster.RightSpeed - slower.LeftSpeed - slower.RightSpeed) / 2;
-                yield return (middle.TimeNs, last.TimeNs, default, Vector3D.UnitX * (change / Nanoseconds.ToSeconds(last.TimeNs - middle.TimeNs)));
+                yield return (middle.TimeNs, last.TimeNs, default,
+                    Vector3D.UnitX * (change / Nanoseconds.ToSeconds(last.TimeNs - middle.TimeNs)));
             }
-            else if ((first, middle, last) is (OdometryMeasurement(var aNs, _, var a), OdometryMeasurement(var bNs, _, var b), OdometryMeasurement(var cNs, _, var c)))
+            else if ((first, middle, last) is (OdometryMeasurement(var aNs, _, var a), OdometryMeasurement(var bNs, _, var b),
+                OdometryMeasurement(var cNs, _, var c)))
             {
                 var (early, late) = (Nanoseconds.ToSeconds(bNs - aNs), Nanoseconds.ToSeconds(cNs - bNs));
-                Vector3D acceleration = ((c.Position - b.Position) / late - (b.Position - a.Position) / early) * (2 / (early + late));
-                yield return (bNs - (bNs - aNs) / 2, bNs + (cNs - bNs) / 2, (a.Rotation.Inverse() * c.Rotation).Log() / (early + late), b.Rotation.Inverse() * acceleration);
+                Vector3D acceleration =
+                    ((c.Position - b.Position) / late - (b.Position - a.Position) / early) * (2 / (early + late));
+                yield return (bNs - (bNs - aNs) / 2, bNs + (cNs - bNs) / 2,
+                    (a.Rotation.Inverse() * c.Rotation).Log() / (early + late), b.Rotation.Inverse() * acceleration);
             }
 
             (first, middle) = (middle, last);

@@ -34,7 +34,8 @@ internal sealed class NoiseMeter
         }
 
         _gyroscope += Variance(_recent[0].Gyroscope, _recent[1].Gyroscope, _recent[2].Gyroscope, sample.Gyroscope);
-        _accelerometer += Variance(_recent[0].Accelerometer, _recent[1].Accelerometer, _recent[2].Accelerometer, sample.Accelerometer);
+        _accelerometer += Variance(_recent[0].Accelerometer, _recent[1].Accelerometer, _recent[2].Accelerometer,
+            sample.Accelerometer);
         if ((_taken - 3) % PerWindow == 0)
         {
             _sigmas.Add((Math.Sqrt(_gyroscope / PerWindow), Math.Sqrt(_accelerometer / PerWindow)));
@@ -42,5 +43,6 @@ internal sealed class NoiseMeter
         }
     }
 
-    private static double Variance(Vector3D a, Vector3D b, Vector3D c, Vector3D d) => (d - a + (b - c) * 3).SquaredLength / (20 * 3);
+    private static double Variance(Vector3D a, Vector3D b, Vector3D c, Vector3D d) =>
+        (d - a + (b - c) * 3).SquaredLength / (20 * 3);
 }

@@ -10,7 +10,8 @@ namespace Midpoint.Recordings.Checks;
 /// undoing it fits much better than the data as stated, so weak motion gives silence and not a guess.
 /// </summary>
 /// <param name="stated">The sensor's mounting and time offset as stated.</param>
-internal sealed class TurnCheck(string name, (Pose Mounting, double TimeOffset) stated, GyroscopeIntegral gyroscope, MirrorCheck mirrors, Recording recording)
+internal sealed class TurnCheck(
+    string name, (Pose Mounting, double TimeOffset) stated, GyroscopeIntegral gyroscope, MirrorCheck mirrors, Recording recording)
 {
     /// <summary>The shortest time over which a turn is measured.</summary>
     public const long TurnNs = 190_000_000;
@@ -47,15 +48,19 @@ internal sealed class TurnCheck(string name, (Pose Mounting, double TimeOffset) 
 
     public void Finish()
     {
-        _ = IsDone || Judge(isLast: true);
-        IsDone = true;
+        if (!IsDone)
+        {
+            Judge(isLast: true);
+            IsDone = true;
+        }
     }
 
     /// <summary>Returns whether the turns were enough to decide.</summary>
     private bool Judge(bool isLast)
     {
         long marginNs = Nanoseconds.FromSeconds(SearchRange + Math.Abs(stated.TimeOffset));
-        CameraTurn[] turns = [.. _turns.Where(turn => turn.StartNs - marginNs >= gyroscope.StartNs && turn.EndNs + marginNs <= gyroscope.EndNs)];
+        CameraTurn[] turns =
+            [.. _turns.Where(turn => turn.StartNs - marginNs >= gyroscope.StartNs && turn.EndNs + marginNs <= gyroscope.EndNs)];
         if (turns.Length < FewestTurns)
         {
             return false;
@@ -86,18 +91,22 @@ internal sealed class TurnCheck(string name, (Pose Mounting, double TimeOffset) 
         // Where the stated calibration fits roughly, its offset serves every hypothesis and spares their searches.
         double? offset = asStated.Misfit < 0.25 * asStated.Spread.X ? asStated.TimeOffset : null;
         GyroscopeFit free = Search(turns, Matrix3D.Identity, null, offset);
-        if (Math.Abs(free.Scale) is > 40 and < 80 or > 1 / 80.0 and < 1 / 40.0 && free.Misfit < 0.4 * Math.Abs(free.Scale) * free.Spread.X)
+        if (Math.Abs(free.Scale) is > 40 and < 80 or > 1 / 80.0 and < 1 / 40.0
+            && free.Misfit < 0.4 * Math.Abs(free.Scale) * free.Spread.X)
         {
-            return Report("gyro-unit", Severity.Error, Imu, $"The gyroscope reads {Math.Abs(free.Scale):G3} times the turns of {name}, where a radian is "
+            return Report("gyro-unit", Severity.Error, Imu,
+                $"The gyroscope reads {Math.Abs(free.Scale):G3} times the turns of {name}, where a radian is "
                 + $"57.3 degrees. Use --set {Imu}.gyroscope_unit={(Math.Abs(free.Scale) > 1 ? "deg/s" : "rad/s")}");
         }
 
         int[] reflections = [1, 2, 4, 7];
-        (int Axes, GyroscopeFit Fit)[] ranked = [.. reflections.Select(axes => (axes, Search(turns, MirrorCheck.Negating(axes), Mounting, offset)))
+        (int Axes, GyroscopeFit Fit)[] ranked =
+            [.. reflections.Select(axes => (axes, Search(turns, MirrorCheck.Negating(axes), Mounting, offset)))
             .Append((0, Search(turns, Matrix3D.Identity, Mounting.Inverse(), offset))).OrderBy(pair => pair.Item2.Misfit)];
         var (bestAxes, best) = ranked[0];
         bool Explains(in GyroscopeFit fit) => fit.Misfit < 0.35 * asStated.Misfit && fit.Misfit < 0.3 * fit.Spread.X;
-        string Evidence(in GyroscopeFit fit) => $"The turns of {name} differ from the gyroscope's by {asStated.Misfit:F3} rad/s, and by {fit.Misfit:F3}";
+        string Evidence(in GyroscopeFit fit) =>
+            $"The turns of {name} differ from the gyroscope's by {asStated.Misfit:F3} rad/s, and by {fit.Misfit:F3}";
         if (Explains(best) && best.Misfit < 2.5 * free.Misfit + 0.01 && ranked[1].Fit.Misfit > 1.5 * best.Misfit)
         {
             if (bestAxes != 0)
@@ -106,7 +115,8 @@ internal sealed class TurnCheck(string name, (Pose Mounting, double TimeOffset) 
                 return true;
             }
 
-            return Report("extrinsic-inverted", Severity.Warning, name, $"{Evidence(best)} with the inverse of its mounting, as when Kalibr's T_cam_imu "
+            return Report("extrinsic-inverted", Severity.Warning, name,
+                $"{Evidence(best)} with the inverse of its mounting, as when Kalibr's T_cam_imu "
                 + $"is pasted as T_BS. Use --set {name}.invert_mounting=true, or give Kalibr's file with --config.");
         }
 
@@ -119,17 +129,21 @@ internal sealed class TurnCheck(string name, (Pose Mounting, double TimeOffset) 
         return free.Scale < 0
             ? Report("axes-mirrored", Severity.Error, Imu, $"{Evidence(free)} in a mirror, and no rotation fits. "
                 + $"Negate the IMU's reversed axis, as in --set {Imu}.axes=x,-y,z, and check the mounting of {name}.")
-            : degrees > 10 && Report("extrinsic-wrong", Severity.Warning, name, $"{Evidence(free)} with a mounting {degrees:F0} degrees from the stated one. "
+            : degrees > 10 && Report("extrinsic-wrong", Severity.Warning, name,
+                $"{Evidence(free)} with a mounting {degrees:F0} degrees from the stated one. "
                 + $"Use {Wording.MountingSetting(name, stated.Mounting with { Rotation = free.BodyFromCamera })}");
     }
 
     private void CheckOffset(CameraTurn[] turns, in GyroscopeFit best)
     {
-        double error = best.TimeOffset - stated.TimeOffset, misfit = Search(turns, Matrix3D.Identity, Mounting, stated.TimeOffset).Misfit;
+        double error = best.TimeOffset - stated.TimeOffset;
+        double misfit = Search(turns, Matrix3D.Identity, Mounting, stated.TimeOffset).Misfit;
         if (Math.Abs(error) > LeastOffset && misfit > 1.4 * best.Misfit)
         {
-            Report("time-offset", Severity.Warning, name, $"Its stamps are {Math.Abs(error) * 1e3:F0} ms too {(error > 0 ? "early" : "late")} for the IMU's clock: "
-                + $"moving them brings its turns from {misfit:F3} to {best.Misfit:F3} rad/s of the gyroscope's. Use --set {name}.time_offset={best.TimeOffset:F3}");
+            Report("time-offset", Severity.Warning, name,
+                $"Its stamps are {Math.Abs(error) * 1e3:F0} ms too {(error > 0 ? "early" : "late")} for the IMU's clock: "
+                + $"moving them brings its turns from {misfit:F3} to {best.Misfit:F3} rad/s of the gyroscope's. Use --set "
+                + $"{name}.time_offset={best.TimeOffset:F3}");
         }
     }
 

@@ -12,7 +12,8 @@ internal static class Dialects
         {
             return version.Number() is >= 1 and <= CalibrationFile.Version
                 ? file
-                : throw version.Error($"This Midpoint reads versions up to {CalibrationFile.Version}.", "Use the Midpoint that wrote the file.");
+                : throw version.Error($"This Midpoint reads versions up to {CalibrationFile.Version}.",
+                    "Use the Midpoint that wrote the file.");
         }
 
         if (file.Count == 0)
@@ -22,15 +23,20 @@ internal static class Dialects
 
         return VinsDialect.Recognises(file) ? VinsDialect.Translate(file)
             : KalibrDialect.Recognises(file) ? KalibrDialect.Translate(file)
-            : file.ContainsKey("sensor_type") || file.ContainsKey("intrinsics") || file.ContainsKey("gyroscope_noise_density") ? OneSensor(path, file)
+            : file.ContainsKey("sensor_type") || file.ContainsKey("intrinsics") || file.ContainsKey("gyroscope_noise_density")
+                ? OneSensor(path, file)
             : file;
     }
 
-    /// <summary>A EuRoC <c>sensor.yaml</c> or Kalibr's <c>imu.yaml</c>. It is for the sensor that its folder names, or else the first of its kind.</summary>
+    /// <summary>
+    /// A EuRoC <c>sensor.yaml</c> or Kalibr's <c>imu.yaml</c>. It is for the sensor that its folder names, or else the first of
+    /// its kind.
+    /// </summary>
     private static IEnumerable<KeyValuePair<string, Setting>> OneSensor(string path, OrderedDictionary<string, Setting> file)
     {
         SensorKind kind = file.TryGetValue("sensor_type", out Setting? type)
-            ? SensorKinds.Of(type.Text) ?? throw type.Error("There is no such kind of sensor.", "Use imu, camera, gnss, position, pose, odometry or wheel.")
+            ? SensorKinds.Of(type.Text) ?? throw type.Error(
+                "There is no such kind of sensor.", "Use imu, camera, gnss, position, pose, odometry or wheel.")
             : file.ContainsKey("intrinsics") ? SensorKind.Camera : SensorKind.Imu;
         string folder = Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(path))) ?? "";
         string name = SensorKinds.Of(folder) == kind ? folder : $"{kind.Stem()}0";

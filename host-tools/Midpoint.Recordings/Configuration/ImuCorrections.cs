@@ -7,7 +7,9 @@ namespace Midpoint.Recordings.Configuration;
 /// <summary>Reads an IMU's bias, scale, misalignment and order of axes as one correction.</summary>
 internal static class ImuCorrections
 {
-    /// <summary>Null when the settings change nothing. The axes are rearranged first, so the other figures refer to the new ones.</summary>
+    /// <summary>
+    /// Null when the settings change nothing. The axes are rearranged first, so the other figures refer to the new ones.
+    /// </summary>
     public static ImuCorrection? Read(SensorSettings imu)
     {
         var (gyroscopeMatrix, gyroscopeBias) = ReadSensor(imu, "gyroscope");
@@ -24,12 +26,14 @@ internal static class ImuCorrections
         Matrix3D matrix = stated is null ? Matrix3D.Identity : Matrix3D.Read(stated.Numbers(9, 9), 3);
         return Math.Abs(matrix.Determinant) is > 0.1 and < 10
             ? (matrix * axes, axes.TransposeTimes(bias))
-            : throw stated!.Error("The matrix is far from keeping lengths.", $"It corrects readings in SI units; state their unit with {imu.Name}.{sensor}_unit.");
+            : throw stated!.Error("The matrix is far from keeping lengths.",
+                $"It corrects readings in SI units; state their unit with {imu.Name}.{sensor}_unit.");
     }
 
     private static Matrix3D Axes(Setting setting)
     {
-        Vector3D[] rows = [.. setting.Items.Select(item => (item.StartsWith('-') ? -1 : 1) * item.ToLowerInvariant().TrimStart('-', '+') switch
+        Vector3D[] rows =
+            [.. setting.Items.Select(item => (item.StartsWith('-') ? -1 : 1) * item.ToLowerInvariant().TrimStart('-', '+') switch
         {
             "x" => Vector3D.UnitX,
             "y" => Vector3D.UnitY,
@@ -38,6 +42,7 @@ internal static class ImuCorrections
         })];
         return rows is [var x, var y, var z] && new Matrix3D(x, y, z) is { Determinant: not 0 } axes
             ? axes
-            : throw setting.Error("These are not three different axes.", "Name the file's axis for each of x, y and z, as in x,-y,z.");
+            : throw setting.Error("These are not three different axes.",
+                "Name the file's axis for each of x, y and z, as in x,-y,z.");
     }
 }

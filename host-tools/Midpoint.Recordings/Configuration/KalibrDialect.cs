@@ -15,10 +15,12 @@ internal static class KalibrDialect
     };
 
     public static bool Recognises(OrderedDictionary<string, Setting> file) => file.Keys.Any(key =>
-        key.Split('.') is [var sensor, var name] && SensorKinds.Of(sensor) is not null && (Synonyms.ContainsKey(name) || name is "T_cam_imu" or "T_i_b"));
+        key.Split('.') is [var sensor, var name] && SensorKinds.Of(sensor) is not null
+            && (Synonyms.ContainsKey(name) || name is "T_cam_imu" or "T_i_b"));
 
     /// <summary>One sensor's entries, with Kalibr's words replaced by ours.</summary>
-    public static IEnumerable<KeyValuePair<string, Setting>> Rename(IEnumerable<KeyValuePair<string, Setting>> entries) => entries.Select(entry =>
+    public static IEnumerable<KeyValuePair<string, Setting>> Rename(IEnumerable<KeyValuePair<string, Setting>> entries) =>
+        entries.Select(entry =>
         entry.Key.Equals("T_cam_imu", StringComparison.OrdinalIgnoreCase)
             ? KeyValuePair.Create("T_imu_sensor", entry.Value.With(RigBuilder.Numbers(RigBuilder.ReadPose(entry.Value).Inverse())))
             : KeyValuePair.Create(Synonyms.GetValueOrDefault(entry.Key, entry.Key), entry.Value));
@@ -26,7 +28,8 @@ internal static class KalibrDialect
     public static IEnumerable<KeyValuePair<string, Setting>> Translate(OrderedDictionary<string, Setting> file)
     {
         Pose? imuFromPrevious = null;
-        foreach (var group in file.Where(entry => entry.Key.Contains('.')).GroupBy(entry => entry.Key.Split('.')[0]).OrderBy(group => group.Key, StringComparer.Ordinal))
+        foreach (var group in file.Where(entry => entry.Key.Contains('.')).GroupBy(entry => entry.Key.Split('.')[0])
+            .OrderBy(group => group.Key, StringComparer.Ordinal))
         {
             if (SensorKinds.Of(group.Key) is not { } kind)
             {
@@ -40,12 +43,14 @@ internal static class KalibrDialect
             }
 
             var own = new Dictionary<string, Setting>(StringComparer.OrdinalIgnoreCase);
-            foreach (var (key, setting) in Rename(group.Select(entry => KeyValuePair.Create(entry.Key[(group.Key.Length + 1)..], entry.Value))))
+            foreach (var (key, setting) in Rename(
+                group.Select(entry => KeyValuePair.Create(entry.Key[(group.Key.Length + 1)..], entry.Value))))
             {
                 own[key] = setting;
             }
 
-            if (!own.ContainsKey("T_imu_sensor") && imuFromPrevious is { } previous && own.TryGetValue("T_cn_cnm1", out Setting? fromPrevious))
+            if (!own.ContainsKey("T_imu_sensor") && imuFromPrevious is { } previous
+                && own.TryGetValue("T_cn_cnm1", out Setting? fromPrevious))
             {
                 own["T_imu_sensor"] = fromPrevious.With(RigBuilder.Numbers(previous * RigBuilder.ReadPose(fromPrevious).Inverse()));
             }

@@ -2,7 +2,9 @@ using Midpoint.Geometry.Inertial;
 
 namespace Midpoint.Recordings.Configuration;
 
-/// <summary>Noise figures by name. Densities are the data sheets'; these give no random walks, so those are typical of the class.</summary>
+/// <summary>
+/// Noise figures by name. Densities are the data sheets'; these give no random walks, so those are typical of the class.
+/// </summary>
 internal static class NoisePresets
 {
     /// <summary>The settings for the four figures, in the order of <see cref="ImuNoise"/>.</summary>

@@ -19,7 +19,8 @@ internal static class OptionBinder
             throw setting.Error("There is no such setting.", Wording.Suggest(parts[0], properties.Keys, prefix));
         }
 
-        object copy = typeof(object).GetMethod(nameof(MemberwiseClone), BindingFlags.NonPublic | BindingFlags.Instance)!.Invoke(options, null)!;
+        object copy = typeof(object)
+            .GetMethod(nameof(MemberwiseClone), BindingFlags.NonPublic | BindingFlags.Instance)!.Invoke(options, null)!;
         object value = parts is [_, var rest] && property.GetValue(options) is { } nested and not (string or IConvertible)
             ? With(nested, $"{prefix}{parts[0]}.", rest, setting)
             : parts.Length == 1
@@ -45,7 +46,9 @@ internal static class OptionBinder
         {
             string[] names = [.. Enum.GetNames(type).Select(SnakeCase)];
             int index = Array.FindIndex(names, name => Bare(name).Equals(Bare(setting.Text), StringComparison.OrdinalIgnoreCase));
-            return index >= 0 ? Enum.GetValues(type).GetValue(index)! : throw setting.Error("There is no such choice.", Wording.Suggest(setting.Text, names));
+            return index >= 0
+                ? Enum.GetValues(type).GetValue(index)!
+                : throw setting.Error("There is no such choice.", Wording.Suggest(setting.Text, names));
         }
 
         return Type.GetTypeCode(type) switch

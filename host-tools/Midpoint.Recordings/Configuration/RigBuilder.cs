@@ -14,8 +14,10 @@ internal static class RigBuilder
         Pose imuFromBody = sensors[0].Find("T_BS") is { } mounting ? ReadPose(mounting).Inverse() : Pose.Identity;
         return new Rig(Imu(sensors[0], log))
         {
-            Cameras = [.. sensors.Where(sensor => sensor.Kind == SensorKind.Camera).Select(sensor => Camera(sensor, Mounting(sensor, imuFromBody, log)))],
-            Aids = [.. sensors.Where(sensor => sensor.Kind > SensorKind.Camera).Select(sensor => Aid(sensor, Mounting(sensor, imuFromBody, log)))],
+            Cameras = [.. sensors.Where(sensor => sensor.Kind == SensorKind.Camera)
+                .Select(sensor => Camera(sensor, Mounting(sensor, imuFromBody, log)))],
+            Aids = [.. sensors.Where(sensor => sensor.Kind > SensorKind.Camera)
+                .Select(sensor => Aid(sensor, Mounting(sensor, imuFromBody, log)))],
         };
     }
 
@@ -25,14 +27,18 @@ internal static class RigBuilder
         double[] values = setting.Numbers(12, 16);
         if (values.Length != 12 && values[12..] is not [0, 0, 0, 1])
         {
-            throw setting.Error("The matrix's last row is not 0, 0, 0, 1.", "Give its 16 numbers row after row, with the translation in the last column.");
+            throw setting.Error("The matrix's last row is not 0, 0, 0, 1.",
+                "Give its 16 numbers row after row, with the translation in the last column.");
         }
 
         Matrix3D matrix = Matrix3D.Read(values, 4);
         double defect = (matrix * matrix.Transposed() - Matrix3D.Identity).Norm;
-        return defect > 0.05 ? throw setting.Error("The upper left 3x3 block is not a rotation.", "Check its numbers and their signs.")
-            : matrix.Determinant < 0 ? throw setting.Error("The matrix is a mirror, not a rotation.", "One axis has the wrong sign: negate its column.")
-            : new Pose(defect < 1e-6 ? Rotation.FromMatrix(matrix) : NearestRotation.To(matrix), new Vector3D(values[3], values[7], values[11]));
+        return defect > 0.05
+            ? throw setting.Error("The upper left 3x3 block is not a rotation.", "Check its numbers and their signs.")
+            : matrix.Determinant < 0 ? throw setting.Error(
+                "The matrix is a mirror, not a rotation.", "One axis has the wrong sign: negate its column.")
+            : new Pose(defect < 1e-6 ? Rotation.FromMatrix(matrix) : NearestRotation.To(matrix),
+                new Vector3D(values[3], values[7], values[11]));
     }
 
     public static double[] Numbers(in Pose pose)
@@ -48,8 +54,9 @@ internal static class RigBuilder
         ImuNoise usual = sensor.Find("preset") is { } preset ? NoisePresets.Of(preset) : NoisePresets.Generic;
         if (sensor.Find("preset") is null && stated.Contains(null))
         {
+            string missing = stated.All(figure => figure is null) ? "noise figure" : NoisePresets.Keys[Array.IndexOf(stated, null)];
             log.Add("noise-assumed", Severity.Info, sensor.Name,
-                $"No {(stated.Any(figure => figure is not null) ? NoisePresets.Keys[Array.IndexOf(stated, null)] : "noise figure")} is stated, so a consumer-grade chip's is assumed. "
+                $"No {missing} is stated, so a consumer-grade chip's is assumed. "
                 + $"Use --set {sensor.Name}.preset=mpu6050 (or bmi160), or measure it with 'midpoint calibrate noise'.");
         }
 
@@ -68,8 +75,10 @@ internal static class RigBuilder
         Setting? direct = sensor.Find("T_imu_sensor");
         if ((direct ?? sensor.Find("T_BS")) is not { } setting)
         {
-            log.Add("mounting-assumed", sensor.Kind is SensorKind.Gnss or SensorKind.Position ? Severity.Info : Severity.Warning, sensor.Name,
-                $"No mounting is stated, so the sensor is taken to be at the IMU, with its axes. State T_BS in {sensor.Name}/sensor.yaml or with --config.");
+            log.Add("mounting-assumed", sensor.Kind is SensorKind.Gnss or SensorKind.Position ? Severity.Info : Severity.Warning,
+                sensor.Name,
+                $"No mounting is stated, so the sensor is taken to be at the IMU, with its axes. State T_BS in "
+                + $"{sensor.Name}/sensor.yaml or with --config.");
             return Pose.Identity;
         }
 
@@ -77,37 +86,43 @@ internal static class RigBuilder
         return direct is null ? imuFromBody * pose : pose;
     }
 
-    private static CameraCalibration Camera(SensorSettings sensor, in Pose imuFromCamera) => new(sensor.Name, Intrinsics(sensor), imuFromCamera)
+    private static CameraCalibration Camera(SensorSettings sensor, in Pose imuFromCamera) =>
+        new(sensor.Name, Intrinsics(sensor), imuFromCamera)
     {
         TimeOffset = TimeOffset(sensor),
         RateHz = sensor.Positive("rate_hz", Dimension.Frequency),
         ReadoutTime = sensor.Find("readout_time") is not { } readout ? 0
             : readout.Number(Dimension.Time) is >= -0.5 and <= 0.5 and var seconds ? seconds
-            : throw readout.Error("No camera takes that many seconds to read a frame.", "Give seconds, or add the unit, as in 30ms."),
+            : throw readout.Error("No camera takes that many seconds to read a frame.",
+                "Give seconds, or add the unit, as in 30ms."),
         Mask = sensor.Find("mask") is { } mask ? new ImageFile(Paths.Resolve(mask)) : null,
     };
 
     private static CameraIntrinsics Intrinsics(SensorSettings sensor)
     {
-        Setting resolution = sensor.Require("resolution", "[752, 480]"), intrinsics = sensor.Require("intrinsics", "[fu, fv, cu, cv]");
+        Setting resolution = sensor.Require("resolution", "[752, 480]"),
+            intrinsics = sensor.Require("intrinsics", "[fu, fv, cu, cv]");
         double[] size = resolution.Numbers(2, 2);
         if (size.Any(side => side is < 1 or > Limits.ImageSide || side != Math.Floor(side)))
         {
-            throw resolution.Error($"An image's sides are whole numbers up to the limit of {Limits.ImageSide}.", "Give [width, height] in pixels.");
+            throw resolution.Error($"An image's sides are whole numbers up to the limit of {Limits.ImageSide}.",
+                "Give [width, height] in pixels.");
         }
 
         LensModel model = Lens(sensor.Find("camera_model"), sensor.Find("distortion_model"));
         double[] values = model == LensModel.Unified ? intrinsics.Numbers(5, 5) : [0, .. intrinsics.Numbers(4, 4)];
         if (values[0] < 0 || values[1] < 1 || values[2] < 1)
         {
-            throw intrinsics.Error("The focal lengths must be positive, in pixels.", "Give [fu, fv, cu, cv], with xi first for the omni model.");
+            throw intrinsics.Error("The focal lengths must be positive, in pixels.",
+                "Give [fu, fv, cu, cv], with xi first for the omni model.");
         }
 
         Setting? coefficients = sensor.Find("distortion_coefficients");
         double[] distortion = coefficients?.Numbers(0, 14) ?? [];
         int most = model == LensModel.Pinhole ? 5 : 4;
         return distortion.Skip(most).Any(value => value != 0)
-            ? throw coefficients!.Error($"This lens model has at most {most} coefficients.", "Calibrate with the radial-tangential or the equidistant model.")
+            ? throw coefficients!.Error($"This lens model has at most {most} coefficients.",
+                "Calibrate with the radial-tangential or the equidistant model.")
             : new CameraIntrinsics(model, (int)size[0], (int)size[1], values[1], values[2], values[3], values[4])
             {
                 Xi = values[0],
@@ -121,7 +136,8 @@ internal static class RigBuilder
         {
             null or "none" or "radtan" or "radial-tangential" or "radial_tangential" or "plumb_bob" => false,
             "equidistant" or "equi" or "fisheye" or "kannala_brandt" => true,
-            var other => throw distortion!.Error("This model is not supported.", Wording.Suggest(other, ["radial-tangential", "equidistant", "none"])),
+            var other => throw distortion!.Error(
+                "This model is not supported.", Wording.Suggest(other, ["radial-tangential", "equidistant", "none"])),
         };
         return camera?.Text.ToLowerInvariant() switch
         {
@@ -144,5 +160,6 @@ internal static class RigBuilder
 
     private static double TimeOffset(SensorSettings sensor) => sensor.Find("time_offset") is not { } setting ? 0
         : setting.Number(Dimension.Time) is >= -1 and <= 1 and var offset ? offset
-        : throw setting.Error("A time offset is at most 1 s.", $"Add the unit, as in 30ms, or move a different clock with {sensor.Name}.clock_shift.");
+        : throw setting.Error("A time offset is at most 1 s.",
+            $"Add the unit, as in 30ms, or move a different clock with {sensor.Name}.clock_shift.");
 }

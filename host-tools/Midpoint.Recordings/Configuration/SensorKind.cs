@@ -30,7 +30,8 @@ internal static class SensorKinds
 
     private static readonly string[] Camera =
     [
-        .. Mounted, "resolution", "camera_model", "intrinsics", "distortion_model", "distortion_coefficients", "readout_time", "mask",
+        .. Mounted, "resolution", "camera_model", "intrinsics", "distortion_model", "distortion_coefficients",
+        "readout_time", "mask",
     ];
 
     private static readonly string[] Aid = [.. Mounted, "position_sigma", "rotation_sigma", "speed_sigma"];

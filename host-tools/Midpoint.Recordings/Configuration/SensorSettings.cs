@@ -31,7 +31,9 @@ internal sealed class SensorSettings(string name, SensorKind kind)
         _values[key] = setting;
     }
 
-    /// <summary>Takes a recording's <c>sensor.yaml</c>. Other tools keep keys there too, so only near misses are reported.</summary>
+    /// <summary>
+    /// Takes a recording's <c>sensor.yaml</c>. Other tools keep keys there too, so only near misses are reported.
+    /// </summary>
     public void SetAll(IEnumerable<KeyValuePair<string, Setting>> file, FindingLog log)
     {
         foreach (var (key, setting) in file)
@@ -42,7 +44,8 @@ internal sealed class SensorSettings(string name, SensorKind kind)
             }
             else if (kind.NearMiss(key) is { } meant)
             {
-                log.Add("unknown-key", Severity.Warning, $"{setting.File}, line {setting.Line}", $"{key} is not used. Did you mean {meant}?");
+                log.Add("unknown-key", Severity.Warning, $"{setting.File}, line {setting.Line}",
+                    $"{key} is not used. Did you mean {meant}?");
             }
         }
     }
@@ -52,8 +55,10 @@ internal sealed class SensorSettings(string name, SensorKind kind)
     {
         var (gyroscopeNoise, gyroscopeWalk, accelerometerNoise, accelerometerWalk) = imu.Noise;
         string[] keys = [.. NoisePresets.Keys, "rate_hz", "gyroscope_range", "accelerometer_range"];
-        double?[] values = [gyroscopeNoise, gyroscopeWalk, accelerometerNoise, accelerometerWalk, imu.RateHz, imu.GyroscopeRange, imu.AccelerometerRange];
-        foreach (var (key, value) in keys.Zip(values).Skip(Find("preset") is null ? 0 : NoisePresets.Keys.Length).Where(entry => entry.Second > 0))
+        double?[] values = [gyroscopeNoise, gyroscopeWalk, accelerometerNoise, accelerometerWalk, imu.RateHz, imu.GyroscopeRange,
+            imu.AccelerometerRange];
+        foreach (var (key, value) in keys.Zip(values).Skip(Find("preset") is null ? 0 : NoisePresets.Keys.Length)
+            .Where(entry => entry.Second > 0))
         {
             _values.TryAdd(key, new Setting(key, [], origin, null).With(value!.Value));
         }
@@ -73,16 +78,20 @@ internal sealed class SensorSettings(string name, SensorKind kind)
         string key = RangeKey(dimension);
         double? range = Positive(key, dimension);
         return (dimension == Dimension.Acceleration ? range <= 16 : range >= 100) && !Find(key)!.Text.Any(char.IsAsciiLetter)
-            ? throw Find(key)!.Error("A bare number is in SI units, and this one is no IMU's range.", "Add the unit, as in 2g or 250deg/s.")
+            ? throw Find(key)!.Error("A bare number is in SI units, and this one is no IMU's range.",
+                "Add the unit, as in 2g or 250deg/s.")
             : range;
     }
 
-    /// <summary>The SI value of a unit, which may be this sensor's raw counts. Null when it is not a unit of the dimension.</summary>
+    /// <summary>
+    /// The SI value of a unit, which may be this sensor's raw counts. Null when it is not a unit of the dimension.
+    /// </summary>
     public double? UnitFactor(string unit, Dimension dimension) => !Units.IsCounts(unit) ? Units.Factor(unit, dimension)
         : dimension is Dimension.Acceleration or Dimension.AngularRate
             ? Range(dimension) / 32768 ?? throw new InputException($"{name} holds raw counts. State the chip's ranges, as in "
                 + $"--set {name}.accelerometer_range=2g --set {name}.gyroscope_range=250deg/s.")
             : null;
 
-    private static string RangeKey(Dimension dimension) => dimension == Dimension.Acceleration ? "accelerometer_range" : "gyroscope_range";
+    private static string RangeKey(Dimension dimension) =>
+        dimension == Dimension.Acceleration ? "accelerometer_range" : "gyroscope_range";
 }

@@ -23,10 +23,13 @@ internal sealed record Setting(string Key, string[] Values, string? File, long? 
 
     public double[] Numbers(int least, int most)
     {
-        string[] items = Values is [_] && File is null ? [.. Items.SelectMany(item => item.Split(' ', StringSplitOptions.RemoveEmptyEntries))] : Items;
+        string[] items = Values is [_] && File is null
+            ? [.. Items.SelectMany(item => item.Split(' ', StringSplitOptions.RemoveEmptyEntries))]
+            : Items;
         return items.Length >= least && items.Length <= most
             ? [.. items.Select(item => ParseNumber(item, Dimension.None))]
-            : throw Error($"There are {items.Length} values.", $"Give {(least == most ? least : $"{least} to {most}")} numbers, with decimal points.");
+            : throw Error($"There are {items.Length} values.",
+                $"Give {(least == most ? least : $"{least} to {most}")} numbers, with decimal points.");
     }
 
     public bool Flag() => Text.ToLowerInvariant() switch
@@ -45,8 +48,11 @@ internal sealed record Setting(string Key, string[] Values, string? File, long? 
 
     public Setting With(string text) => this with { Values = [text] };
 
-    private double ParseNumber(string text, Dimension dimension) => Units.TryParse(text, dimension, out double value) && Math.Abs(value) < 1e15
+    private double ParseNumber(string text, Dimension dimension) =>
+        Units.TryParse(text, dimension, out double value) && Math.Abs(value) < 1e15
         ? value
         : throw Error($"{Wording.Quote(text)} is not a usable number.",
-            dimension == Dimension.None ? "Write it with a decimal point, as in 0.02." : "Write it with a decimal point, in SI units or with its unit.");
+            dimension == Dimension.None
+                ? "Write it with a decimal point, as in 0.02."
+                : "Write it with a decimal point, in SI units or with its unit.");
 }

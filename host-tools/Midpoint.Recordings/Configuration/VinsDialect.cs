@@ -2,7 +2,9 @@ using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Configuration;
 
-/// <summary>The configuration of VINS-Mono and VINS-Fusion, and the camera files of the latter. Their tuning keys are left out.</summary>
+/// <summary>
+/// The configuration of VINS-Mono and VINS-Fusion, and the camera files of the latter. Their tuning keys are left out.
+/// </summary>
 internal static class VinsDialect
 {
     /// <summary>Marks a noise figure that is per sample, and becomes a density once the IMU's rate is known.</summary>
@@ -15,7 +17,9 @@ internal static class VinsDialect
     public static bool Recognises(OrderedDictionary<string, Setting> file) =>
         file.ContainsKey("acc_n") || file.ContainsKey("model_type") || file.ContainsKey("cam0_calib");
 
-    /// <summary>The density with the same effect as a per-sample figure has in VINS's recursion: n √(dt/2) for noise, w √dt for a walk.</summary>
+    /// <summary>
+    /// The density with the same effect as a per-sample figure has in VINS's recursion: n √(dt/2) for noise, w √dt for a walk.
+    /// </summary>
     public static double Density(string key, double perSample, double period) =>
         perSample * Math.Sqrt(key.EndsWith("density", StringComparison.Ordinal) ? period / 2 : period);
 
@@ -37,7 +41,9 @@ internal static class VinsDialect
         for (int i = 0; i < cameras; i++)
         {
             string camera = $"cam{i}";
-            AddLens(result, camera, file.TryGetValue($"{camera}_calib", out Setting? name) ? YamlFile.Read(Paths.Resolve(name)) : file);
+            AddLens(result, camera, file.TryGetValue($"{camera}_calib", out Setting? name)
+                ? YamlFile.Read(Paths.Resolve(name))
+                : file);
             Copy($"image{i}_topic", $"{camera}.topic");
             Copy("td", $"{camera}.time_offset");
             if (mounted)
@@ -53,7 +59,8 @@ internal static class VinsDialect
 
         if (mounted && file.TryGetValue("extrinsicRotation", out Setting? rotation))
         {
-            result["cam0.T_imu_sensor"] = rotation.WithTranslation(file.GetValueOrDefault("extrinsicTranslation")?.Numbers(3, 3) ?? [0, 0, 0]);
+            result["cam0.T_imu_sensor"] =
+                rotation.WithTranslation(file.GetValueOrDefault("extrinsicTranslation")?.Numbers(3, 3) ?? [0, 0, 0]);
         }
 
         return result;
@@ -82,8 +89,10 @@ internal static class VinsDialect
         var (lens, distortion, intrinsics, coefficients) = model.Text.ToUpperInvariant() switch
         {
             "PINHOLE" => ("pinhole", "radtan", Numbers(Projection, "fx", "fy", "cx", "cy"), RadialTangential()),
-            "MEI" => ("omni", "radtan", [.. Numbers("mirror_parameters", "xi"), .. Numbers(Projection, "gamma1", "gamma2", "u0", "v0")], RadialTangential()),
-            "KANNALA_BRANDT" => ("pinhole", "equidistant", Numbers(Projection, "mu", "mv", "u0", "v0"), Numbers(Projection, "k2", "k3", "k4", "k5")),
+            "MEI" => ("omni", "radtan",
+            [.. Numbers("mirror_parameters", "xi"), .. Numbers(Projection, "gamma1", "gamma2", "u0", "v0")], RadialTangential()),
+            "KANNALA_BRANDT" =>
+            ("pinhole", "equidistant", Numbers(Projection, "mu", "mv", "u0", "v0"), Numbers(Projection, "k2", "k3", "k4", "k5")),
             _ => throw model.Error("This model is not supported.", "Use PINHOLE, MEI or KANNALA_BRANDT."),
         };
         result[$"{camera}.camera_model"] = model.With(lens);

@@ -37,7 +37,8 @@ internal sealed class YamlFile
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
         {
             throw new InputException(path, (error as YamlException)?.Start.Line ?? parser.Current?.End.Line,
-                $"This is not valid YAML ({error.Message.TrimEnd('.')}).", "Check the brackets and the space after each colon, and indent with spaces, not tabs.");
+                $"This is not valid YAML ({error.Message.TrimEnd('.')}).",
+                "Check the brackets and the space after each colon, and indent with spaces, not tabs.");
         }
 
         return file._settings;
@@ -50,18 +51,22 @@ internal sealed class YamlFile
         while (lines.MoveNext())
         {
             // OpenCV opens with "%YAML:1.0", which is not YAML. Tabs, no-break spaces and fences come from web pages.
-            string line = LineReader.Decode(lines.Line).Replace("\t", "    ", StringComparison.Ordinal).Replace('\u00A0', ' ').TrimEnd('\x1A');
+            string line = LineReader.Decode(lines.Line).Replace("\t", "    ", StringComparison.Ordinal).Replace('\u00A0', ' ')
+                .TrimEnd('\x1A');
             text.Append(line is ['%', 'Y', ..] or ['`', '`', ..] ? "" : line).Append('\n');
             if (text.Length > Limits.YamlBytes)
             {
-                throw new InputException(path, null, $"The file is larger than the limit of {Limits.YamlBytes} bytes.", "Give a file of settings.");
+                throw new InputException(path, null, $"The file is larger than the limit of {Limits.YamlBytes} bytes.",
+                    "Give a file of settings.");
             }
         }
 
         return text.ToString();
     }
 
-    /// <summary>A scalar's text, a list of nodes, or a list of keys and nodes. The parser is left on the node's last event.</summary>
+    /// <summary>
+    /// A scalar's text, a list of nodes, or a list of keys and nodes. The parser is left on the node's last event.
+    /// </summary>
     private object ReadNode(Parser parser, int depth)
     {
         ParsingEvent start = parser.Current!;
@@ -87,7 +92,8 @@ internal sealed class YamlFile
                 {
                     entries.Add(parser.Current is Scalar key && parser.MoveNext()
                         ? (key, ReadNode(parser, depth + 1))
-                        : throw new InputException(_path, start.Start.Line, "A key is not plain text.", "Write one 'key: value' a line."));
+                        : throw new InputException(_path, start.Start.Line, "A key is not plain text.",
+                            "Write one 'key: value' a line."));
                 }
 
                 node = entries;
@@ -110,7 +116,9 @@ internal sealed class YamlFile
         Spend(depth, line);
         if (node is List<(Scalar Key, object Node)> entries)
         {
-            object? data = key.Length > 0 ? entries.Find(entry => entry.Key.Value.Equals("data", StringComparison.OrdinalIgnoreCase)).Node : null;
+            object? data = key.Length > 0
+                ? entries.Find(entry => entry.Key.Value.Equals("data", StringComparison.OrdinalIgnoreCase)).Node
+                : null;
             if (data is not null)
             {
                 Flatten(key, data, line, depth + 1);
@@ -135,7 +143,8 @@ internal sealed class YamlFile
 
         if (!_settings.TryAdd(key, new Setting(key, [.. values], _path, line)) && !_settings[key].Values.SequenceEqual(values))
         {
-            throw new InputException(_path, line, $"{key} is also set, differently, at line {_settings[key].Line}.", "Keep one of them.");
+            throw new InputException(_path, line, $"{key} is also set, differently, at line {_settings[key].Line}.",
+                "Keep one of them.");
         }
     }
 
@@ -158,7 +167,8 @@ internal sealed class YamlFile
         if (depth > Limits.YamlDepth || --_budget < 0)
         {
             throw new InputException(_path, line,
-                $"The file passes the limit of {Limits.YamlDepth} levels or {Limits.YamlValues} values.", "Give a plain file of settings.");
+                $"The file passes the limit of {Limits.YamlDepth} levels or {Limits.YamlValues} values.",
+                "Give a plain file of settings.");
         }
     }
 }

@@ -8,7 +8,9 @@ using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Foreign;
 
-/// <summary>A drive of KITTI's raw data: the navigation unit as an IMU and a GNSS receiver, and the rectified grey cameras.</summary>
+/// <summary>
+/// A drive of KITTI's raw data: the navigation unit as an IMU and a GNSS receiver, and the rectified grey cameras.
+/// </summary>
 internal sealed class KittiRaw(string drive, FindingLog log)
 {
     // The places of the values in a line of oxts data.
@@ -16,14 +18,17 @@ internal sealed class KittiRaw(string drive, FindingLog log)
 
     /// <summary>Null unless the folder is a drive, or a drive's <c>oxts</c> folder.</summary>
     public static KittiRaw? Open(string folder, FindingLog log) =>
-        ((string[])[folder, Path.Join(folder, "..")]).Where((_, i) => i == 0 || Path.GetFileName(Path.TrimEndingDirectorySeparator(folder)) == "oxts")
-            .Where(drive => File.Exists(Path.Join(drive, "oxts", "timestamps.txt"))).Select(drive => new KittiRaw(Path.GetFullPath(drive), log)).FirstOrDefault();
+        ((string[])[folder, Path.Join(folder, "..")])
+            .Where((_, i) => i == 0 || Path.GetFileName(Path.TrimEndingDirectorySeparator(folder)) == "oxts")
+            .Where(drive => File.Exists(Path.Join(drive, "oxts", "timestamps.txt")))
+            .Select(drive => new KittiRaw(Path.GetFullPath(drive), log)).FirstOrDefault();
 
     public IEnumerable<SensorEntry> Find()
     {
         string origin = Path.Join(drive, "oxts", "timestamps.txt");
         yield return new SensorEntry("imu0", SensorKind.Imu, settings => new SensorSource(settings, origin, _ => ReadOxts(
-            (timeNs, values) => new ImuMeasurement(new ImuSample(timeNs, Vector3D.Read(values.AsSpan(Rate)), Vector3D.Read(values.AsSpan(Force)))))));
+            (timeNs, values) => new ImuMeasurement(
+            new ImuSample(timeNs, Vector3D.Read(values.AsSpan(Rate)), Vector3D.Read(values.AsSpan(Force)))))));
         yield return new SensorEntry("gnss0", SensorKind.Gnss, settings => new SensorSource(settings, origin, sensor => ReadOxts(
             (timeNs, values) => AidingTables.FixAt(timeNs, sensor, values[0], values[1], values[2]) is { } fix ? fix with
             {
@@ -31,15 +36,19 @@ internal sealed class KittiRaw(string drive, FindingLog log)
                 Velocity = new Vector3D(values[VelocityEast], values[VelocityNorth], values[VelocityUp]),
             } : null)))
         {
-            Describe = settings => settings.Set("T_BS", new Setting("T_BS", [], origin, null).With(RigBuilder.Numbers(Pose.Identity))),
+            Describe = settings =>
+                settings.Set("T_BS", new Setting("T_BS", [], origin, null).With(RigBuilder.Numbers(Pose.Identity))),
         };
 
         bool isRectified = !Path.TrimEndingDirectorySeparator(drive).EndsWith("_extract", StringComparison.Ordinal);
-        foreach (int number in Enumerable.Range(0, isRectified ? 2 : 0).TakeWhile(number => Directory.Exists(Path.Join(drive, $"image_0{number}"))))
+        foreach (int number in Enumerable.Range(0, isRectified ? 2 : 0)
+            .TakeWhile(number => Directory.Exists(Path.Join(drive, $"image_0{number}"))))
         {
             // The pair fires together, so both take the first camera's stamps.
-            yield return new SensorEntry($"cam{number}", SensorKind.Camera, settings => new SensorSource(settings, Path.Join(drive, $"image_0{number}"),
-                camera => Files("image_00", $"image_0{number}", "png").Select(file => new Reading(new ImageMeasurement(file.TimeNs, camera, new ImageFile(file.Path)), file.Line))))
+            yield return new SensorEntry($"cam{number}", SensorKind.Camera, settings =>
+                new SensorSource(settings, Path.Join(drive, $"image_0{number}"),
+                camera => Files("image_00", $"image_0{number}", "png")
+                    .Select(file => new Reading(new ImageMeasurement(file.TimeNs, camera, new ImageFile(file.Path)), file.Line))))
             {
                 Describe = settings => DescribeCamera(number, settings),
             };
@@ -52,14 +61,18 @@ internal sealed class KittiRaw(string drive, FindingLog log)
         {
             string text = new FileInfo(path).Length < Limits.LineBytes ? File.ReadAllText(path) : "";
             double[] values = [.. text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
-                .Select(word => DecimalNumber.TryParse(Encoding.UTF8.GetBytes(word), (byte)'.', out DecimalNumber number) ? number.ToDouble() : double.NaN)];
-            if (values.Length > Accuracy && Array.TrueForAll(values, value => Math.Abs(value) < 1e15) && convert(timeNs, values) is { } measurement)
+                .Select(word => DecimalNumber.TryParse(Encoding.UTF8.GetBytes(word), (byte)'.', out DecimalNumber number)
+                    ? number.ToDouble()
+                    : double.NaN)];
+            if (values.Length > Accuracy && Array.TrueForAll(values, value => Math.Abs(value) < 1e15)
+                && convert(timeNs, values) is { } measurement)
             {
                 yield return new Reading(measurement, line);
             }
             else
             {
-                log.Add("bad-value", Severity.Warning, Path.Join(drive, "oxts"), $"Skipped files that are not 30 sound numbers, the first being {path}. Copy them again.");
+                log.Add("bad-value", Severity.Warning, Path.Join(drive, "oxts"),
+                    $"Skipped files that are not 30 sound numbers, the first being {path}. Copy them again.");
             }
         }
     }
@@ -78,7 +91,8 @@ internal sealed class KittiRaw(string drive, FindingLog log)
             else if (!lines.Line.IsEmpty)
             {
                 log.Add(extension == "png" ? "images-missing" : "bad-value", Severity.Warning, lines.Path,
-                    $"Skipped lines without a valid stamp or without their file, the first being line {lines.Number}. Unpack the drive again.");
+                    $"Skipped lines without a valid stamp or without their file, the first being line {lines.Number}. Unpack the "
+                    + "drive again.");
             }
         }
     }
@@ -101,9 +115,11 @@ internal sealed class KittiRaw(string drive, FindingLog log)
 
         Pose Step(string file) => Transform(Entry(file, "R"), Entry(file, "T").Numbers(3, 3));
 
-        Setting Entry(string file, string key) => YamlFile.Read(Path.Join(day, $"calib_{file}.txt")).GetValueOrDefault(key) is { } setting
+        Setting Entry(string file, string key) =>
+            YamlFile.Read(Path.Join(day, $"calib_{file}.txt")).GetValueOrDefault(key) is { } setting
             ? setting with { Values = setting.Text.Split(' ', StringSplitOptions.RemoveEmptyEntries) }
-            : throw new InputException(Path.Join(day, $"calib_{file}.txt"), null, $"There is no {key}.", "Unpack the day's calibration again.");
+            : throw new InputException(Path.Join(day, $"calib_{file}.txt"), null, $"There is no {key}.",
+                "Unpack the day's calibration again.");
 
         static Pose Transform(Setting rotation, double[] translation) => RigBuilder.ReadPose(rotation.WithTranslation(translation));
     }

@@ -14,7 +14,8 @@ internal static class NmeaFile
         using var lines = new LineReader(path);
         while (lines.Number < HeadLines && lines.MoveNext())
         {
-            if (lines.Line[(lines.Line.IndexOf((byte)'$') + 1)..] is [(byte)'G' or (byte)'B', _, _, _, _, (byte)',', ..] && lines.Line.Contains((byte)'$'))
+            if (lines.Line[(lines.Line.IndexOf((byte)'$') + 1)..] is [(byte)'G' or (byte)'B', _, _, _, _, (byte)',', ..]
+                && lines.Line.Contains((byte)'$'))
             {
                 return true;
             }
@@ -50,7 +51,8 @@ internal static class NmeaFile
 
         if (firstDamaged > 0)
         {
-            log.Add("bad-value", Severity.Warning, path, $"Skipped {Wording.Count(parser.Damaged - before, "sentence")} with a wrong or missing checksum or "
+            log.Add("bad-value", Severity.Warning, path,
+                $"Skipped {Wording.Count(parser.Damaged - before, "sentence")} with a wrong or missing checksum or "
                 + $"field, the first at line {firstDamaged}. Check the serial line's speed.");
         }
     }

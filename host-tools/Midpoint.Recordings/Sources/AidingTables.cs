@@ -12,24 +12,28 @@ internal static class AidingTables
         Column.Axes(Dimension.Length, "x y z", null, "", "p", "t", "pos", "position", "prsr", "poseposition", "poseposeposition");
 
     public static Column[] Quaternion { get; } =
-        Column.Axes(Dimension.None, "w x y z", null, "q", "qrs", "quat", "quaternion", "orientation", "poseorientation", "poseposeorientation");
+        Column.Axes(Dimension.None, "w x y z", null, "q", "qrs", "quat", "quaternion", "orientation", "poseorientation",
+            "poseposeorientation");
 
     public static Column[] Wheels { get; } =
         [.. Column.Axes(Dimension.Speed, "left right", "speed_unit", "", "v", "speed", "wheel", "velocity", "wheelspeed", "rear")];
 
-    private static readonly Column[] Ticks = Column.Axes(Dimension.None, "left right", null, "", "ticks", "counts", "count", "encoder", "wheel");
+    private static readonly Column[] Ticks =
+        Column.Axes(Dimension.None, "left right", null, "", "ticks", "counts", "count", "encoder", "wheel");
 
     public static Func<int, IEnumerable<Reading>> Open(string path, SensorSettings settings, FindingLog log)
     {
         switch (settings.Kind)
         {
             case SensorKind.Position:
-                return Rows(new SensorTable(path, Position, settings, 3e-3, log), (row, sensor) => new PositionMeasurement(row.TimeNs, sensor, Vector3D.Read(row.Values)));
+                return Rows(new SensorTable(path, Position, settings, 3e-3, log), (row, sensor) =>
+                    new PositionMeasurement(row.TimeNs, sensor, Vector3D.Read(row.Values)));
             case SensorKind.Wheel when settings.Positive("metres_per_tick", Dimension.Length) is double step:
                 var ticks = new SensorTable(path, Ticks, settings, 8e-4, log);
                 return sensor => SpeedsFromTicks(ticks, sensor, step, settings.Positive("tick_modulus"));
             case SensorKind.Wheel:
-                return Rows(new SensorTable(path, Wheels, settings, 8e-4, log), (row, sensor) => new WheelMeasurement(row.TimeNs, sensor, row.Values[0], row.Values[1]));
+                return Rows(new SensorTable(path, Wheels, settings, 8e-4, log), (row, sensor) =>
+                    new WheelMeasurement(row.TimeNs, sensor, row.Values[0], row.Values[1]));
             default:
                 return OpenPoses(path, settings, log);
         }
@@ -58,8 +62,10 @@ internal static class AidingTables
             Column[] cells = [.. Enumerable.Range(0, 12).Select(i => new Column(Dimension.None, [$"m{i / 4}{i % 4}"]))];
             StateKittiRate(path, layout, settings, log);
             return Rows(new SensorTable(path, cells, settings, 2e-3, log, layout), (row, sensor) =>
-                Matrix3D.Read(row.Values, 4) is var matrix && (matrix * matrix.Transposed() - Matrix3D.Identity).Norm < 0.05 && matrix.Determinant > 0
-                    ? PoseOf(settings.Kind, row.TimeNs, sensor, new Pose(Rotation.FromMatrix(matrix), new(row.Values[3], row.Values[7], row.Values[11])))
+                Matrix3D.Read(row.Values, 4) is var matrix && (matrix * matrix.Transposed() - Matrix3D.Identity).Norm < 0.05
+                    && matrix.Determinant > 0
+                    ? PoseOf(settings.Kind, row.TimeNs, sensor,
+                        new Pose(Rotation.FromMatrix(matrix), new(row.Values[3], row.Values[7], row.Values[11])))
                     : null, "the matrix is not a rotation");
         }
 
@@ -78,13 +84,18 @@ internal static class AidingTables
         if (layout.Width == 12 && settings.Find("rate_hz") is null)
         {
             settings.Set("rate_hz", new Setting("rate_hz", ["10"], path, null));
-            log.Add("stamps-assumed", Severity.Warning, path, "KITTI's poses have no stamps, so they are taken at its 10 Hz, from 0 s. Change that with "
-                + $"--set {settings.Name}.rate_hz=HZ and --set {settings.Name}.clock_shift=S, or put the stamps in a first column.");
+            log.Add("stamps-assumed", Severity.Warning, path,
+                "KITTI's poses have no stamps, so they are taken at its 10 Hz, from 0 s. Change that with "
+                + $"--set {settings.Name}.rate_hz=HZ and --set {settings.Name}.clock_shift=S, or put the stamps in a "
+                + "first column.");
         }
     }
 
-    /// <summary>Reads each row as a measurement. One for which <paramref name="convert"/> gives null is bad, for the reason given.</summary>
-    public static Func<int, IEnumerable<Reading>> Rows(SensorTable table, Func<SensorTable.Cursor, int, Measurement?> convert, string refusal = "")
+    /// <summary>
+    /// Reads each row as a measurement. One for which <paramref name="convert"/> gives null is bad, for the reason given.
+    /// </summary>
+    public static Func<int,
+        IEnumerable<Reading>> Rows(SensorTable table, Func<SensorTable.Cursor, int, Measurement?> convert, string refusal = "")
     {
         return Read;
 
@@ -122,7 +133,8 @@ internal static class AidingTables
 
                 double scale = metresPerTick / Nanoseconds.ToSeconds(row.TimeNs - timeNs);
                 yield return new Reading(new WheelMeasurement(
-                    timeNs + (row.TimeNs - timeNs) / 2, sensor, Unwrap(row.Values[0] - left) * scale, Unwrap(row.Values[1] - right) * scale), row.Line);
+                    timeNs + (row.TimeNs - timeNs) / 2, sensor, Unwrap(row.Values[0] - left) * scale,
+                    Unwrap(row.Values[1] - right) * scale), row.Line);
             }
 
             last = (row.TimeNs, row.Values[0], row.Values[1]);

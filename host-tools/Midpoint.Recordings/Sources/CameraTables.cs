@@ -48,7 +48,8 @@ internal static class CameraTables
                 }
 
                 string path = Paths.Inside(Path.Join(folder, "data"), name) ?? throw new InputException(
-                    table.Path, row.Line, $"{Wording.Quote(name)} reaches outside the camera's folder.", "Put the images under data/, and list their names.");
+                    table.Path, row.Line, $"{Wording.Quote(name)} reaches outside the camera's folder.",
+                    "Put the images under data/, and list their names.");
                 if (File.Exists(path) || File.Exists(path = Paths.Inside(folder, name)!))
                 {
                     found++;
@@ -64,8 +65,10 @@ internal static class CameraTables
         {
             if (missing > 0 && found > 0)
             {
-                log.Add("images-missing", Severity.Warning, table.Path, $"{missing} of {found + missing} listed images are not in data/, "
-                    + $"the first being {firstMissing}. The others are used. Copy the missing ones, or remove their rows.", missing + found);
+                log.Add("images-missing", Severity.Warning, table.Path,
+                    $"{missing} of {found + missing} listed images are not in data/, "
+                    + $"the first being {firstMissing}. The others are used. Copy the missing ones, or remove their rows.",
+                    missing + found);
             }
         }
 
@@ -105,8 +108,11 @@ internal static class CameraTables
                 continue;
             }
 
-            points.Add(points.Count < Limits.TracksPerFrame ? new TrackPoint(id, row.Values[1], row.Values[2]) : throw new InputException(
-                table.Path, row.Line, $"One frame has more than the limit of {Limits.TracksPerFrame} tracks.", "Check the stamps, or keep fewer tracks."));
+            points.Add(points.Count < Limits.TracksPerFrame
+                ? new TrackPoint(id, row.Values[1], row.Values[2])
+                : throw new InputException(
+                table.Path, row.Line, $"One frame has more than the limit of {Limits.TracksPerFrame} tracks.",
+                "Check the stamps, or keep fewer tracks."));
         }
 
         if (frame is var (lastNs, lastLine))

@@ -16,8 +16,10 @@ internal static class CaptureSource
 
         if (ImuCorrections.Read(settings) is not null)
         {
-            log.Add("calibration-unused", Severity.Warning, path, "Axes, scale and bias cannot be corrected once samples are integrated into "
-                + "deltas, so those settings are not applied. Give the calibration to the board with 'midpoint record --calibration FILE'.");
+            log.Add("calibration-unused", Severity.Warning, path,
+                "Axes, scale and bias cannot be corrected once samples are integrated into "
+                + "deltas, so those settings are not applied. Give the calibration to the board with 'midpoint record "
+                + "--calibration FILE'.");
         }
 
         if (CaptureReader.ReadImu(path) is { } reported)

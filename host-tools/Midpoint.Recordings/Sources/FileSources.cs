@@ -10,7 +10,8 @@ internal static class FileSources
     public static SensorSource Open(string path, SensorSettings settings, FindingLog log) => settings.Kind switch
     {
         SensorKind.Imu => IsCapture(path) ? CaptureSource.Open(path, settings, log) : ImuTable.Open(path, settings, log),
-        SensorKind.Camera => new SensorSource(settings, path, Path.GetFileName(path).Contains("tracks", StringComparison.OrdinalIgnoreCase)
+        SensorKind.Camera =>
+            new SensorSource(settings, path, Path.GetFileName(path).Contains("tracks", StringComparison.OrdinalIgnoreCase)
             ? CameraTables.OpenTracks(path, settings, log)
             : CameraTables.OpenImages(path, settings, log)),
         SensorKind.Gnss => new SensorSource(settings, path, NmeaFile.Recognises(path)
@@ -19,7 +20,9 @@ internal static class FileSources
         _ => new SensorSource(settings, path, AidingTables.Open(path, settings, log)),
     };
 
-    /// <summary>The sensor that a file outside any recording belongs to. Poses are taken as odometry, which assumes the least of them.</summary>
+    /// <summary>
+    /// The sensor that a file outside any recording belongs to. Poses are taken as odometry, which assumes the least of them.
+    /// </summary>
     public static SensorKind KindOf(string path)
     {
         if (IsCapture(path) || NmeaFile.Recognises(path))
@@ -32,7 +35,8 @@ internal static class FileSources
             layout.Preamble.TakeLast(3).Any(line => columns.All(column => line.Fields.Any(cell => column.Match(cell) is not null)));
         return Names(ImuTable.Columns) ? SensorKind.Imu
             : Names(GnssTable.Columns[..2]) || Path.GetExtension(path) == ".pos" ? SensorKind.Gnss
-            : Names(AidingTables.Quaternion) || Path.GetExtension(path) == ".tum" || layout is { Separator: (byte)' ', Width: 8 or 12, Preamble: [] } ? SensorKind.Odometry
+            : Names(AidingTables.Quaternion) || Path.GetExtension(path) == ".tum"
+                || layout is { Separator: (byte)' ', Width: 8 or 12, Preamble: [] } ? SensorKind.Odometry
             : Names(AidingTables.Wheels) ? SensorKind.Wheel
             : SensorKind.Imu;
     }

@@ -42,7 +42,8 @@ internal static class FolderSources
                 && name.TrimEnd('0', '1') is not ("vicon" or "leica" or "mocap" or "pointcloud"))
             {
                 log.Add("sensor-unused", Severity.Info, path,
-                    "The folder is not used. To fuse it, name it for its kind: cam0, gnss0, position0, pose0, odometry0 or wheel0.");
+                    "The folder is not used. To fuse it, name it for its kind: cam0, gnss0, position0, pose0, odometry0 "
+                    + "or wheel0.");
             }
         }
     }
@@ -56,12 +57,14 @@ internal static class FolderSources
     }
 
     private static string DataFile(string sensorFolder, SensorSettings settings) =>
-        DataFiles.Select(name => FindFile(sensorFolder, name) ?? FindFile(sensorFolder, $"{name}.gz")).FirstOrDefault(path => path is not null)
+        DataFiles.Select(name => FindFile(sensorFolder, name) ?? FindFile(sensorFolder, $"{name}.gz")).FirstOrDefault(path =>
+            path is not null)
         ?? throw new InputException(sensorFolder, null, "The folder has no data.csv.", settings.Kind == SensorKind.Imu
             ? "Put the samples there."
             : $"Put the readings there, or leave the sensor out with --ignore {settings.Name}.");
 
     private static string? FindFile(string folder, string name) => File.Exists(Path.Join(folder, name))
         ? Path.Join(folder, name)
-        : Directory.EnumerateFiles(folder, name, new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive }).Min(StringComparer.Ordinal);
+        : Directory.EnumerateFiles(folder, name, new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive })
+            .Min(StringComparer.Ordinal);
 }

@@ -14,7 +14,8 @@ internal static class ImuTable
     public static Column[] Columns { get; } =
     [
         .. Column.Axes(Dimension.AngularRate, "x y z", "gyroscope_unit",
-            "g", "w", "wrss", "gyr", "gyro", "gyroscope", "gy", "omega", "angularvelocity", "angvel", "angularrate", "rotationrate"),
+            "g", "w", "wrss", "gyr", "gyro", "gyroscope", "gy", "omega", "angularvelocity", "angvel", "angularrate",
+            "rotationrate"),
         .. Column.Axes(Dimension.Acceleration, "x y z", "accelerometer_unit",
             "a", "arss", "acc", "accel", "accelerometer", "ac", "acceleration", "linearacceleration", "linacc", "useracceleration"),
     ];
@@ -34,13 +35,15 @@ internal static class ImuTable
             table = new SensorTable(path, Columns, settings, ShortestStep, log);
         }
 
-        return new SensorSource(settings, path, _ => Read(table)) { SwappedColumns = table.ColumnsSetting([.. Columns[3..], .. Columns[..3]]) };
+        return new SensorSource(settings, path, _ =>
+            Read(table)) { SwappedColumns = table.ColumnsSetting([.. Columns[3..], .. Columns[..3]]) };
     }
 
     /// <summary>Whole numbers far beyond the stated range can only be the converter's own.</summary>
     private static bool HoldsCounts(SensorTable table, double range) =>
         Read(table).Take(50).Select(reading => ((ImuMeasurement)reading.Measurement).Sample.Accelerometer)
-            .All(force => double.IsInteger(force.X) && double.IsInteger(force.Y) && double.IsInteger(force.Z) && force.Length > 2 * range);
+            .All(force => double.IsInteger(force.X) && double.IsInteger(force.Y) && double.IsInteger(force.Z)
+            && force.Length > 2 * range);
 
     private static IEnumerable<Reading> Read(SensorTable table)
     {

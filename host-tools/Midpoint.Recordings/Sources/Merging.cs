@@ -2,7 +2,9 @@ namespace Midpoint.Recordings.Sources;
 
 internal static class Merging
 {
-    /// <summary>Interleaves ordered streams, giving each reading with its stream's index. At equal stamps the earlier stream is first.</summary>
+    /// <summary>
+    /// Interleaves ordered streams, giving each reading with its stream's index. At equal stamps the earlier stream is first.
+    /// </summary>
     public static IEnumerable<(int Stream, Reading Reading)> ByTime(IReadOnlyList<IEnumerable<Reading>> streams)
     {
         IEnumerator<Reading>[] open = [.. streams.Select(stream => stream.GetEnumerator())];

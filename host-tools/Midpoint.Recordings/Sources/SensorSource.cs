@@ -11,7 +11,9 @@ internal readonly record struct Reading(Measurement Measurement, long Line)
 
 /// <summary>One sensor's data, wherever they are kept.</summary>
 /// <param name="Origin">The file or topic, for messages.</param>
-/// <param name="Read">A fresh pass over the readings in the order stored, given the sensor's index among the cameras or the aids.</param>
+/// <param name="Read">
+/// A fresh pass over the readings in the order stored, given the sensor's index among the cameras or the aids.
+/// </param>
 internal sealed record SensorSource(SensorSettings Settings, string Origin, Func<int, IEnumerable<Reading>> Read)
 {
     public string Name => Settings.Name;

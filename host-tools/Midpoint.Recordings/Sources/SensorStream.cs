@@ -6,13 +6,17 @@ using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Sources;
 
-/// <summary>One sensor's readings as the estimator needs them: in order, on the IMU's clock, with the IMU's corrections applied.</summary>
+/// <summary>
+/// One sensor's readings as the estimator needs them: in order, on the IMU's clock, with the IMU's corrections applied.
+/// </summary>
 /// <param name="index">The sensor's index among the cameras or the aids.</param>
 internal sealed class SensorStream(SensorSource source, int index, FindingLog log)
 {
     private readonly long _shiftNs = ReadShift(source.Settings.Find("clock_shift"));
     private readonly ImuCorrection? _correction = source.Kind == SensorKind.Imu ? ImuCorrections.Read(source.Settings) : null;
-    private readonly SteadyClock? _clock = source is { Kind: SensorKind.Imu, HoldsDeltas: false } ? SteadyClock.Detect(source.Read(index)) : null;
+    private readonly SteadyClock? _clock = source is { Kind: SensorKind.Imu, HoldsDeltas: false }
+        ? SteadyClock.Detect(source.Read(index))
+        : null;
 
     public SensorSource Source => source;
 
@@ -21,8 +25,10 @@ internal sealed class SensorStream(SensorSource source, int index, FindingLog lo
     /// <summary>What <c>clock_shift</c> adds to every stamp.</summary>
     public long ShiftNs => _shiftNs;
 
-    public static IReadOnlyList<SensorStream> For(IReadOnlyList<SensorSource> sources, FindingLog log) => [.. sources.Select((source, i) =>
-        new SensorStream(source, sources.Take(i).Count(other => other.Kind == source.Kind || other.Kind > SensorKind.Camera), log))];
+    public static IReadOnlyList<SensorStream> For(IReadOnlyList<SensorSource> sources, FindingLog log) =>
+        [.. sources.Select((source, i) =>
+        new SensorStream(source, sources.Take(i)
+            .Count(other => other.Kind == source.Kind || other.Kind > SensorKind.Camera), log))];
 
     public IEnumerable<Reading> Read()
     {
@@ -35,19 +41,23 @@ internal sealed class SensorStream(SensorSource source, int index, FindingLog lo
         }
 
         readings = StampOrder.Sort(readings, source, log);
-        return _shiftNs == 0 && _correction is null ? readings : readings.Select(reading => reading with { Measurement = Adjust(reading.Measurement) });
+        return _shiftNs == 0 && _correction is null
+            ? readings
+            : readings.Select(reading => reading with { Measurement = Adjust(reading.Measurement) });
     }
 
     /// <summary>Plain seconds are read digit by digit, since a double cannot hold a date to the nanosecond.</summary>
     private static long ReadShift(Setting? setting) => setting is null ? 0
-        : DecimalNumber.TryParse(Encoding.UTF8.GetBytes(setting.Text), (byte)'.', out DecimalNumber exact) && !setting.Text.Contains(',')
+        : DecimalNumber.TryParse(Encoding.UTF8.GetBytes(setting.Text), (byte)'.', out DecimalNumber exact)
+            && !setting.Text.Contains(',')
             && exact.TryScale(9, out long shiftNs) ? shiftNs
         : setting.Number(Dimension.Time) is > -4e9 and < 4e9 and var seconds ? Nanoseconds.FromSeconds(seconds)
         : throw setting.Error("The shift is too large.", "Give it in seconds.");
 
     private Measurement Adjust(Measurement measurement) => measurement switch
     {
-        ImuMeasurement { Sample: var sample } => new ImuMeasurement((_correction?.Apply(sample) ?? sample) with { TimeNs = sample.TimeNs + _shiftNs }),
+        ImuMeasurement { Sample: var sample } =>
+            new ImuMeasurement((_correction?.Apply(sample) ?? sample) with { TimeNs = sample.TimeNs + _shiftNs }),
         DeltaMeasurement => measurement,
         _ => measurement with { TimeNs = measurement.TimeNs + _shiftNs },
     };

@@ -15,10 +15,13 @@ internal static class SourceCatalogue
         List<SensorEntry> entries = [];
         foreach (SensorEntry entry in inputs.SelectMany(input => Find(input, options, log)))
         {
-            entries.Add(entry with { Name = entries.Exists(other => other.Name == entry.Name) ? entry.Kind.FreeName(entries.Select(other => other.Name)) : entry.Name });
+            entries.Add(entry with { Name = entries.Exists(other => other.Name == entry.Name)
+                ? entry.Kind.FreeName(entries.Select(other => other.Name))
+                : entry.Name });
         }
 
-        foreach (var (name, kind) in options.Settings.Sensors().Where(sensor => !entries.Exists(entry => entry.Name == sensor.Name)).ToList())
+        foreach (var (name, kind) in options.Settings.Sensors()
+            .Where(sensor => !entries.Exists(entry => entry.Name == sensor.Name)).ToList())
         {
             var stated = options.Settings.Section(name).ToList();
             if (stated.Exists(entry => entry.Key.Equals("file", StringComparison.OrdinalIgnoreCase)))
@@ -28,13 +31,15 @@ internal static class SourceCatalogue
             else if (stated.Find(entry => entry.Value.File is null).Value is { } assignment)
             {
                 // A calibration file may describe more sensors than were recorded; an assignment to one is a slip.
-                throw assignment.Error($"There is no {name} in {path}.", Wording.Suggest(name, [.. entries.Select(entry => entry.Name)]));
+                throw assignment.Error($"There is no {name} in {path}.",
+                    Wording.Suggest(name, [.. entries.Select(entry => entry.Name)]));
             }
         }
 
         foreach (string ignored in options.Ignore.Where(name => !entries.Exists(entry => Same(entry.Name, name))))
         {
-            throw new InputException($"--ignore {ignored}: there is no such sensor in {path}. {Wording.Suggest(ignored, [.. entries.Select(entry => entry.Name)])}");
+            throw new InputException($"--ignore {ignored}: there is no such sensor in {path}. "
+                + $"{Wording.Suggest(ignored, [.. entries.Select(entry => entry.Name)])}");
         }
 
         var sources = new List<SensorSource>();
@@ -42,7 +47,8 @@ internal static class SourceCatalogue
         {
             if (entry.Kind == SensorKind.Imu && sources.Count > 0)
             {
-                log.Add("sensor-unused", Severity.Info, entry.Name, $"Only one IMU is used. To use this one, add --ignore {sources[0].Name}.");
+                log.Add("sensor-unused", Severity.Info, entry.Name,
+                    $"Only one IMU is used. To use this one, add --ignore {sources[0].Name}.");
                 continue;
             }
 
@@ -60,7 +66,8 @@ internal static class SourceCatalogue
     {
         if (!Path.Exists(path))
         {
-            throw new InputException(path, null, "There is no such folder or file.", "Give a recording's folder, a bag or an IMU log.");
+            throw new InputException(
+                path, null, "There is no such folder or file.", "Give a recording's folder, a bag or an IMU log.");
         }
 
         if (BagSources.Open(path, log) is { } bag)

@@ -96,7 +96,8 @@ internal sealed class StampOrder
             {
                 Measurement = frame with
                 {
-                    Points = frame.Points.ToArray().Concat(more.Points.ToArray()).DistinctBy(point => point.Id).Take(Limits.TracksPerFrame).ToArray(),
+                    Points = frame.Points.ToArray().Concat(more.Points.ToArray()).DistinctBy(point => point.Id)
+                        .Take(Limits.TracksPerFrame).ToArray(),
                 },
             }
             : first;
@@ -115,8 +116,10 @@ internal sealed class StampOrder
         if (_stray > 3 && _stray > _total / 10)
         {
             throw new InputException(_source.Origin, null,
-                $"From {_source.Item} {_firstStrayLine} on, {_stray} stamps lie too far back to reorder: the clock restarted or wrapped, "
-                + "two logs were joined, or the rows are sorted by something else.", "Sort the rows by time, or cut the file there.")
+                $"From {_source.Item} {_firstStrayLine} on, {_stray} stamps lie too far back to reorder: the clock restarted "
+                + "or wrapped, "
+                + "two logs were joined, or the rows are sorted by something else.",
+                "Sort the rows by time, or cut the file there.")
             {
                 Code = "stamps-unordered",
             };
@@ -128,8 +131,10 @@ internal sealed class StampOrder
         if (_firstLine > 0)
         {
             log.Add("stamps-unordered", Severity.Warning, _source.Origin,
-                $"Reordered {Wording.Count(_moved, "reading")}, and dropped {Wording.Count(_repeated, "duplicate")} and {_stray} too far out of "
-                + $"order; the first is at {_source.Item} {_firstLine}. Stamp each reading when it is taken, with a clock that never steps.",
+                $"Reordered {Wording.Count(_moved, "reading")}, and dropped {Wording.Count(_repeated, "duplicate")} and {_stray} "
+                + "too far out of "
+                + $"order; the first is at {_source.Item} {_firstLine}. Stamp each reading when it is taken, with a clock that "
+                + "never steps.",
                 _moved + _repeated + _stray);
         }
     }

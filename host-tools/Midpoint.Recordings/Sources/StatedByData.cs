@@ -16,7 +16,8 @@ internal static class StatedByData
         {
             if (imu.Find(key) is { } setting && setting.Text.EndsWith(VinsDialect.PerSample, StringComparison.Ordinal))
             {
-                imu.Set(key, setting.With(VinsDialect.Density(key, setting.With(setting.Text[..^VinsDialect.PerSample.Length]).Number(), period)));
+                imu.Set(key, setting.With(
+                    VinsDialect.Density(key, setting.With(setting.Text[..^VinsDialect.PerSample.Length]).Number(), period)));
             }
         }
     }
@@ -25,13 +26,18 @@ internal static class StatedByData
     public static void FindMounting(SensorStream stream, ImuSurvey survey, FindingLog log)
     {
         SensorSettings settings = stream.Source.Settings;
-        if (settings.Kind is SensorKind.Odometry or SensorKind.Wheel && (settings.Find("T_BS") ?? settings.Find("T_imu_sensor")) is null
-            && MountingSearch.Find(stream.Read().Select(reading => reading.Measurement), survey.Blocks) is { Angle: > 10 * Units.Degree } found)
+        if (settings.Kind is SensorKind.Odometry or SensorKind.Wheel
+            && (settings.Find("T_BS") ?? settings.Find("T_imu_sensor")) is null
+            && MountingSearch.Find(stream.Read().Select(reading => reading.Measurement),
+            survey.Blocks) is { Angle: > 10 * Units.Degree } found)
         {
             var pose = new Pose(found, Vector3D.Zero);
-            settings.Set("T_imu_sensor", new Setting("T_imu_sensor", [], stream.Source.Origin, null).With(RigBuilder.Numbers(pose)));
-            log.Add("mounting-found", Severity.Warning, settings.Name, $"No mounting is stated. The motion shows the sensor turned by {found.Angle / Units.Degree:F0} "
-                + $"degrees against the IMU, which is used. State it, with the lever arm in every fourth place: {Wording.MountingSetting(settings.Name, pose)}");
+            settings.Set("T_imu_sensor",
+                new Setting("T_imu_sensor", [], stream.Source.Origin, null).With(RigBuilder.Numbers(pose)));
+            log.Add("mounting-found", Severity.Warning, settings.Name,
+                $"No mounting is stated. The motion shows the sensor turned by {found.Angle / Units.Degree:F0} "
+                + "degrees against the IMU, which is used. State it, with the lever arm in every fourth place: "
+                + $"{Wording.MountingSetting(settings.Name, pose)}");
         }
     }
 }

@@ -20,14 +20,16 @@ internal sealed record SteadyClock(double StepNs, double BurstNs)
         long[] stamps = [.. WithoutCopies(readings).Take(SampleRows).Select(reading => reading.TimeNs)];
         int skipped = stamps.Length / 10;
         double stepNs = stamps.Length < 50 ? 0 : (stamps[^(skipped + 1)] - stamps[skipped]) / (stamps.Length - 1.0 - 2 * skipped);
-        double[] pauses = [.. stamps.Zip(stamps.Skip(1), (before, after) => (double)(after - before)).Where(step => Math.Abs(step) > stepNs / 3)];
+        double[] pauses = [.. stamps.Zip(stamps.Skip(1), (before, after) => (double)(after - before))
+            .Where(step => Math.Abs(step) > stepNs / 3)];
         return stepNs > 0 && pauses.Length >= 5 && pauses.Length < 0.6 * stamps.Length && pauses.Quantile(0.1) > 0
             ? new SteadyClock(stepNs, Math.Max(pauses.Median(), stepNs * stamps.Length / pauses.Length))
             : null;
     }
 
     public void Report(SensorSource source, FindingLog log) => log.Add("stamps-bursty", Severity.Warning, source.Origin,
-        $"The stamps come in bursts of about {BurstNs / StepNs:F0} samples every {BurstNs * 1e-6:F0} ms, so they show when samples arrived. "
+        $"The stamps come in bursts of about {BurstNs / StepNs:F0} samples every {BurstNs * 1e-6:F0} ms, so they show when "
+        + "samples arrived. "
         + $"A steady clock of {1e9 / StepNs:F1} Hz was fitted to them. Stamp samples at the chip for better results.");
 
     public IEnumerable<Reading> Restamp(IEnumerable<Reading> readings)
@@ -37,7 +39,8 @@ internal sealed record SteadyClock(double StepNs, double BurstNs)
         long? lastNs = null;
         foreach (Reading reading in WithoutCopies(readings))
         {
-            if (block.Count > 0 && (Math.Abs(reading.TimeNs - block[^1].TimeNs) > StepNs / 3 || block.Count - (ends.Count > 0 ? ends[^1] : 0) > SampleRows))
+            if (block.Count > 0 && (Math.Abs(reading.TimeNs - block[^1].TimeNs) > StepNs / 3
+                || block.Count - (ends.Count > 0 ? ends[^1] : 0) > SampleRows))
             {
                 ends.Add(block.Count - 1);
             }

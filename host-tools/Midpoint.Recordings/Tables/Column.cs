@@ -32,7 +32,8 @@ internal sealed record Column(Dimension Dimension, string[] Aliases)
     /// <summary>Columns for each of some axes, named by a stem with the axis before or after it.</summary>
     public static Column[] Axes(Dimension dimension, string axes, string? unitKey, params string[] stems) =>
     [
-        .. axes.Split(' ').Select(axis => new Column(dimension, [.. stems.Select(stem => stem + axis), .. stems.Select(stem => axis + stem)])
+        .. axes.Split(' ').Select(axis =>
+        new Column(dimension, [.. stems.Select(stem => stem + axis), .. stems.Select(stem => axis + stem)])
         {
             UnitKey = unitKey,
         }),

@@ -8,7 +8,9 @@ namespace Midpoint.Recordings.Tables;
 /// <param name="Width">How many fields a row may have.</param>
 internal sealed record ColumnMap(int[] Fields, string?[] Units, int Width, long? HeaderLine)
 {
-    /// <summary>Places columns by the <c>columns</c> setting, or else by the header's names, or else by their usual order.</summary>
+    /// <summary>
+    /// Places columns by the <c>columns</c> setting, or else by the header's names, or else by their usual order.
+    /// </summary>
     /// <param name="columns">The time, its fraction, and then the values in their usual order.</param>
     public static ColumnMap Find(string path, TableLayout layout, Column[] columns, SensorSettings settings)
     {
@@ -19,7 +21,8 @@ internal sealed record ColumnMap(int[] Fields, string?[] Units, int Width, long?
         {
             string[] names = stated.Items;
             ColumnMap chosen = ByName(path, null, names, columns, layout.Width);
-            string? unknown = names.Where((name, field) => name is not ("-" or "_") && !chosen.Fields.Contains(field)).FirstOrDefault();
+            string? unknown = names.Where((name, field) => name is not ("-" or "_") && !chosen.Fields.Contains(field))
+                .FirstOrDefault();
             return unknown is null && names.Length <= layout.Width && chosen.Has(required)
                 ? chosen
                 : throw stated.Error(unknown is null
@@ -37,8 +40,10 @@ internal sealed record ColumnMap(int[] Fields, string?[] Units, int Width, long?
         // The usual order holds only if the width is the usual one and no name speaks against it.
         bool timed = layout.Width != required.Length;
         int values = layout.Width - (timed ? 1 : 0);
-        int[] fields = [timed ? 0 : -1, -1, .. Enumerable.Range(0, columns.Length - 2).Select(i => i < values ? i + (timed ? 1 : 0) : -1)];
-        bool fits = values == required.Length || (values > required.Length && values <= Math.Min(columns.Length - 2, required.Length + 6) && (values - required.Length) % 3 == 0);
+        int[] fields =
+            [timed ? 0 : -1, -1, .. Enumerable.Range(0, columns.Length - 2).Select(i => i < values ? i + (timed ? 1 : 0) : -1)];
+        bool fits = values == required.Length || (values > required.Length
+            && values <= Math.Min(columns.Length - 2, required.Length + 6) && (values - required.Length) % 3 == 0);
         if (!fits || named.Fields.Where((field, i) => field >= 0 && field != fields[i]).Any())
         {
             string missing = string.Join(", ", required.Where(i => named.Fields[i] < 0).Select(i => columns[i].Name));
@@ -50,11 +55,14 @@ internal sealed record ColumnMap(int[] Fields, string?[] Units, int Width, long?
             throw new InputException(path, line ?? layout.FirstRow, problem, fix);
         }
 
-        string?[] units = [.. fields.Select((field, i) => named.Units[i] ?? (header.Length == layout.Width && field >= 0 ? UnitOf(header[field]) : null))];
+        string?[] units = [.. fields.Select((field, i) =>
+            named.Units[i] ?? (header.Length == layout.Width && field >= 0 ? UnitOf(header[field]) : null))];
         return new ColumnMap(fields, units, layout.Width, line);
     }
 
-    /// <summary>The line above the data that names the most columns, with the units of a line under it that holds only those.</summary>
+    /// <summary>
+    /// The line above the data that names the most columns, with the units of a line under it that holds only those.
+    /// </summary>
     private static (long? Line, string[] Cells) FindHeader(TableLayout layout, Column[] columns)
     {
         (int Index, int Score) best = (-1, 0);
@@ -72,9 +80,12 @@ internal sealed record ColumnMap(int[] Fields, string?[] Units, int Width, long?
         }
 
         var (line, header) = layout.Preamble[best.Index];
-        string[] below = [.. layout.Preamble.ElementAtOrDefault(best.Index + 1).Fields?.Select(cell => cell.Trim('[', ']', '(', ')')) ?? []];
-        bool areUnits = below.Count(cell => cell.Length > 0 && columns.Any(column => Tables.Units.CommonFactor(cell, column.Dimension) is not null)) > 1;
-        return (line, areUnits ? [.. header.Select((cell, i) => i < below.Length && UnitOf(cell) is null ? $"{cell} [{below[i]}]" : cell)] : header);
+        string[] below =
+            [.. layout.Preamble.ElementAtOrDefault(best.Index + 1).Fields?.Select(cell => cell.Trim('[', ']', '(', ')')) ?? []];
+        bool areUnits = below.Count(cell =>
+            cell.Length > 0 && columns.Any(column => Tables.Units.CommonFactor(cell, column.Dimension) is not null)) > 1;
+        return (line, areUnits ? [.. header.Select((cell, i) =>
+            i < below.Length && UnitOf(cell) is null ? $"{cell} [{below[i]}]" : cell)] : header);
     }
 
     private static ColumnMap ByName(string path, long? line, string[] header, Column[] columns, int width)
@@ -88,13 +99,16 @@ internal sealed record ColumnMap(int[] Fields, string?[] Units, int Width, long?
             {
                 if (columns[i].Match(header[field]) is var (rank, unit) && rank <= bestRank)
                 {
-                    (rival, fields[i], units[i], bestRank) = rank == bestRank ? (field, fields[i], units[i], rank) : (-1, field, unit, rank);
+                    (rival, fields[i], units[i], bestRank) = rank == bestRank
+                        ? (field, fields[i], units[i], rank)
+                        : (-1, field, unit, rank);
                 }
             }
 
             if (rival >= 0 && i > 0)
             {
-                throw new InputException(path, line, $"Columns {fields[i] + 1} and {rival + 1} both claim to be {columns[i].Name}.", "Rename or remove one.");
+                throw new InputException(path, line,
+                    $"Columns {fields[i] + 1} and {rival + 1} both claim to be {columns[i].Name}.", "Rename or remove one.");
             }
         }
 
@@ -102,7 +116,8 @@ internal sealed record ColumnMap(int[] Fields, string?[] Units, int Width, long?
     }
 
     private static string? UnitOf(string heading) =>
-        heading.IndexOfAny(['[', '(']) is >= 0 and var open && heading[(open + 1)..].TrimEnd(']', ')', ' ') is { Length: > 0 } unit ? unit : null;
+        heading.IndexOfAny(['[', '(']) is >= 0 and var open
+            && heading[(open + 1)..].TrimEnd(']', ')', ' ') is { Length: > 0 } unit ? unit : null;
 
     private bool Has(int[] required) => required.All(i => Fields[i] >= 0);
 }

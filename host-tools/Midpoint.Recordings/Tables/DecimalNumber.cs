@@ -10,10 +10,13 @@ internal readonly record struct DecimalNumber(ulong Digits, int Exponent, bool I
 
     private static ReadOnlySpan<double> PowersOfTen =>
     [
-        1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+        1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20,
+            1e21, 1e22,
     ];
 
-    /// <summary>Reads a number, also with digits grouped in threes, a typographic minus sign, or a spreadsheet's text guard.</summary>
+    /// <summary>
+    /// Reads a number, also with digits grouped in threes, a typographic minus sign, or a spreadsheet's text guard.
+    /// </summary>
     /// <param name="point">The decimal mark: a full stop or a comma.</param>
     public static bool TryParse(ReadOnlySpan<byte> text, byte point, out DecimalNumber number) =>
         TryParsePlain(text, point, out number) || TryParseDecorated(text, point, out number);
@@ -48,7 +51,9 @@ internal readonly record struct DecimalNumber(ulong Digits, int Exponent, bool I
         return IsNegative ? -magnitude : magnitude;
     }
 
-    /// <summary>The number times ten to a power, rounded. False past 4.6e18, so that the difference of two results fits a long.</summary>
+    /// <summary>
+    /// The number times ten to a power, rounded. False past 4.6e18, so that the difference of two results fits a long.
+    /// </summary>
     public bool TryScale(int power, out long value)
     {
         const ulong Largest = long.MaxValue / 2;

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Midpoint.Recordings.Tables;
 
-/// <summary>Cuts a line into fields, without their padding and quotes. A space as the separator stands for any run of blanks.</summary>
+/// <summary>
+/// Cuts a line into fields, without their padding and quotes. A space as the separator stands for any run of blanks.
+/// </summary>
 internal sealed class FieldSplitter(byte separator)
 {
     private readonly (int Start, int End)[] _fields = new (int, int)[Limits.Columns + 1];
@@ -33,7 +35,8 @@ internal sealed class FieldSplitter(byte separator)
                 at += quoted + 2;
             }
 
-            at = separator == ' ' ? EndOfWord(line, start, at) : line[at..].IndexOf(separator) is >= 0 and var next ? at + next : line.Length;
+            at = separator == ' ' ? EndOfWord(line, start, at) : line[at..].IndexOf(separator) is >= 0 and var next ? at + next
+                : line.Length;
             for (end = at; end > start && IsPadding(line[end - 1]);)
             {
                 end--;
@@ -58,7 +61,8 @@ internal sealed class FieldSplitter(byte separator)
             if (depth <= 0 && line[at] is (byte)' ' or (byte)'\t')
             {
                 bool runsOn = line[(at + 1)..] is [(byte)'[' or (byte)'(', ..]
-                    || (line[(at + 1)..] is [_, _, (byte)':', ..] && line[start..at] is { Length: 10 } word && word.IndexOfAny("/-."u8) > 0);
+                    || (line[(at + 1)..] is [_, _, (byte)':', ..] && line[start..at] is { Length: 10 } word
+                    && word.IndexOfAny("/-."u8) > 0);
                 if (!runsOn)
                 {
                     break;

@@ -50,7 +50,9 @@ internal sealed class LineReader : IDisposable
     /// <summary>Whether the file stops in the current line, with no line end.</summary>
     public bool IsUnterminated { get; private set; }
 
-    /// <summary>Text as UTF-8 or, where it is not that, as Latin-1, which has the degree, micro and square signs of units.</summary>
+    /// <summary>
+    /// Text as UTF-8 or, where it is not that, as Latin-1, which has the degree, micro and square signs of units.
+    /// </summary>
     public static string Decode(ReadOnlySpan<byte> text) => (Utf8.IsValid(text) ? Encoding.UTF8 : Encoding.Latin1).GetString(text);
 
     public bool MoveNext()
@@ -128,7 +130,8 @@ internal sealed class LineReader : IDisposable
         if (_end > Limits.LineBytes)
         {
             throw new InputException(
-                Path, Number + 1, $"The line is longer than the limit of {Limits.LineBytes} bytes.", "Give a text file with one row a line.");
+                Path, Number + 1, $"The line is longer than the limit of {Limits.LineBytes} bytes.",
+                "Give a text file with one row a line.");
         }
 
         try

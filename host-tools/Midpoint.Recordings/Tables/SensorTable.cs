@@ -24,23 +24,27 @@ internal sealed class SensorTable
     /// <param name="values">The columns other than time, in their usual order, the optional ones last.</param>
     /// <param name="shortestStep">See <see cref="TableClock.Find"/>.</param>
     /// <param name="layout">The file's layout, if the caller has found it already.</param>
-    public SensorTable(string path, Column[] values, SensorSettings settings, double shortestStep, FindingLog log, TableLayout? layout = null)
+    public SensorTable(string path, Column[] values, SensorSettings settings, double shortestStep, FindingLog log,
+        TableLayout? layout = null)
     {
         (Path, _log, _settings, _columns) = (path, log, settings, [Column.Time, Column.TimeFraction, .. values]);
         _layout = layout ?? TableLayout.Detect(path);
         _map = ColumnMap.Find(path, _layout, _columns, settings);
         _clock = TableClock.Find(path, _layout, _map, settings, shortestStep, log);
-        _factors = [.. values.Select((column, i) => column.IsText || _map.Fields[i + 2] < 0 ? 1 : Factor(column, _map.Units[i + 2]))];
+        _factors =
+            [.. values.Select((column, i) => column.IsText || _map.Fields[i + 2] < 0 ? 1 : Factor(column, _map.Units[i + 2]))];
     }
 
     public string Path { get; }
 
     /// <summary>Whether the header or a setting gives the unit of a value.</summary>
-    public bool StatesUnit(int value) => _map.Units[value + 2] is not null || (_columns[value + 2].UnitKey is { } key && _settings.Find(key) is not null);
+    public bool StatesUnit(int value) =>
+        _map.Units[value + 2] is not null || (_columns[value + 2].UnitKey is { } key && _settings.Find(key) is not null);
 
     /// <summary>The <c>columns</c> setting that puts other columns in the values' places.</summary>
     public string ColumnsSetting(Column[] values) => string.Join(',', Enumerable.Range(0, _map.Fields.Max() + 1)
-        .Select(field => Array.IndexOf(_map.Fields, field) switch { < 0 => "-", < 2 and var time => _columns[time].Name, var i => values[i - 2].Name }));
+        .Select(field => Array.IndexOf(_map.Fields, field) switch { < 0 => "-", < 2 and var time => _columns[time].Name, var i =>
+        values[i - 2].Name }));
 
     public Cursor Open() => new(this);
 
@@ -53,9 +57,12 @@ internal sealed class SensorTable
         }
 
         string problem = $"{Wording.Quote(unit)} is not a unit that {column.Name} can have.";
-        return _settings.UnitFactor(unit, column.Dimension) ?? throw setting?.Error(problem, "Use one such as m/s2, g, rad/s, deg/s, m/s or counts.")
+        return _settings.UnitFactor(unit, column.Dimension)
+            ?? throw setting?.Error(problem, "Use one such as m/s2, g, rad/s, deg/s, m/s or counts.")
             ?? new InputException(Path, _map.HeaderLine, problem,
-                column.UnitKey is null ? "Correct the header." : $"Correct the header, or state the unit with --set {_settings.Name}.{column.UnitKey}=UNIT.");
+                column.UnitKey is null
+                    ? "Correct the header."
+                    : $"Correct the header, or state the unit with --set {_settings.Name}.{column.UnitKey}=UNIT.");
     }
 
     /// <summary>One pass over the rows. Bad rows are skipped, and reported when the pass is disposed of.</summary>
@@ -84,7 +91,8 @@ internal sealed class SensorTable
         public bool TryGetInteger(int value, out long integer)
         {
             integer = 0;
-            return DecimalNumber.TryParse(Text(value), table._layout.Point, out DecimalNumber number) && number.TryScale(0, out integer)
+            return DecimalNumber.TryParse(Text(value), table._layout.Point, out DecimalNumber number)
+                && number.TryScale(0, out integer)
                 && (number.Exponent >= 0 || number.ToDouble() == integer);
         }
 
@@ -129,12 +137,14 @@ internal sealed class SensorTable
             if (_bad > 0)
             {
                 table._log.Add("bad-value", Severity.Warning, table.Path,
-                    $"Skipped {Wording.Count(_bad, "row")}, the first at line {_firstBadLine}: {_firstReason}. Correct or delete such rows.", _bad);
+                    $"Skipped {Wording.Count(_bad, "row")}, the first at line {_firstBadLine}: {_firstReason}. Correct or delete "
+                    + "such rows.", _bad);
             }
         }
 
         /// <summary>A damaged row between the header and the first sound one.</summary>
-        private bool IsStrayRow(ReadOnlySpan<byte> line) => Line > table._map.HeaderLine && line is [>= (byte)'0' and <= (byte)'9', ..];
+        private bool IsStrayRow(ReadOnlySpan<byte> line) =>
+            Line > table._map.HeaderLine && line is [>= (byte)'0' and <= (byte)'9', ..];
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private string? Parse(ReadOnlySpan<byte> line)
@@ -155,7 +165,8 @@ internal sealed class SensorTable
             {
                 Column column = table._columns[i + 2];
                 int field = _fields[i + 2];
-                Values[i] = field >= 0 && !column.IsText && DecimalNumber.TryParse(_splitter.Field(line, field), table._layout.Point, out var number)
+                Values[i] = field >= 0 && !column.IsText
+                    && DecimalNumber.TryParse(_splitter.Field(line, field), table._layout.Point, out var number)
                     ? number.ToDouble() * table._factors[i]
                     : double.NaN;
                 if (!(Math.Abs(Values[i]) < LargestValue) && !column.IsText)
@@ -188,7 +199,8 @@ internal sealed class SensorTable
         private bool TryScale(ReadOnlySpan<byte> line, int field, int power, out long value)
         {
             value = 0;
-            return DecimalNumber.TryParse(_splitter.Field(line, field), table._layout.Point, out DecimalNumber number) && number.TryScale(power, out value);
+            return DecimalNumber.TryParse(_splitter.Field(line, field), table._layout.Point, out DecimalNumber number)
+                && number.TryScale(power, out value);
         }
 
         private string WrongWidth(ReadOnlySpan<byte> line) => _bad > 0 ? ""

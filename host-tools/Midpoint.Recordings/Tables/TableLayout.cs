@@ -8,11 +8,13 @@ namespace Midpoint.Recordings.Tables;
 /// <param name="Width">How many fields most rows have.</param>
 /// <param name="FirstRow">The number of the first line of data.</param>
 /// <param name="Preamble">The lines above the data, cut into fields: titles, notes and the header.</param>
-internal sealed record TableLayout(byte Separator, byte Point, int Width, long FirstRow, IReadOnlyList<(long Line, string[] Fields)> Preamble)
+internal sealed record TableLayout(byte Separator, byte Point, int Width, long FirstRow,
+    IReadOnlyList<(long Line, string[] Fields)> Preamble)
 {
     private const int SampleLines = 200;
 
-    public static bool IsComment(ReadOnlySpan<byte> line) => line.TrimStart(" \t\""u8) is [(byte)'#' or (byte)'%', ..] or [(byte)'/', (byte)'/', ..];
+    public static bool IsComment(ReadOnlySpan<byte> line) =>
+        line.TrimStart(" \t\""u8) is [(byte)'#' or (byte)'%', ..] or [(byte)'/', (byte)'/', ..];
 
     public static TableLayout Detect(string path)
     {
@@ -39,14 +41,16 @@ internal sealed record TableLayout(byte Separator, byte Point, int Width, long F
             bool binary = lines.Any(line => line.Text.AsSpan().ContainsAnyInRange((byte)0, (byte)8));
             throw binary
                 ? new InputException(path, null, "This is not a text file.", "Export the table as CSV.")
-                : new InputException(path, null, "The file has no rows of numbers.", "Give one reading a line, with commas between the values.");
+                : new InputException(path, null, "The file has no rows of numbers.",
+                    "Give one reading a line, with commas between the values.");
         }
 
         var splitter = new FieldSplitter(best.Separator);
         int first = lines.FindIndex(line => IsData(splitter, line.Text) && splitter.Count >= best.Width);
         if (best.Width > Limits.Columns)
         {
-            throw new InputException(path, lines[first].Number, $"The row has more than {Limits.Columns} columns.", "Remove those not needed.");
+            throw new InputException(path, lines[first].Number, $"The row has more than {Limits.Columns} columns.",
+                "Remove those not needed.");
         }
 
         return new TableLayout(best.Separator, FindPoint(path, lines[first..], splitter), best.Width, lines[first].Number,
@@ -102,10 +106,13 @@ internal sealed record TableLayout(byte Separator, byte Point, int Width, long F
 
         bool opensWithDigit = splitter.Field(line, 0) is [>= (byte)'0' and <= (byte)'9', ..];
         bool namesImage = splitter.Width == 2 && splitter.Field(line, 0).Contains((byte)'.');
-        return splitter.Count >= 2 && !IsComment(line) && numbers > 0 && (numbers > words || (numbers == words && (opensWithDigit || namesImage)));
+        return splitter.Count >= 2 && !IsComment(line) && numbers > 0
+            && (numbers > words || (numbers == words && (opensWithDigit || namesImage)));
     }
 
-    /// <summary>The decimal mark. 1,234 shows nothing; it counts as a fraction unless other numbers show that commas group digits.</summary>
+    /// <summary>
+    /// The decimal mark. 1,234 shows nothing; it counts as a fraction unless other numbers show that commas group digits.
+    /// </summary>
     private static byte FindPoint(string path, List<(long Number, byte[] Text)> rows, FieldSplitter splitter)
     {
         int stops = 0, commas = 0, unclearStops = 0, unclearCommas = 0;
@@ -118,21 +125,24 @@ internal sealed record TableLayout(byte Separator, byte Point, int Width, long F
                 ReadOnlySpan<byte> field = splitter.Field(text, i);
                 bool asStop = field.Contains((byte)'.') && DecimalNumber.TryParse(field, (byte)'.', out _);
                 bool asComma = field.Contains((byte)',') && DecimalNumber.TryParse(field, (byte)',', out _);
+                int unclear = DecimalNumber.IsGrouped(field, (byte)(asStop ? '.' : ',')) ? 1 : 0;
                 if (asStop)
                 {
-                    _ = DecimalNumber.IsGrouped(field, (byte)'.') ? unclearStops++ : stops++;
+                    (unclearStops, stops) = (unclearStops + unclear, stops + 1 - unclear);
                 }
                 else if (asComma)
                 {
-                    _ = DecimalNumber.IsGrouped(field, (byte)',') ? unclearCommas++ : commas++;
+                    (unclearCommas, commas) = (unclearCommas + unclear, commas + 1 - unclear);
                     commaLine = commaLine == 0 ? number : commaLine;
                 }
             }
         }
 
-        if (Math.Min(stops, commas) > Math.Max(stops, commas) / 20 || (stops + commas == 0 && unclearStops > 0 && unclearCommas > 0))
+        if (Math.Min(stops, commas) > Math.Max(stops, commas) / 20
+            || (stops + commas == 0 && unclearStops > 0 && unclearCommas > 0))
         {
-            throw new InputException(path, commaLine, "Some numbers have a decimal comma and others a decimal point.", "Save the file with one of them.");
+            throw new InputException(path, commaLine, "Some numbers have a decimal comma and others a decimal point.",
+                "Save the file with one of them.");
         }
 
         return commas > stops || (stops == 0 && unclearCommas > 0) ? (byte)',' : (byte)'.';
@@ -142,6 +152,7 @@ internal sealed record TableLayout(byte Separator, byte Point, int Width, long F
     {
         byte[] line = Encoding.UTF8.GetBytes(LineReader.Decode(text).Replace('\u00A0', ' ').TrimStart('#', '%', '/', ' '));
         splitter.Split(line);
-        return [.. Enumerable.Range(0, splitter.Width).Select(i => LineReader.Decode(splitter.Field(line, i)).TrimStart('#', '%').Trim())];
+        return [.. Enumerable.Range(0, splitter.Width)
+            .Select(i => LineReader.Decode(splitter.Field(line, i)).TrimStart('#', '%').Trim())];
     }
 }

@@ -25,11 +25,13 @@ internal static class Units
     public const double Degree = Math.PI / 180;
 
     /// <summary>Whether a unit stands for a converter's raw output.</summary>
-    public static bool IsCounts(string unit) => Simplify(unit) is "counts" or "count" or "raw" or "lsb" or "adc" or "ticks" or "tick";
+    public static bool IsCounts(string unit) =>
+        Simplify(unit) is "counts" or "count" or "raw" or "lsb" or "adc" or "ticks" or "tick";
 
     /// <summary>The SI value of one unit, or null when it is no unit of the dimension.</summary>
     public static double? Factor(string unit, Dimension dimension) =>
-        CommonFactor(unit, dimension) ?? (dimension == Dimension.None || unit.Length is 0 or > 24 ? null : LibraryFactor(unit.Trim(), dimension));
+        CommonFactor(unit, dimension)
+            ?? (dimension == Dimension.None || unit.Length is 0 or > 24 ? null : LibraryFactor(unit.Trim(), dimension));
 
     /// <summary>The same for the usual spellings alone.</summary>
     public static double? CommonFactor(string unit, Dimension dimension) => (dimension, Simplify(unit)) switch
@@ -64,7 +66,8 @@ internal static class Units
         {
             if (double.TryParse(text.AsSpan(0, length), NumberStyles.Float, CultureInfo.InvariantCulture, out value))
             {
-                value *= length == text.Length ? 1 : dimension == Dimension.None ? double.NaN : Factor(text[length..], dimension) ?? double.NaN;
+                value *= length == text.Length ? 1 : dimension == Dimension.None ? double.NaN : Factor(text[length..], dimension)
+                    ?? double.NaN;
                 return double.IsFinite(value);
             }
         }
@@ -99,7 +102,8 @@ internal static class Units
             Dimension.Angle when Angle.TryParseUnit(unit, culture, out AngleUnit found) => Angle.From(1, found).Radians,
             Dimension.AngularRate when RotationalSpeed.TryParseUnit(unit, culture, out RotationalSpeedUnit found) =>
                 RotationalSpeed.From(1, found).RadiansPerSecond,
-            Dimension.Frequency when Frequency.TryParseUnit(unit, culture, out FrequencyUnit found) => Frequency.From(1, found).Hertz,
+            Dimension.Frequency when Frequency.TryParseUnit(unit, culture, out FrequencyUnit found) =>
+                Frequency.From(1, found).Hertz,
             _ => null,
         };
     }

@@ -37,16 +37,20 @@ public sealed class RecordingWriter : IDisposable
         files[stated?[0] is { Kind: SensorKind.Imu } imu ? imu.Name : "imu0"] = SensorYaml.Of(rig.Imu);
         foreach (CameraCalibration camera in rig.Cameras)
         {
-            files[camera.Name] = SensorYaml.Of(camera, camera.Mask is null ? null : WriteImage(camera.Mask, SensorFolder(camera.Name), "mask"));
+            files[camera.Name] = SensorYaml.Of(
+                camera, camera.Mask is null ? null : WriteImage(camera.Mask, SensorFolder(camera.Name), "mask"));
         }
 
-        foreach (var (name, text) in stated?.ToDictionary(sensor => sensor.Name, sensor => SensorYaml.AsFarAsStated(files.GetValueOrDefault(sensor.Name), sensor)) ?? files)
+        foreach (var (name, text) in stated?.ToDictionary(sensor => sensor.Name, sensor =>
+            SensorYaml.AsFarAsStated(files.GetValueOrDefault(sensor.Name), sensor)) ?? files)
         {
             File.WriteAllText(Path.Combine(SensorFolder(name), "sensor.yaml"), text);
         }
     }
 
-    /// <summary>A writer for the other sensors of a folder in which a board's capture has begun. It restates the IMU's calibration.</summary>
+    /// <summary>
+    /// A writer for the other sensors of a folder in which a board's capture has begun. It restates the IMU's calibration.
+    /// </summary>
     public static RecordingWriter BesideCapture(string folder, Rig rig) =>
         Directory.GetDirectories(Path.Combine(folder, "mav0")).Length > 1 ? new(folder, rig) : new(folder, rig, stated: null);
 
@@ -93,7 +97,8 @@ public sealed class RecordingWriter : IDisposable
     /// <summary>Returns the folder, unless it holds a recording.</summary>
     internal static string RequireEmpty(string folder) =>
         Directory.Exists(Path.Combine(folder, "imu0"))
-        || (Path.Combine(folder, "mav0") is var sensors && Directory.Exists(sensors) && Directory.EnumerateFiles(sensors, "*", SearchOption.AllDirectories).Any())
+        || (Path.Combine(folder, "mav0") is var sensors && Directory.Exists(sensors)
+        && Directory.EnumerateFiles(sensors, "*", SearchOption.AllDirectories).Any())
             ? throw new InputException(folder, null, "It holds a recording already.", "Choose another folder, or delete this one.")
             : folder;
 
@@ -157,12 +162,15 @@ public sealed class RecordingWriter : IDisposable
     {
         if (content is GrayImage gray)
         {
-            byte[] png = PngWriter.EncodeGray8(gray.Pixels.Span, gray.Width, gray.Height, new PngWriteOptions { CompressionLevel = CompressionLevel.Fastest });
+            byte[] png = PngWriter.EncodeGray8(
+                gray.Pixels.Span, gray.Width, gray.Height, new PngWriteOptions { CompressionLevel = CompressionLevel.Fastest });
             File.WriteAllBytes(Path.Combine(imageFolder, stem + ".png"), png);
             return stem + ".png";
         }
 
-        ReadOnlySpan<byte> bytes = content is ImageFile source ? File.ReadAllBytes(source.Path) : ((EncodedImage)content).Bytes.Span;
+        ReadOnlySpan<byte> bytes = content is ImageFile source
+            ? File.ReadAllBytes(source.Path)
+            : ((EncodedImage)content).Bytes.Span;
         string name = stem + (bytes is [0xFF, 0xD8, ..] ? ".jpg" : ".png");
         File.WriteAllBytes(Path.Combine(imageFolder, name), bytes);
         return name;

@@ -31,7 +31,8 @@ public static class SensorYaml
             .Text("camera_model", unified ? "omni" : "pinhole")
             .Text("intrinsics", $"[{Join(unified ? [lens.Xi, .. projection] : projection)}]")
             .Text("distortion_model", lens.Model == LensModel.Equidistant ? "equidistant" : "radial-tangential")
-            .Text("distortion_coefficients", $"[{Join([.. lens.Distortion, .. new double[Math.Max(0, 4 - lens.Distortion.Count)]])}]")
+            .Text("distortion_coefficients",
+            $"[{Join([.. lens.Distortion, .. new double[Math.Max(0, 4 - lens.Distortion.Count)]])}]")
             .Number("time_offset", camera.TimeOffset == 0 ? null : camera.TimeOffset, "s")
             .Number("readout_time", camera.ReadoutTime == 0 ? null : camera.ReadoutTime, "s")
             .Text("mask", maskFile)
@@ -53,19 +54,22 @@ public static class SensorYaml
     {
         if (text is null)
         {
-            return "sensor_type: camera\n# To fill in: resolution, intrinsics, distortion_model, distortion_coefficients and T_BS.\n";
+            return "sensor_type: camera\n# To fill in: resolution, intrinsics, distortion_model, distortion_coefficients "
+                + "and T_BS.\n";
         }
 
         string[] assumed = sensor.Kind == SensorKind.Imu
             ? [.. NoisePresets.Keys.Where(key => (sensor.Find(key) ?? sensor.Find("preset")) is null)]
             : (sensor.Find("T_BS") ?? sensor.Find("T_imu_sensor")) is null ? ["T_BS", " "] : [];
-        return string.Join('\n', text.Split('\n').Select(line => assumed.Any(key => line.StartsWith(key, StringComparison.Ordinal)) ? $"# {line}" : line));
+        return string.Join('\n', text.Split('\n')
+            .Select(line => assumed.Any(key => line.StartsWith(key, StringComparison.Ordinal)) ? $"# {line}" : line));
     }
 
     private static StringBuilder Begin(string type, in Pose bodyFromSensor, double? rateHz)
     {
         var (rotation, position) = (bodyFromSensor.Rotation.ToMatrix(), bodyFromSensor.Position);
-        IEnumerable<string> rows = Enumerable.Range(0, 3).Select(row => Join([rotation[row, 0], rotation[row, 1], rotation[row, 2], position[row]]));
+        IEnumerable<string> rows =
+            Enumerable.Range(0, 3).Select(row => Join([rotation[row, 0], rotation[row, 1], rotation[row, 2], position[row]]));
         return new StringBuilder().Text("sensor_type", type)
             .Append("T_BS:\n  cols: 4\n  rows: 4\n")
             .Text("  data", $"[{string.Join(",\n         ", rows.Append("0, 0, 0, 1"))}]")

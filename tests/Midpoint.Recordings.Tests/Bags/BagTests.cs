@@ -28,8 +28,10 @@ public sealed class BagTests : IDisposable
 
         Conversion result = RecordingConverter.Convert([Made.Sample(name)], _folder.Path, BothCameras);
         AssertContent(Made.ReadAll(_folder.Path).Measurements);
-        Assert.Equal(["imu0 20", "cam0 4", "cam1 4", "gnss0 3", "pose0 4", "odometry0 4"], result.Sensors.Select(sensor => $"{sensor.Name} {sensor.Count}"));
-        Assert.Contains(result.Findings, finding => finding.Code == "calibration-missing" && finding.Message.StartsWith("cam1", StringComparison.Ordinal));
+        Assert.Equal(["imu0 20", "cam0 4", "cam1 4", "gnss0 3", "pose0 4", "odometry0 4"],
+            result.Sensors.Select(sensor => $"{sensor.Name} {sensor.Count}"));
+        Assert.Contains(result.Findings, finding =>
+            finding.Code == "calibration-missing" && finding.Message.StartsWith("cam1", StringComparison.Ordinal));
 
         CameraIntrinsics lens = Recording.Open(_folder.Path, new RecordingOptions { Ignore = ["cam1"] }).Rig.Cameras[0].Intrinsics;
         Assert.Equal((400, 410, 1, 0.5, 0.01), (lens.FocalU, lens.FocalV, lens.CentreU, lens.CentreV, lens.Distortion[4]));
@@ -45,7 +47,8 @@ public sealed class BagTests : IDisposable
 
         var blind = Recording.Open(bag, new RecordingOptions { Ignore = ["cam0"] });
         Assert.Equal(["gnss0", "pose0", "odometry0"], blind.Rig.Aids.Select(aid => aid.Name));
-        Assert.Contains(blind.Findings, finding => finding.Message.Contains("'/vicon/pose': This looks like ground truth", StringComparison.Ordinal));
+        Assert.Contains(blind.Findings, finding =>
+            finding.Message.Contains("'/vicon/pose': This looks like ground truth", StringComparison.Ordinal));
 
         var byCalibration = new RecordingOptions { Settings = Settings.Load([Made.Sample("kalibr-camchain.yaml")], null) };
         Assert.Equal([400, 900], Recording.Open(bag, byCalibration).Rig.Cameras.Select(camera => camera.Intrinsics.FocalU));
@@ -111,9 +114,11 @@ public sealed class BagTests : IDisposable
     private static void AssertContent(List<Measurement> read)
     {
         Assert.Equal(
-            Enumerable.Range(0, 20).Select(i => new ImuSample(StartNs + i * 10_000_000L, new(i / 100.0, 0.2, 0.3), new(0.4, 0.5, 9.8))),
+            Enumerable.Range(0, 20).Select(i =>
+            new ImuSample(StartNs + i * 10_000_000L, new(i / 100.0, 0.2, 0.3), new(0.4, 0.5, 9.8))),
             read.OfType<ImuMeasurement>().Select(imu => imu.Sample));
-        Assert.Equal(new GnssMeasurement(StartNs + 100_000_000, 0, 47.5, -8.25, 410) { Sigma = new Vector3D(1, 2, 3) }, read.OfType<GnssMeasurement>().ElementAt(1));
+        Assert.Equal(new GnssMeasurement(StartNs + 100_000_000, 0, 47.5, -8.25, 410) { Sigma = new Vector3D(1, 2, 3) },
+            read.OfType<GnssMeasurement>().ElementAt(1));
 
         var pose = new Pose(Rotation.FromQuaternion(0.8, 0, 0, 0.6), new Vector3D(15, 2, 3));
         Assert.Equal(new PoseMeasurement(StartNs + 150_000_000, 1, pose), read.OfType<PoseMeasurement>().Last());
@@ -122,6 +127,7 @@ public sealed class BagTests : IDisposable
         Assert.Equal([128], Pixels(camera: 1, side: 1));
 
         byte[] Pixels(int camera, int side) => ImageDecoder.Decode(
-            read.OfType<ImageMeasurement>().Last(image => image.Camera == camera).Content, new(LensModel.Pinhole, side, side, 1, 1, 0, 0)).Pixels.ToArray();
+            read.OfType<ImageMeasurement>().Last(image => image.Camera == camera).Content,
+            new(LensModel.Pinhole, side, side, 1, 1, 0, 0)).Pixels.ToArray();
     }
 }

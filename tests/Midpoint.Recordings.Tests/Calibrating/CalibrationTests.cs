@@ -27,7 +27,8 @@ public sealed class CalibrationTests : IDisposable
         Assert.All(allan.Points.Where(point => point.Tau <= 1), point =>
         {
             int size = (int)Math.Round(point.Tau * 100);
-            double[] means = [.. Enumerable.Range(0, samples.Length - size + 1).Select(i => samples.Skip(i).Take(size).Average(sample => sample.Accelerometer.Z))];
+            double[] means = [.. Enumerable.Range(0, samples.Length - size + 1)
+                .Select(i => samples.Skip(i).Take(size).Average(sample => sample.Accelerometer.Z))];
             Assert.Equal(1, means.Zip(means.Skip(size), (a, b) => (b - a) * (b - a) / 2).Average() / point.Accelerometer.Z, 6);
         });
     }
@@ -42,8 +43,10 @@ public sealed class CalibrationTests : IDisposable
             allan.Add(imu.Sample);
         }
 
-        NoiseFit Fit(Func<AllanPoint, Vector3D> sensor) => NoiseFit.Of(allan.Points.Select(point => (point.Tau, sensor(point).Dot(new(1, 1, 1)) / 3)));
-        var (gyroscope, accelerometer, truth) = (Fit(point => point.Gyroscope), Fit(point => point.Accelerometer), new ImuOptions().Noise);
+        NoiseFit Fit(Func<AllanPoint, Vector3D> sensor) =>
+            NoiseFit.Of(allan.Points.Select(point => (point.Tau, sensor(point).Dot(new(1, 1, 1)) / 3)));
+        var (gyroscope, accelerometer, truth) =
+            (Fit(point => point.Gyroscope), Fit(point => point.Accelerometer), new ImuOptions().Noise);
         Assert.All(
             [gyroscope.Density / truth.GyroscopeNoiseDensity, gyroscope.RandomWalk / truth.GyroscopeRandomWalk,
                 accelerometer.Density / truth.AccelerometerNoiseDensity, accelerometer.RandomWalk / truth.AccelerometerRandomWalk],
@@ -56,18 +59,21 @@ public sealed class CalibrationTests : IDisposable
     {
         var result = NoiseCalibration.Of(Recording.Open(Write(AtRest(180, 100))));
         result.Write(_folder["out"], _folder.Path);
-        ImuNoise truth = new ImuOptions().Noise, read = Settings.Load([_folder["out/imu.yaml"]], null).ToRig(new(default), []).Imu.Noise;
+        ImuNoise truth = new ImuOptions().Noise,
+            read = Settings.Load([_folder["out/imu.yaml"]], null).ToRig(new(default), []).Imu.Noise;
 
         Assert.Equal(1, read.GyroscopeNoiseDensity / truth.GyroscopeNoiseDensity, 0.05);
         Assert.Equal(1, read.AccelerometerNoiseDensity / truth.AccelerometerNoiseDensity, 0.05);
         Assert.InRange(read.GyroscopeRandomWalk / truth.GyroscopeRandomWalk, 0.8, 3);
         Assert.Equal("log-too-short", Assert.Single(result.Findings).Code);
-        Assert.Equal(8, XDocument.Load(_folder["out/allan.svg"]).Descendants().Count(element => element.Name.LocalName == "polyline"));
+        Assert.Equal(8, XDocument.Load(_folder["out/allan.svg"]).Descendants()
+            .Count(element => element.Name.LocalName == "polyline"));
         Made.Refused(() => { result.Write(_folder["out"], _folder["out/allan.csv"]); return result; }, "overwrite");
     }
 
     [Fact]
-    public void Noise_is_not_measured_in_motion() => Made.Refused(() => NoiseCalibration.Of(Recording.Open(Write(Poses(4)))), "moves at 3.");
+    public void Noise_is_not_measured_in_motion() =>
+        Made.Refused(() => NoiseCalibration.Of(Recording.Open(Write(Poses(4)))), "moves at 3.");
 
     [Fact]
     public void Still_poses_give_bias_scale_and_misalignment_in_a_file_that_is_applied()
@@ -83,24 +89,30 @@ public sealed class CalibrationTests : IDisposable
         Assert.InRange((found.Bias.Accelerometer - Truth.Bias.Accelerometer).Length, 0, 5e-3);
         Assert.InRange((found.Bias.Gyroscope - Truth.Bias.Gyroscope).Length, 0, 2e-4);
 
-        var corrected = Recording.Open(path, new RecordingOptions { Settings = Settings.Load([_folder[PoseCalibration.FileName]], null) });
+        var corrected = Recording.Open(
+            path, new RecordingOptions { Settings = Settings.Load([_folder[PoseCalibration.FileName]], null) });
         Assert.Equal(9.81, corrected.Read().Average(imu => ((ImuMeasurement)imu).Sample.Accelerometer.Length), 0.002);
         Made.Refused(() => PoseCalibration.Of(corrected), "uncorrected");
     }
 
     [Fact]
-    public void Too_few_poses_are_refused() => Made.Refused(() => PoseCalibration.Of(Recording.Open(Write(Poses(4)))), "4 different still poses");
+    public void Too_few_poses_are_refused() =>
+        Made.Refused(() => PoseCalibration.Of(Recording.Open(Write(Poses(4)))), "4 different still poses");
 
     public void Dispose() => _folder.Dispose();
 
     private static IEnumerable<ImuMeasurement> AtRest(double duration, double rateHz) => new Simulator(
-        new Scenario { Duration = duration, Rests = [new(0, duration + 1)], Camera = null, Imu = new ImuOptions { RateHz = rateHz } }).Measurements().Cast<ImuMeasurement>();
+        new Scenario { Duration = duration, Rests = [new(0, duration + 1)], Camera = null,
+        Imu = new ImuOptions { RateHz = rateHz } }).Measurements().Cast<ImuMeasurement>();
 
-    /// <summary>Three seconds of rest, then a turn of two about a random axis, again and again, read by a miscalibrated IMU.</summary>
+    /// <summary>
+    /// Three seconds of rest, then a turn of two about a random axis, again and again, read by a miscalibrated IMU.
+    /// </summary>
     private static IEnumerable<ImuMeasurement> Poses(int count)
     {
         var random = new Random(5);
-        Vector3D Draw(double size) => new Vector3D(random.NextDouble() - 0.5, random.NextDouble() - 0.5, random.NextDouble() - 0.5) * size;
+        Vector3D Draw(double size) =>
+            new Vector3D(random.NextDouble() - 0.5, random.NextDouble() - 0.5, random.NextDouble() - 0.5) * size;
         Rotation start = Rotation.Identity;
         for (int pose = 0; pose < count; pose++)
         {
@@ -109,7 +121,8 @@ public sealed class CalibrationTests : IDisposable
             {
                 double phase = Math.Max(0, i - 300) * Math.Tau / 200;
                 Vector3D rate = turn * ((1 - Math.Cos(phase)) / 2);
-                Vector3D force = (start * Rotation.Exp(turn * ((phase - Math.Sin(phase)) / Math.Tau))).Inverse() * new Vector3D(0, 0, 9.81);
+                Vector3D force = (start * Rotation.Exp(turn * ((phase - Math.Sin(phase)) / Math.Tau)))
+                    .Inverse() * new Vector3D(0, 0, 9.81);
                 yield return new ImuMeasurement(new ImuSample((pose * 500 + i) * 10_000_000L,
                     Truth.GyroscopeMatrix.Inverse() * rate + Truth.Bias.Gyroscope + Draw(0.006),
                     Truth.AccelerometerMatrix.Inverse() * force + Truth.Bias.Accelerometer + Draw(0.1)));

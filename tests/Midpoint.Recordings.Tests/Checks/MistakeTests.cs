@@ -24,27 +24,36 @@ public sealed partial class MistakeTests : IDisposable
     [InlineData(MotionKind.FastRotation)]
     [InlineData(MotionKind.Car)]
     public void A_clean_recording_has_no_finding(MotionKind motion) =>
-        Assert.Empty(Check(_folder.Recording(Flight with { Motion = motion, Rests = [new(0, 2)], Aids = [new OdometryOptions()] })));
+        Assert.Empty(
+            Check(_folder.Recording(Flight with { Motion = motion, Rests = [new(0, 2)], Aids = [new OdometryOptions()] })));
 
     [Fact]
     public void Any_proper_mounting_is_clean()
     {
         var turn = new Pose(Rotation.Exp(new Vector3D(2, -1, 0.5)), default);
         Assert.Empty(Check(_folder.Recording(
-            Flight, sample => new(sample.TimeNs, turn * sample.Gyroscope, turn * sample.Accelerometer), rig => Remount(rig, pose => turn * pose))));
+            Flight, sample => new(sample.TimeNs, turn * sample.Gyroscope, turn * sample.Accelerometer), rig =>
+            Remount(rig, pose => turn * pose))));
     }
 
     [Theory]
     [InlineData(9.80665)]
     [InlineData(0.00980665)]
     public void Accel_unit(double unit) =>
-        Cured("accel-unit", Severity.Error, _folder.Recording(ImuAlone, sample => sample with { Accelerometer = sample.Accelerometer / unit }));
+        Cured("accel-unit", Severity.Error,
+            _folder.Recording(ImuAlone, sample => sample with { Accelerometer = sample.Accelerometer / unit }));
 
     [Theory]
     [InlineData(MotionKind.HandHeld)]
     [InlineData(MotionKind.Car)]
     public void Gyro_unit(MotionKind motion) =>
-        Cured("gyro-unit", Severity.Error, _folder.Recording(ImuAlone with { Motion = motion }, sample => sample with { Gyroscope = sample.Gyroscope * 57.2958 }));
+        Cured("gyro-unit", Severity.Error, _folder.Recording(ImuAlone with { Motion = motion }, sample =>
+            sample with { Gyroscope = sample.Gyroscope * 57.2958 }));
+
+    [Fact]
+    public void Gyro_unit_at_rest() => Cured("gyro-unit", Severity.Error, _folder.Recording(
+        ImuAlone with { Rests = [new(0, 20)], Imu = new ImuOptions { InitialBias = default(ImuBias) } },
+        sample => sample with { Gyroscope = sample.Gyroscope * 57.2958 }));
 
     [Fact]
     public void Gyro_unit_from_the_camera()
@@ -52,12 +61,14 @@ public sealed partial class MistakeTests : IDisposable
         // Radians that are called degrees are too small for gravity to show them.
         Finding finding = Check(_folder.Recording(Flight), Settings.Load(null, ["imu0.gyroscope_unit=deg/s"]))[0];
         Assert.Equal(("gyro-unit", Severity.Error), (finding.Code, finding.Severity));
-        Assert.EndsWith("the turns of cam0, where a radian is 57.3 degrees. Use --set imu0.gyroscope_unit=rad/s", finding.Message, StringComparison.Ordinal);
+        Assert.EndsWith("the turns of cam0, where a radian is 57.3 degrees. Use --set imu0.gyroscope_unit=rad/s", finding.Message,
+            StringComparison.Ordinal);
     }
 
     [Fact]
     public void Columns_swapped() =>
-        Cured("columns-swapped", Severity.Error, _folder.Recording(ImuAlone, sample => new(sample.TimeNs, sample.Accelerometer, sample.Gyroscope)));
+        Cured("columns-swapped", Severity.Error,
+            _folder.Recording(ImuAlone, sample => new(sample.TimeNs, sample.Accelerometer, sample.Gyroscope)));
 
     [Fact]
     public void Gravity_missing()
@@ -65,7 +76,8 @@ public sealed partial class MistakeTests : IDisposable
         var truth = new Simulator(ImuAlone);
         Found("gravity-missing", Severity.Error, _folder.Recording(ImuAlone, sample => sample with
         {
-            Accelerometer = sample.Accelerometer - truth.TruthAt(sample.TimeNs).WorldFromBody.Rotation.Inverse() * new Vector3D(0, 0, 9.81),
+            Accelerometer = sample.Accelerometer - truth.TruthAt(sample.TimeNs).WorldFromBody.Rotation.Inverse() * new Vector3D(
+                0, 0, 9.81),
         }), "Export the raw accelerometer");
     }
 
@@ -85,7 +97,8 @@ public sealed partial class MistakeTests : IDisposable
 
     [Fact]
     public void Extrinsic_inverted() =>
-        Cured("extrinsic-inverted", Severity.Warning, _folder.Recording(Flight, stated: rig => Remount(rig, pose => pose.Inverse())));
+        Cured("extrinsic-inverted", Severity.Warning,
+            _folder.Recording(Flight, stated: rig => Remount(rig, pose => pose.Inverse())));
 
     [Fact]
     public void Extrinsic_wrong() => Cured("extrinsic-wrong", Severity.Warning,
@@ -100,7 +113,8 @@ public sealed partial class MistakeTests : IDisposable
 
     [Fact]
     public void Clocks_disjoint() => Cured("clocks-disjoint", Severity.Error,
-        _folder.Recording(Flight with { StartNs = 1_700_000_000_000_000_000 }, sample => sample with { TimeNs = sample.TimeNs - 1_699_999_990_000_000_000 }));
+        _folder.Recording(Flight with { StartNs = 1_700_000_000_000_000_000 }, sample =>
+            sample with { TimeNs = sample.TimeNs - 1_699_999_990_000_000_000 }));
 
     [Theory]
     [InlineData(0.03, false)]
@@ -139,7 +153,8 @@ public sealed partial class MistakeTests : IDisposable
     [Fact]
     public void Two_streams_in_one_log_are_an_error()
     {
-        _folder.Recording(ImuAlone, sample => sample.TimeNs % 10_000_000 == 0 ? sample : new(sample.TimeNs + 350_000_000, default, default));
+        _folder.Recording(ImuAlone, sample =>
+            sample.TimeNs % 10_000_000 == 0 ? sample : new(sample.TimeNs + 350_000_000, default, default));
         Found("stamps-unordered", Severity.Error, _folder.Path, "two interleaved streams", "0.345 s");
     }
 
@@ -152,11 +167,13 @@ public sealed partial class MistakeTests : IDisposable
         static long Burst(long timeNs) => timeNs / 50_000_000;
         _folder.Recording(scenario, sample => sample with
         {
-            TimeNs = Burst(sample.TimeNs) * 50_000_000 + 45_000_000 + (long)(jitterNs * (new Random((int)Burst(sample.TimeNs) * 7919).NextDouble() - 0.5)),
+            TimeNs = Burst(sample.TimeNs) * 50_000_000 + 45_000_000
+                + (long)(jitterNs * (new Random((int)Burst(sample.TimeNs) * 7919).NextDouble() - 0.5)),
         });
 
         Assert.Equal(["imu-gap", "stamps-bursty"], Check(_folder.Path).Select(finding => finding.Code).Order());
-        Assert.Equal(new Simulator(scenario).Measurements().Select(sample => sample.TimeNs), Made.Samples(_folder.Path).Select(sample => sample.TimeNs),
+        Assert.Equal(new Simulator(scenario).Measurements().Select(sample => sample.TimeNs),
+            Made.Samples(_folder.Path).Select(sample => sample.TimeNs),
             (truth, fitted) => Math.Abs(truth - fitted) <= jitterNs / 4 + 10);
     }
 
@@ -211,13 +228,16 @@ public sealed partial class MistakeTests : IDisposable
             GyroscopeNoiseDensity = truth.GyroscopeNoiseDensity * factor,
             AccelerometerNoiseDensity = truth.AccelerometerNoiseDensity * factor,
         })));
-        ImuNoise proposed = Recording.Open(path, new RecordingOptions { Settings = Cured("noise-implausible", severity, path) }).Rig.Imu.Noise;
+        ImuNoise proposed = Recording.Open(
+            path, new RecordingOptions { Settings = Cured("noise-implausible", severity, path) }).Rig.Imu.Noise;
         Assert.Equal(1, proposed.AccelerometerNoiseDensity / truth.AccelerometerNoiseDensity, 0.2);
     }
 
     [Fact]
-    public void Tracks_of_another_resolution() => Found("calibration-mismatch", Severity.Error, _folder.Recording(Flight, stated: rig =>
-        rig with { Cameras = [rig.Cameras[0] with { Intrinsics = rig.Cameras[0].Intrinsics with { Width = 320, Height = 240 } }] }), "320x240");
+    public void Tracks_of_another_resolution() =>
+        Found("calibration-mismatch", Severity.Error, _folder.Recording(Flight, stated: rig =>
+        rig with { Cameras =
+            [rig.Cameras[0] with { Intrinsics = rig.Cameras[0].Intrinsics with { Width = 320, Height = 240 } }] }), "320x240");
 
     [Fact]
     public void A_near_miss_in_a_sensor_file()
@@ -231,7 +251,8 @@ public sealed partial class MistakeTests : IDisposable
     public void A_run_is_stopped_before_or_while_it_goes_wrong()
     {
         _folder.Recording(Flight, sample => sample with { Gyroscope = sample.Gyroscope / 57.2958 });
-        Assert.Equal("accel-unit", Assert.Throws<InputException>(() => RecordingCheck.Begin(Recording.Open(_folder.Path, Made.With("imu0.accelerometer_unit=g")))).Code);
+        Assert.Equal("accel-unit", Assert.Throws<InputException>(() =>
+            RecordingCheck.Begin(Recording.Open(_folder.Path, Made.With("imu0.accelerometer_unit=g")))).Code);
 
         var recording = Recording.Open(_folder.Path);
         var check = RecordingCheck.Begin(recording);

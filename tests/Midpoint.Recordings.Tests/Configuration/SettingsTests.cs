@@ -25,7 +25,8 @@ public sealed class SettingsTests : IDisposable
     {
         CameraCalibration camera = Settings.Load([Made.Sample(name)], null).ToRig(Board, ["cam0"]).Cameras[0];
 
-        Assert.Equal(new CameraIntrinsics(LensModel.Pinhole, 640, 480, 400, 410, 320, 240), camera.Intrinsics with { Distortion = [] });
+        Assert.Equal(new CameraIntrinsics(LensModel.Pinhole, 640, 480, 400, 410, 320, 240),
+            camera.Intrinsics with { Distortion = [] });
         Assert.Equal([-0.25, 0.06, 0.001, 0.002], camera.Intrinsics.Distortion);
         Assert.Equal(0, (camera.BodyFromCamera * Vector3D.UnitX - new Vector3D(0.1, 1.2, 0.3)).Length, 12);
         Assert.Equal((0.012, 0.03), (camera.TimeOffset, Math.Round(camera.ReadoutTime, 9)));
@@ -43,7 +44,8 @@ public sealed class SettingsTests : IDisposable
     public void Per_sample_noise_becomes_densities_at_the_measured_rate()
     {
         _folder.Recording(new Scenario { Duration = 1, Camera = null, Imu = new ImuOptions { RateHz = 100 } });
-        ImuNoise noise = Recording.Open(_folder.Path, new RecordingOptions { Settings = Settings.Load([Made.Sample("vins-mono.yaml")], null) }).Rig.Imu.Noise;
+        ImuNoise noise = Recording.Open(
+            _folder.Path, new RecordingOptions { Settings = Settings.Load([Made.Sample("vins-mono.yaml")], null) }).Rig.Imu.Noise;
         Assert.Equal(0.04 * Math.Sqrt(0.005), noise.AccelerometerNoiseDensity, 12);
         Assert.Equal(2e-4 * 0.1, noise.GyroscopeRandomWalk, 12);
     }
@@ -55,7 +57,8 @@ public sealed class SettingsTests : IDisposable
         {
             Motion = MotionKind.Car,
             Imu = new ImuOptions { GyroscopeRange = 4, AccelerometerRange = 40 },
-            Camera = new CameraOptions { Intrinsics = new(LensModel.Equidistant, 512, 512, 190, 191, 255, 256) { Distortion = [0.01, 0, 0, 1e-5] } },
+            Camera = new CameraOptions { Intrinsics =
+                new(LensModel.Equidistant, 512, 512, 190, 191, 255, 256) { Distortion = [0.01, 0, 0, 1e-5] } },
             Aids = [new PoseOptions(), new WheelOptions()],
         }).Rig;
         CalibrationFile.Write(_folder["rig.yaml"], rig);
@@ -82,9 +85,11 @@ public sealed class SettingsTests : IDisposable
     [Fact]
     public void Assignments_override_files_and_a_preset_overrides_earlier_figures()
     {
-        Rig rig = Settings.Load([Made.Sample("calibration-v1.yaml")], ["imu0.preset=mpu6050", "imu0.gyroscope_random_walk=3e-6", "cam0.time_offset=-30ms"])
+        Rig rig = Settings.Load([Made.Sample("calibration-v1.yaml")],
+            ["imu0.preset=mpu6050", "imu0.gyroscope_random_walk=3e-6", "cam0.time_offset=-30ms"])
             .ToRig(Board, ["cam0"]);
-        Assert.Equal((3.9e-3, 3e-6, -0.03), (rig.Imu.Noise.AccelerometerNoiseDensity, rig.Imu.Noise.GyroscopeRandomWalk, rig.Cameras[0].TimeOffset));
+        Assert.Equal((3.9e-3, 3e-6, -0.03),
+            (rig.Imu.Noise.AccelerometerNoiseDensity, rig.Imu.Noise.GyroscopeRandomWalk, rig.Cameras[0].TimeOffset));
     }
 
     [Fact]
@@ -92,7 +97,8 @@ public sealed class SettingsTests : IDisposable
     {
         string file = _folder.File("mine.yaml", "solver:\n  max_steps: 7\n  use_prior: no\n  inner:\n    gain: 2.5\n");
         var settings = Settings.Load([file], ["solver.method=dog_leg", "solver.max_steps=9"]);
-        Assert.Equal(new Options { MaxSteps = 9, UsePrior = false, Method = Method.DogLeg, Inner = new() { Gain = 2.5 } }, settings.Bind("solver", new Options()));
+        Assert.Equal(new Options { MaxSteps = 9, UsePrior = false, Method = Method.DogLeg, Inner = new() { Gain = 2.5 } },
+            settings.Bind("solver", new Options()));
         settings.RejectUnbound();
     }
 

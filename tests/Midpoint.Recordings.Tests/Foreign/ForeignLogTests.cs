@@ -37,7 +37,8 @@ public sealed class ForeignLogTests : IDisposable
 
         Assert.Equal([NewYearNs - 250_000_000, NewYearNs + 250_000_000], fixes.Select(fix => fix.TimeNs));
         Assert.Equal([48.1173, -11.525, 592.3, -48.1187241667, 11.525, 500],
-            fixes.SelectMany(fix => new[] { fix.LatitudeDegrees, fix.LongitudeDegrees, fix.Altitude }).Select(value => Math.Round(value, 10)));
+            fixes.SelectMany(fix => new[] { fix.LatitudeDegrees, fix.LongitudeDegrees, fix.Altitude })
+                .Select(value => Math.Round(value, 10)));
         Assert.Equal(new Vector3D(0.7, 0.6, 1.8), fixes[1].Sigma);
         Assert.Contains("2 sentences", Assert.Single(findings).Message, StringComparison.Ordinal);
     }
@@ -46,7 +47,8 @@ public sealed class ForeignLogTests : IDisposable
     [InlineData("2024/01/07 00:00:")]
     [InlineData("2296 ")]
     public void Rtklib_gives_fixes_in_utc(string stamp) => Assert.Equal(
-        new GnssMeasurement(1_704_585_600 * Nanoseconds.PerSecond, 0, 35.000000001, 139.5, 70.25) { Sigma = new Vector3D(0.02, 0.01, 0.03) },
+        new GnssMeasurement(1_704_585_600 * Nanoseconds.PerSecond, 0, 35.000000001, 139.5,
+        70.25) { Sigma = new Vector3D(0.02, 0.01, 0.03) },
         Made.ReadAll(_folder.File("rover.pos", Rtklib.Replace("2024/01/07 00:00:", stamp))).Measurements[0]);
 
     [Theory]
@@ -71,7 +73,8 @@ public sealed class ForeignLogTests : IDisposable
         foreach (string sensor in (string[])["oxts", "image_00", "image_01"])
         {
             _folder.File($"drive_sync/{sensor}/timestamps.txt", "2011-09-26 13:02:25.964389445\n2011-09-26 13:02:26.074348616\n");
-            Array.ForEach([0, 1], i => _folder.File($"drive_sync/{sensor}/data/{i:D10}.{(sensor == "oxts" ? "txt" : "png")}", string.Join(' ', Enumerable.Range(1, 30))));
+            Array.ForEach([0, 1], i => _folder.File($"drive_sync/{sensor}/data/{i:D10}.{(sensor == "oxts" ? "txt" : "png")}",
+                string.Join(' ', Enumerable.Range(1, 30))));
         }
 
         var recording = Recording.Open(_folder["drive_sync"]);
@@ -90,7 +93,8 @@ public sealed class ForeignLogTests : IDisposable
         RecordingConverter.Convert([imu, _folder.File("rover.pos", Rtklib)], _folder["out"], new RecordingOptions());
 
         var recording = Recording.Open(_folder["out"]);
-        Assert.Equal([9.80665, 70.25, 9.80665, 70.25], recording.Read().Select(read => (read as ImuMeasurement)?.Sample.Accelerometer.Z ?? ((GnssMeasurement)read).Altitude));
+        Assert.Equal([9.80665, 70.25, 9.80665, 70.25], recording.Read()
+            .Select(read => (read as ImuMeasurement)?.Sample.Accelerometer.Z ?? ((GnssMeasurement)read).Altitude));
         Assert.Equal(["noise-assumed", "mounting-assumed"], recording.Findings.Select(finding => finding.Code));
     }
 

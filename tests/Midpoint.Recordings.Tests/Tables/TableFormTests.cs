@@ -10,13 +10,15 @@ namespace Midpoint.Recordings.Tests.Tables;
 
 public sealed class TableFormTests : IDisposable
 {
-    private const string Header = "#timestamp [ns],w_x [rad s^-1],w_y [rad s^-1],w_z [rad s^-1],a_x [m s^-2],a_y [m s^-2],a_z [m s^-2]";
+    private const string Header =
+        "#timestamp [ns],w_x [rad s^-1],w_y [rad s^-1],w_z [rad s^-1],a_x [m s^-2],a_y [m s^-2],a_z [m s^-2]";
     private const long StartNs = 1_403_636_579_758_560_000;
 
     private static readonly ImuSample[] Expected = [.. Enumerable.Range(0, 30).Select(i =>
         new ImuSample(StartNs + i * 5_000_000L, new Vector3D(0.125 * i, -0.25, 0.0015), new Vector3D(1.234, -0.5 * i, 9.8125)))];
 
-    private static readonly string Clean = Table(Header, sample => $"{sample.TimeNs},{Cells(sample.Gyroscope)},{Cells(sample.Accelerometer)}");
+    private static readonly string Clean =
+        Table(Header, sample => $"{sample.TimeNs},{Cells(sample.Gyroscope)},{Cells(sample.Accelerometer)}");
 
     private static readonly Dictionary<string, string> Texts = new()
     {
@@ -25,7 +27,8 @@ public sealed class TableFormTests : IDisposable
         ["tabs"] = Clean.Replace(',', '\t'),
         ["blanks"] = Clean.Replace(",", "   "),
         ["blanks and decimal commas"] = Clean.Replace(',', ' ').Replace('.', ','),
-        ["quoted decimal commas"] = string.Join('\n', Clean.TrimEnd().Split('\n').Select(line => $"\"{line.Replace(",", "\"|\"")}\""))
+        ["quoted decimal commas"] =
+            string.Join('\n', Clean.TrimEnd().Split('\n').Select(line => $"\"{line.Replace(",", "\"|\"")}\""))
             .Replace('.', ',').Replace('|', ','),
         ["CRLF"] = Clean.Replace("\n", "\r\n"),
         ["CR"] = Clean.Replace('\n', '\r'),
@@ -45,8 +48,10 @@ public sealed class TableFormTests : IDisposable
         ["a spreadsheet's stamps"] = Stamped(timeNs => $"1.{timeNs.ToString(CultureInfo.InvariantCulture)[1..15]}E+018"),
         ["grouped digits"] = Stamped(timeNs => $"\"{timeNs:N0}\""),
         ["dates"] = Stamped(timeNs => $"{DateTime.UnixEpoch.AddTicks(timeNs / 100):yyyy-MM-dd HH:mm:ss.fffffff}"),
-        ["dates with a zone"] = Stamped(timeNs => $"{DateTime.UnixEpoch.AddTicks(timeNs / 100).AddHours(2):yyyy-MM-ddTHH:mm:ss.fffffff}+02:00"),
-        ["rostopic's export"] = Table("%time,field.header.stamp,field.angular_velocity.x,field.angular_velocity.y,field.angular_velocity.z,"
+        ["dates with a zone"] = Stamped(timeNs =>
+            $"{DateTime.UnixEpoch.AddTicks(timeNs / 100).AddHours(2):yyyy-MM-ddTHH:mm:ss.fffffff}+02:00"),
+        ["rostopic's export"] = Table(
+            "%time,field.header.stamp,field.angular_velocity.x,field.angular_velocity.y,field.angular_velocity.z,"
             + "field.linear_acceleration.x,field.linear_acceleration.y,field.linear_acceleration.z",
             s => $"{s.TimeNs + 777},{s.TimeNs},{Cells(s.Gyroscope)},{Cells(s.Accelerometer)}"),
         ["seconds and nanoseconds"] = Table("sec,nanosec,gx,gy,gz,ax,ay,az",
@@ -72,7 +77,9 @@ public sealed class TableFormTests : IDisposable
     {
         string text = Table("t (µs),gx (°/s),gy (°/s),gz (°/s),ax (m/s²),ay (m/s²),az (m/s²)",
             s => $"{s.TimeNs / 1000},{Cells(s.Gyroscope * (180 / Math.PI))},{Cells(s.Accelerometer)}");
-        using (Stream file = File.Create(_folder["imu.csv"]), stream = compressed ? new GZipStream(file, CompressionLevel.Fastest) : file)
+        using (Stream file = File.Create(_folder["imu.csv"]), stream = compressed
+            ? new GZipStream(file, CompressionLevel.Fastest)
+            : file)
         {
             stream.Write(Encoding.GetEncoding(name).GetBytes(marked ? $"\uFEFF{text}" : text));
         }
@@ -112,9 +119,11 @@ public sealed class TableFormTests : IDisposable
         Made.Refused(() => Made.Samples(path), "no time column", "imu0.rate_hz");
         Made.Refused(() => Made.Samples(path, "imu0.rate_hz=50", "imu0.accelerometer_range=2"), "Add the unit");
 
-        List<ImuSample> samples = Made.Samples(path, "imu0.rate_hz=50", "imu0.accelerometer_range=2g", "imu0.gyroscope_range=360deg/s");
+        List<ImuSample> samples =
+            Made.Samples(path, "imu0.rate_hz=50", "imu0.accelerometer_range=2g", "imu0.gyroscope_range=360deg/s");
         Assert.Equal([0, 20_000_000], samples.Select(sample => sample.TimeNs));
-        Assert.Equal(0, (samples[0].Accelerometer - new Vector3D(0, -0.5, 1) * 9.80665).Length + Math.Abs(samples[0].Gyroscope.X - Math.PI), 12);
+        Assert.Equal(0, (samples[0].Accelerometer - new Vector3D(0, -0.5, 1) * 9.80665).Length
+            + Math.Abs(samples[0].Gyroscope.X - Math.PI), 12);
     }
 
     [Theory]
@@ -142,13 +151,15 @@ public sealed class TableFormTests : IDisposable
 
     [Fact]
     public void A_line_past_the_limit_is_refused() =>
-        Made.Refused(() => Made.Samples(_folder.File("imu.csv", Clean + new string('1', Limits.LineBytes + 10))), "line 32", "limit");
+        Made.Refused(() => Made.Samples(_folder.File("imu.csv", Clean + new string('1', Limits.LineBytes + 10))),
+            "line 32", "limit");
 
     public void Dispose() => _folder.Dispose();
 
     private static string Cells(Vector3D v) => $"{v.X},{v.Y},{v.Z}";
 
-    private static string Table(string header, Func<ImuSample, string> row) => $"{header}\n{string.Join('\n', Expected.Select(row))}\n";
+    private static string Table(string header, Func<ImuSample, string> row) =>
+        $"{header}\n{string.Join('\n', Expected.Select(row))}\n";
 
     private static string Stamped(Func<long, string> stamp) =>
         Table("time,gx,gy,gz,ax,ay,az", s => $"{stamp(s.TimeNs)},{Cells(s.Gyroscope)},{Cells(s.Accelerometer)}");
