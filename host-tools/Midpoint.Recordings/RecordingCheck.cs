@@ -219,7 +219,8 @@ public sealed class RecordingCheck
         if (_recording.Findings.Where(finding => finding.Severity == Severity.Error).ToList() is [var first, ..] errors)
         {
             throw new InputException(
-                string.Join("\nerror: ", errors.Select(error => $"[{error.Code}] {error.Message}"))) { Code = first.Code };
+                string.Join("\nerror: ", errors.Select(error => $"[{error.Code}] {error.Message}")))
+            { Code = first.Code };
         }
     }
 }

@@ -14,8 +14,11 @@ internal sealed class CalibrateCommand : ICommandDefinition
     private static Command Noise(Terminal terminal)
     {
         var file = new Argument<string>("FILE") { Description = "An IMU log, bag or recording taken at rest." };
-        var output = new Option<string>("--out") { Description = "The folder for imu.yaml, allan.csv and allan.svg.",
-            HelpName = "DIR" };
+        var output = new Option<string>("--out")
+        {
+            Description = "The folder for imu.yaml, allan.csv and allan.svg.",
+            HelpName = "DIR"
+        };
         var command = new Command("noise", "Measures noise densities and random walks by the Allan deviation.") { file, output };
         Func<ParseResult, Recording> open = AddInput(command, file);
         command.SetAction(parsed =>
@@ -46,8 +49,11 @@ internal sealed class CalibrateCommand : ICommandDefinition
     {
         var file = new Argument<string>("FILE") { Description = "An IMU log, bag or recording of a series of still poses." };
         var output = new Option<string>("--out") { Description = $"The folder for {PoseCalibration.FileName}.", HelpName = "DIR" };
-        var gravity = new Option<double>("--gravity") { Description = "The local gravity in m/s2.",
-            DefaultValueFactory = _ => 9.81 };
+        var gravity = new Option<double>("--gravity")
+        {
+            Description = "The local gravity in m/s2.",
+            DefaultValueFactory = _ => 9.81
+        };
         var command = new Command("imu", "Measures bias, scale and misalignment, and prints them as a file for --config.") { file,
             output, gravity };
         Func<ParseResult, Recording> open = AddInput(command, file);

@@ -112,11 +112,15 @@ internal sealed class BagSources(string path, IReadOnlyList<BagFile> files, Find
         var (rate, force) = (Factor("gyroscope_unit", Dimension.AngularRate), Factor("accelerometer_unit", Dimension.Acceleration));
         bool isSwapped = settings.Find("columns")?.Items is ["time", "ax", ..];
         Reading Scale(Reading reading) => reading.Measurement is ImuMeasurement { Sample: var (timeNs, first, second) }
-            ? reading with { Measurement =
-                new ImuMeasurement(new(timeNs, (isSwapped ? second : first) * rate, (isSwapped ? first : second) * force)) }
+            ? reading with
+            {
+                Measurement =
+                new ImuMeasurement(new(timeNs, (isSwapped ? second : first) * rate, (isSwapped ? first : second) * force))
+            }
             : reading;
         return new SensorSource(settings, Origin(channel), sensor =>
-            Read(channel, kind, sensor).Select(Scale)) { Item = "message" };
+            Read(channel, kind, sensor).Select(Scale))
+        { Item = "message" };
 
         double Factor(string key, Dimension dimension) => settings.Find(key) is not { } unit ? 1
             : settings.UnitFactor(unit.Text, dimension)

@@ -88,15 +88,15 @@ internal static class RigBuilder
 
     private static CameraCalibration Camera(SensorSettings sensor, in Pose imuFromCamera) =>
         new(sensor.Name, Intrinsics(sensor), imuFromCamera)
-    {
-        TimeOffset = TimeOffset(sensor),
-        RateHz = sensor.Positive("rate_hz", Dimension.Frequency),
-        ReadoutTime = sensor.Find("readout_time") is not { } readout ? 0
+        {
+            TimeOffset = TimeOffset(sensor),
+            RateHz = sensor.Positive("rate_hz", Dimension.Frequency),
+            ReadoutTime = sensor.Find("readout_time") is not { } readout ? 0
             : readout.Number(Dimension.Time) is >= -0.5 and <= 0.5 and var seconds ? seconds
             : throw readout.Error("No camera takes that many seconds to read a frame.",
                 "Give seconds, or add the unit, as in 30ms."),
-        Mask = sensor.Find("mask") is { } mask ? new ImageFile(Paths.Resolve(mask)) : null,
-    };
+            Mask = sensor.Find("mask") is { } mask ? new ImageFile(Paths.Resolve(mask)) : null,
+        };
 
     private static CameraIntrinsics Intrinsics(SensorSettings sensor)
     {

@@ -59,8 +59,12 @@ internal static class GnssTable
         // The table gives radians. Rounding at a tenth of a micrometre restores the degrees that were written.
         return AidingTables.FixAt(timeNs, sensor, Math.Round(values[0] / Units.Degree, 12),
             Math.Round(values[1] / Units.Degree, 12), values[2]) is { } fix
-            ? fix with { Sigma = sigma is { X: > 0, Y: > 0, Z: > 0 } ? sigma : null, Velocity = velocity.IsFinite
-                ? velocity : null }
+            ? fix with
+            {
+                Sigma = sigma is { X: > 0, Y: > 0, Z: > 0 } ? sigma : null,
+                Velocity = velocity.IsFinite
+                ? velocity : null
+            }
             : null;
     }
 
@@ -71,6 +75,7 @@ internal static class GnssTable
             : ["east north up", "e n u"];
         return Enumerable.Range(0, 3).Select(axis =>
             new Column(dimension, [.. spellings.SelectMany(axes =>
-                Column.Axes(dimension, axes, null, stems)[axis].Aliases)]) { IsOptional = true });
+                Column.Axes(dimension, axes, null, stems)[axis].Aliases)])
+            { IsOptional = true });
     }
 }

@@ -36,7 +36,8 @@ internal static class ImuTable
         }
 
         return new SensorSource(settings, path, _ =>
-            Read(table)) { SwappedColumns = table.ColumnsSetting([.. Columns[3..], .. Columns[..3]]) };
+            Read(table))
+        { SwappedColumns = table.ColumnsSetting([.. Columns[3..], .. Columns[..3]]) };
     }
 
     /// <summary>Whole numbers far beyond the stated range can only be the converter's own.</summary>

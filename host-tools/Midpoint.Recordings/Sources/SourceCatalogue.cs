@@ -15,9 +15,12 @@ internal static class SourceCatalogue
         List<SensorEntry> entries = [];
         foreach (SensorEntry entry in inputs.SelectMany(input => Find(input, options, log)))
         {
-            entries.Add(entry with { Name = entries.Exists(other => other.Name == entry.Name)
+            entries.Add(entry with
+            {
+                Name = entries.Exists(other => other.Name == entry.Name)
                 ? entry.Kind.FreeName(entries.Select(other => other.Name))
-                : entry.Name });
+                : entry.Name
+            });
         }
 
         foreach (var (name, kind) in options.Settings.Sensors()

@@ -43,8 +43,13 @@ internal sealed class SensorTable
 
     /// <summary>The <c>columns</c> setting that puts other columns in the values' places.</summary>
     public string ColumnsSetting(Column[] values) => string.Join(',', Enumerable.Range(0, _map.Fields.Max() + 1)
-        .Select(field => Array.IndexOf(_map.Fields, field) switch { < 0 => "-", < 2 and var time => _columns[time].Name, var i =>
-        values[i - 2].Name }));
+        .Select(field => Array.IndexOf(_map.Fields, field) switch
+        {
+            < 0 => "-",
+            < 2 and var time => _columns[time].Name,
+            var i =>
+        values[i - 2].Name
+        }));
 
     public Cursor Open() => new(this);
 

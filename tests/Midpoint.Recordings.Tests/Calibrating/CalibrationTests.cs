@@ -102,8 +102,13 @@ public sealed class CalibrationTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     private static IEnumerable<ImuMeasurement> AtRest(double duration, double rateHz) => new Simulator(
-        new Scenario { Duration = duration, Rests = [new(0, duration + 1)], Camera = null,
-        Imu = new ImuOptions { RateHz = rateHz } }).Measurements().Cast<ImuMeasurement>();
+        new Scenario
+        {
+            Duration = duration,
+            Rests = [new(0, duration + 1)],
+            Camera = null,
+            Imu = new ImuOptions { RateHz = rateHz }
+        }).Measurements().Cast<ImuMeasurement>();
 
     /// <summary>
     /// Three seconds of rest, then a turn of two about a random axis, again and again, read by a miscalibrated IMU.

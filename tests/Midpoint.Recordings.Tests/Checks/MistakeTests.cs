@@ -236,8 +236,11 @@ public sealed partial class MistakeTests : IDisposable
     [Fact]
     public void Tracks_of_another_resolution() =>
         Found("calibration-mismatch", Severity.Error, _folder.Recording(Flight, stated: rig =>
-        rig with { Cameras =
-            [rig.Cameras[0] with { Intrinsics = rig.Cameras[0].Intrinsics with { Width = 320, Height = 240 } }] }), "320x240");
+        rig with
+        {
+            Cameras =
+            [rig.Cameras[0] with { Intrinsics = rig.Cameras[0].Intrinsics with { Width = 320, Height = 240 } }]
+        }), "320x240");
 
     [Fact]
     public void A_near_miss_in_a_sensor_file()

@@ -57,8 +57,11 @@ public sealed class SettingsTests : IDisposable
         {
             Motion = MotionKind.Car,
             Imu = new ImuOptions { GyroscopeRange = 4, AccelerometerRange = 40 },
-            Camera = new CameraOptions { Intrinsics =
-                new(LensModel.Equidistant, 512, 512, 190, 191, 255, 256) { Distortion = [0.01, 0, 0, 1e-5] } },
+            Camera = new CameraOptions
+            {
+                Intrinsics =
+                new(LensModel.Equidistant, 512, 512, 190, 191, 255, 256) { Distortion = [0.01, 0, 0, 1e-5] }
+            },
             Aids = [new PoseOptions(), new WheelOptions()],
         }).Rig;
         CalibrationFile.Write(_folder["rig.yaml"], rig);

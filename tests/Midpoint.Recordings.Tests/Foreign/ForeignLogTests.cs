@@ -48,7 +48,8 @@ public sealed class ForeignLogTests : IDisposable
     [InlineData("2296 ")]
     public void Rtklib_gives_fixes_in_utc(string stamp) => Assert.Equal(
         new GnssMeasurement(1_704_585_600 * Nanoseconds.PerSecond, 0, 35.000000001, 139.5,
-        70.25) { Sigma = new Vector3D(0.02, 0.01, 0.03) },
+        70.25)
+        { Sigma = new Vector3D(0.02, 0.01, 0.03) },
         Made.ReadAll(_folder.File("rover.pos", Rtklib.Replace("2024/01/07 00:00:", stamp))).Measurements[0]);
 
     [Theory]
