@@ -11,16 +11,14 @@ namespace Midpoint.Estimation;
 /// </summary>
 public sealed class Estimator
 {
-    /// <summary>The time between states where no frame gives one.</summary>
-    internal const long TickNs = 100_000_000;
-
     private readonly Rig _rig;
     private readonly InertialHistory _inertial;
     private readonly WindowStepper _stepper;
     private readonly FrameStore _frames;
     private readonly Supervisor _supervisor;
-    private BodyState _propagated = new(long.MinValue, Pose.Identity, default, default);
-    private long _clockNs = long.MinValue, _propagatedFromNs = long.MinValue;
+    private readonly Scheduler _scheduler;
+    private readonly Propagator _propagator;
+    private long _clockNs = long.MinValue;
     private int _lateFrames;
 
     /// <summary>An estimator that has seen nothing yet.</summary>
@@ -33,6 +31,8 @@ public sealed class Estimator
         _stepper = new WindowStepper(rig, _inertial, options);
         _frames = _stepper.Frames;
         _supervisor = new Supervisor(_stepper, _frames, options);
+        _scheduler = new Scheduler(_stepper, _supervisor);
+        _propagator = new Propagator(_stepper.Window);
         _supervisor.Estimated += estimate => Estimated?.Invoke(estimate);
         _supervisor.Smoothed += estimate => Smoothed?.Invoke(estimate);
         _supervisor.Reported += Report;
@@ -113,22 +113,22 @@ public sealed class Estimator
                 throw new ArgumentException($"The rig has no sensor for this {measurement.GetType().Name}, or it is an image still to be tracked.");
         }
 
-        Drain(isLast: false);
-        if (Propagated is not null && _supervisor.IsRunning)
+        _scheduler.Drain(_clockNs, isLast: false);
+        while (Propagated is not null && _supervisor.IsRunning && _propagator.TryNext(out BodyState state))
         {
-            Propagate();
+            Propagated(state.Into(_supervisor.Latest));
         }
     }
 
     /// <summary>Processes what is still waiting, and raises <see cref="Smoothed"/> for the states left in the window.</summary>
     public void Finish()
     {
-        Drain(isLast: true);
+        _scheduler.Drain(_clockNs, isLast: true);
         if (_supervisor.IsRunning)
         {
             _stepper.Smoother.ReleaseAll();
             Report(_rig.Cameras.Count > 0 ? CalibrationFindings.TimeOffset(_stepper.Cameras) : null);
-            Report(_rig.Cameras.Count + _rig.Aids.Count > 0 ? CalibrationFindings.Noise(_rig.Imu.Noise, AdaptedNoise) : null);
+            Report(_rig.Cameras.Count + _rig.Aids.Count > 0 ? _stepper.HasLearntNoise ? CalibrationFindings.Noise(_rig.Imu.Noise, AdaptedNoise) : null : null);
             foreach (Finding finding in _stepper.Aids.Findings())
             {
                 Report(finding);
@@ -144,59 +144,6 @@ public sealed class Estimator
         if (finding is not null)
         {
             Reported?.Invoke(finding);
-        }
-    }
-
-    /// <summary>Processes each frame that the IMU has reached, and a tick wherever a frame is overdue.</summary>
-    private void Drain(bool isLast)
-    {
-        while (!_inertial.IsEmpty)
-        {
-            Frame? frame = _frames.Next;
-            long frameNs = frame is null ? long.MaxValue : _stepper.Cameras.ToImuTime(frame.CameraTimeNs);
-            long lastNs = _supervisor.TimeNs ?? _inertial.StartNs;
-            long tickNs = Math.Min(lastNs + TickNs, _stepper.Aids.NextRareFix(lastNs));
-
-            // Ticks wait for a frame that may be on its way, and fill only a gap of more than two frames.
-            long graceNs = _rig.Cameras.Count == 0 ? 0 : Math.Max(2 * _frames.PeriodNs, TickNs / 2);
-            bool isGap = _frames.Recent.Count == 0 || tickNs > _stepper.Cameras.ToImuTime(_frames.Recent[^1].CameraTimeNs) + TickNs;
-            long quietNs = frame is not null ? frameNs : isLast && _rig.Cameras.Count == 0 ? long.MaxValue : Math.Min(_stepper.Cameras.ToImuTime(_clockNs), _clockNs);
-            if (tickNs <= _inertial.EndNs && tickNs + (isGap && frame is not null ? TickNs / 10 : graceNs) < quietNs)
-            {
-                _supervisor.Process(tickNs, null);
-            }
-            else if (frame is not null && (isLast ? frameNs <= _inertial.EndNs + TickNs : frameNs <= _inertial.EndNs && FrameStore.IsClosed(frame, _clockNs)))
-            {
-                _frames.Take();
-                if (frameNs >= _inertial.StartNs)
-                {
-                    _supervisor.Process(frameNs, frame);
-                }
-            }
-            else
-            {
-                return;
-            }
-
-            long neededNs = (_supervisor.TimeNs ?? _inertial.StartNs) - Math.Max(MountingMonitor.MemoryNs, _stepper.Aids.MemoryNs);
-            _inertial.DropBefore(_supervisor.IsRunning ? Math.Min(neededNs, _stepper.Window.States[0].TimeNs) : neededNs);
-        }
-    }
-
-    private void Propagate()
-    {
-        SlidingWindow window = _stepper.Window;
-        long sentNs = Math.Max(_propagated.TimeNs, window.Newest.TimeNs - 1);
-        if (_propagatedFromNs != window.Newest.TimeNs)
-        {
-            _propagatedFromNs = window.Newest.TimeNs;
-            _propagated = window.Newest.Values.Propagate(_inertial, sentNs, window.Gravity);
-        }
-
-        while (_inertial.NextBoundaryAfter(_propagated.TimeNs) is var timeNs and < long.MaxValue)
-        {
-            _propagated = _propagated.Propagate(_inertial, timeNs, window.Gravity);
-            Propagated?.Invoke(Supervisor.Publish(_supervisor.Latest, _propagated));
         }
     }
 }

@@ -44,7 +44,7 @@ public sealed record EstimatorOptions
     public double MaxKeyframeInterval { get; init; } = 0.4;
 
     /// <summary>The travel that makes a keyframe, as a share of the distance to the scene.</summary>
-    public double KeyframeParallax { get; init; } = 0.015;
+    public double KeyframeParallax { get; init; } = 0.02;
 
     /// <summary>The most Gauss-Newton steps for one frame. Most frames need one.</summary>
     public int MaxIterations { get; init; } = 4;
@@ -55,7 +55,7 @@ public sealed record EstimatorOptions
     /// <summary>The white noise of a track in pixels, to start from.</summary>
     public double PixelNoise { get; init; } = 0.5;
 
-    /// <summary>The drift of a track in pixels per √s, to start from.</summary>
+    /// <summary>The drift of a track in pixels, over about a second of motion, to start from.</summary>
     public double PixelDrift { get; init; } = 0.2;
 
     /// <summary>Whether the noise of the IMU and of the tracks is learnt from the residuals.</summary>

@@ -16,10 +16,18 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
 
     private const int LeastStates = 6, LeastTracks = 15;
     private const long SpacingNs = 140_000_000;
-    private static readonly double LeastExcitation = Tune.Get("EXC", 0.002), ScaleLimit = Tune.Get("SCL", 0.08);
+
+    /// <summary>In metres: see <see cref="InertialAlignment.Excitation"/>. With less, solving is not worth the time.</summary>
+    private const double LeastExcitation = 0.002;
+
+    /// <summary>The relative standard deviation of the scale that a start may have.</summary>
+    private const double ScaleLimit = 0.06;
+
+    /// <summary>In m/s²/√Hz: so much that the accelerometer has no say in the structure.</summary>
+    private const double DeafAccelerometer = 10;
 
     // The way to the right scale is a curved valley, which full steps follow far sooner than tested ones.
-    private static readonly SolverOptions Steps = new() { Method = SolverMethod.GaussNewton, AbsoluteTolerance = Tune.Get("ITOL", 5), EvaluateFinalCost = false };
+    private static readonly SolverOptions Steps = new() { Method = SolverMethod.GaussNewton, AbsoluteTolerance = 5, EvaluateFinalCost = false };
 
     private readonly List<Frame> _frames = [];
     private readonly InertialAlignment _alignment = new();
@@ -45,7 +53,7 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         }
 
         ImuNoise noise = window.Noise;
-        window.Noise = noise with { AccelerometerNoiseDensity = Tune.Get("LOOSE", 10) };
+        window.Noise = noise with { AccelerometerNoiseDensity = DeafAccelerometer };
         Factor[] gauge = SolveStructure(bias);
         window.Noise = noise;
         Array.ForEach(gauge, window.Problem.Remove);
@@ -61,7 +69,6 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
     private bool Fail(string lack)
     {
         Lack = lack;
-        if (Tune.Log) { Console.Error.WriteLine($"init {_frames.Count}: {lack}"); }
         return false;
     }
 
@@ -103,7 +110,7 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         long firstNs = rig.ToImuTime(_frames[0].CameraTimeNs);
         Vector3D up = InertialAlignment.MeanForce(window.Inertial, firstNs, rig.ToImuTime(_frames[^1].CameraTimeNs), bias);
         var start = new StartState(
-            new BodyState(firstNs, new Pose(Rotation.Between(up, Vector3D.UnitZ), default), default, bias), 30, 1e-3, Tune.Get("BGS", 0.01));
+            new BodyState(firstNs, new Pose(Rotation.Between(up, Vector3D.UnitZ), default), default, bias), VelocitySigma: 30, TiltSigma: 1e-3, GyroscopeBiasSigma: 0.01);
         WindowState first = window.Begin(start.State);
         map.Begin();
         map.TypicalInverseDepth = LandmarkMap.FirstInverseDepth;
@@ -136,7 +143,6 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
     {
         (map.Noise.Inflation, map.Term.Eliminator.GuessTrust) = (inflation, guessTrust);
         _solver.Solve(window.Problem, Steps with { MaxIterations = iterations });
-        if (Tune.Log) { Console.Error.WriteLine($"  {_solver.Summary} {string.Concat(_solver.Summary.Iterations.Select(i => $"{i.Cost:F0}/{i.StepLength:F2} "))} v {window.Newest.Velocity.Length:F2}"); }
         (map.Noise.Inflation, map.Term.Eliminator.GuessTrust) = (1, null);
     }
 
@@ -160,7 +166,6 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
 
         _alignment.Align(window.Gravity, options.Gravity, IsStereo ? 1 : null);
         var (velocity, gravity, scale) = _alignment.Result;
-        if (Tune.Log) { Console.Error.WriteLine($"  align {_alignment.Result} bg {first.Bias.Gyroscope}"); }
         if (!(scale > 0 && Math.Abs(gravity.Length - options.Gravity) < 0.2 * options.Gravity))
         {
             return Fail(Invariant(
@@ -242,7 +247,6 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         }
 
         double error = ScaleError(), limit = ScaleLimit * patience;
-        if (Tune.Log) { Console.Error.WriteLine($"  scale error {error:F3} px {pixels:F2} ba {window.Newest.Bias} v {window.Newest.Velocity} exc"); }
         return error < limit || Fail(Invariant(
             $"The scale is known to {error * 100:F0} %, and {limit * 100:F0} % is needed. Speed up and slow down, or move from side to side."));
     }

@@ -70,7 +70,6 @@ internal sealed class MountingMonitor
 
         Rotation rotation = _rig.BodyFromFirst.Rotation;
         GyroscopeFit fit = (Fit = _alignment.Fit(Turns, _rig.TimeOffset, rotation)).Value;
-        if (Tune.Log) { Console.Error.WriteLine($"monitor {_turns.Count} {fit.Misfit:F4} {fit.Spread} {fit.Bias}"); }
         if (IsConfirmed || _turns.Count < LeastTurns)
         {
             return false;

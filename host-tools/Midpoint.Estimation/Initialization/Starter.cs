@@ -112,9 +112,9 @@ internal sealed class Starter(WindowStepper stepper, FrameStore frames, Estimato
             Step(frame.CameraTimeNs + offsetNs, frame);
         }
 
-        while (now is null && stepper.Window.Newest.TimeNs + Estimator.TickNs < nowNs)
+        while (now is null && stepper.Window.Newest.TimeNs + Scheduler.TickNs < nowNs)
         {
-            Step(stepper.Window.Newest.TimeNs + Estimator.TickNs, null);
+            Step(stepper.Window.Newest.TimeNs + Scheduler.TickNs, null);
         }
 
         if (nowNs > startNs)

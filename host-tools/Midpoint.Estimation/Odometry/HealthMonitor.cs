@@ -15,12 +15,12 @@ internal sealed class HealthMonitor
     private const double LongestCoast = 10;
 
     private const double MostAccelerometerBias = 3, MostGyroscopeBias = 0.7, MostSpeed = 400;
-    private long _heldNs, _fittedNs;
+    private long _beganNs, _heldNs, _fittedNs;
 
     /// <summary>Why the window must start again; null while it need not.</summary>
     public string? Divergence { get; private set; }
 
-    public void Begin(long timeNs) => (_heldNs, _fittedNs, Divergence) = (timeNs, timeNs, null);
+    public void Begin(long timeNs) => (_beganNs, _heldNs, _fittedNs, Divergence) = (timeNs, timeNs, timeNs, null);
 
     public Health Judge(in BodyState state, bool isFinite, int seen, int inliers, bool isAided)
     {
@@ -36,7 +36,8 @@ internal sealed class HealthMonitor
             : gyroscopeBias > MostGyroscopeBias ? Invariant($"the gyroscope's bias reached {gyroscopeBias:F2} rad/s")
             : null;
         return Divergence is not null || Nanoseconds.ToSeconds(state.TimeNs - _heldNs) > LongestCoast ? Health.Lost
-            : isHeld ? Health.Tracking
-            : Health.Coasting;
+            : !isHeld ? Health.Coasting
+            : state.TimeNs - _beganNs < Nanoseconds.PerSecond ? Health.Initialising
+            : Health.Tracking;
     }
 }

@@ -7,7 +7,9 @@ internal sealed class KeyframePolicy(SlidingWindow window, LandmarkMap map, Esti
 {
     /// <summary>Frames come with jitter: one that is this little short of an interval has reached it.</summary>
     private const double Slack = 0.01;
-    private static readonly double Keep = Tune.Get("KEEP", 0.75);
+
+    /// <summary>A frame that sees less than this share of the last keyframe's landmarks needs new ones.</summary>
+    private const double LeastKept = 0.75;
 
     /// <param name="seen">How many landmarks the newest state saw.</param>
     /// <param name="sightings">How many tracks its frame has.</param>
@@ -21,6 +23,6 @@ internal sealed class KeyframePolicy(SlidingWindow window, LandmarkMap map, Esti
         }
 
         double parallax = (newest.WorldFromBody.Position - previous.WorldFromBody.Position).Length * map.TypicalInverseDepth;
-        return sightings > 0 && elapsed >= options.MinKeyframeInterval && (parallax >= options.KeyframeParallax || seen < Keep * map.AtKeyframe);
+        return sightings > 0 && elapsed >= options.MinKeyframeInterval && (parallax >= options.KeyframeParallax || seen < LeastKept * map.AtKeyframe);
     }
 }

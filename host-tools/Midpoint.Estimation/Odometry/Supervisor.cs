@@ -7,17 +7,22 @@ namespace Midpoint.Estimation;
 /// <summary>Takes frames and ticks in order, and sees to it that there is a window: it starts one, steps it, and replaces it.</summary>
 internal sealed class Supervisor
 {
+    /// <summary>A start is made again this often at most: an IMU may really be as biased as it seems.</summary>
+    private const int MostFalseStarts = 2;
+
     private readonly WindowStepper _stepper;
     private readonly FrameStore _frames;
     private readonly Starter _starter;
+    private readonly GapFiller _gaps;
     private Estimate? _lastGood;
-    private BodyState? _carried;
+    private int _falseStarts;
     private long? _firstNs;
 
     public Supervisor(WindowStepper stepper, FrameStore frames, EstimatorOptions options)
     {
         (_stepper, _frames, _starter) = (stepper, frames, new Starter(stepper, frames, options));
-        stepper.Smoother.Refined += (causal, refined) => Smoothed?.Invoke(Publish(causal, refined));
+        _gaps = new GapFiller(stepper.Window);
+        stepper.Smoother.Refined += (causal, refined) => Smoothed?.Invoke(refined.Into(causal));
     }
 
     public event Action<Estimate>? Estimated, Smoothed;
@@ -37,10 +42,6 @@ internal sealed class Supervisor
 
     /// <summary>The last estimate that was published.</summary>
     public Estimate Latest { get; private set; }
-
-    /// <summary>An estimate with other values.</summary>
-    public static Estimate Publish(in Estimate like, in BodyState state) =>
-        like with { TimeNs = state.TimeNs, WorldFromBody = state.WorldFromBody, Velocity = state.Velocity, Bias = state.Bias };
 
     /// <param name="frame">The last of the recent frames, or null for a tick.</param>
     public void Process(long timeNs, Frame? frame)
@@ -73,7 +74,7 @@ internal sealed class Supervisor
         {
             _stepper.Advance(timeNs, frame);
         }
-        else if (timeNs > _stepper.Window.Inertial.EndNs + Estimator.TickNs || !(IsRunning = _starter.TryStart(timeNs, frame, _lastGood)))
+        else if (timeNs > _stepper.Window.Inertial.EndNs + Scheduler.TickNs || !(IsRunning = _starter.TryStart(timeNs, frame, _lastGood)))
         {
             Hold(timeNs, frame);
             return;
@@ -83,7 +84,7 @@ internal sealed class Supervisor
     }
 
     /// <summary>Ends the window, and gives the last refinement of what it held.</summary>
-    public void Stop(bool isTrusted)
+    private void Stop(bool isTrusted)
     {
         if (IsRunning && isTrusted)
         {
@@ -114,7 +115,18 @@ internal sealed class Supervisor
             return;
         }
 
-        _lastGood = local.Health == Health.Tracking || _lastGood is null ? local : _lastGood;
+        if (frame is not null && _falseStarts < MostFalseStarts && _stepper.IsFalseStart)
+        {
+            // The oldest frames are the likely cause, as when a passing vehicle filled the view.
+            _falseStarts++;
+            Stop(isTrusted: false);
+            _stepper.Cameras.Revert();
+            _frames.ForgetBefore(frame.CameraTimeNs - Nanoseconds.PerSecond / 2);
+            Hold(local.TimeNs, frame);
+            return;
+        }
+
+        _lastGood = local.Health is Health.Tracking or Health.Initialising || _lastGood is null ? local : _lastGood;
         Latest = _stepper.Aids.AfterSolve(local);
         _stepper.Smoother.Add(Latest);
         Estimated?.Invoke(Latest);
@@ -130,37 +142,14 @@ internal sealed class Supervisor
         _stepper.Slide();
     }
 
-    /// <summary>Carries the last good estimate on by the IMU for a few seconds, unless the IMU is what went wrong.</summary>
-    private BodyState Carry(in Estimate last, long timeNs)
-    {
-        const double LongestCarry = 3, MostSpeedChange = 5;
-        SlidingWindow window = _stepper.Window;
-        BodyState start = _carried?.TimeNs >= last.TimeNs ? _carried.Value : new BodyState(last.TimeNs, last.WorldFromBody, last.Velocity, last.Bias);
-        bool isFresh = Nanoseconds.ToSeconds(timeNs - last.TimeNs) < LongestCarry;
-        BodyState to = isFresh ? start.Propagate(window.Inertial, timeNs, window.Gravity) : start;
-        bool isSound = isFresh && (to.Velocity - last.Velocity).Length < MostSpeedChange;
-        return (_carried = isSound ? to : start with { TimeNs = timeNs, Velocity = default }).Value;
-    }
-
-    /// <summary>Between two windows, the last good pose is carried on and marked as lost.</summary>
     private void Hold(long timeNs, Frame? frame)
     {
-        if (_lastGood is not { } last)
+        if (_lastGood is { } last)
         {
-            return;
+            Latest = _gaps.At(timeNs, last);
+            frame?.Published = Latest;
+            Estimated?.Invoke(Latest);
+            Smoothed?.Invoke(Latest);
         }
-
-        // The rig may have gone anywhere: a metre and a tenth of a radian for each second say so.
-        double squared = Math.Pow(Nanoseconds.ToSeconds(timeNs - last.TimeNs), 2);
-        PoseCovariance covariance = last.Covariance with
-        {
-            Position = last.Covariance.Position + Matrix3D.Identity * squared,
-            Attitude = last.Covariance.Attitude + Matrix3D.Identity * Math.Min(0.01 * squared, 1),
-        };
-        BodyState held = Carry(last, timeNs);
-        frame?.Published = last with { WorldFromBody = held.WorldFromBody, Covariance = covariance };
-        Latest = Publish(last with { Covariance = covariance, Health = Health.Lost }, held);
-        Estimated?.Invoke(Latest);
-        Smoothed?.Invoke(Latest);
     }
 }

@@ -9,16 +9,31 @@ namespace Midpoint.Estimation;
 internal sealed class VisualStandstill(SlidingWindow window, LandmarkMap map, CameraRig rig, FrameStore frames)
 {
     /// <summary>The travel, in pixels of parallax, that might hide in an image that seems still.</summary>
-    private static readonly double HiddenPixels = Tune.Get("HID", 0.3);
+    private const double HiddenPixels = 0.3, HiddenPixelsInHindsight = 0.04;
 
     /// <summary>A rig that the window believes to be faster than this, in m/s, is looking at something far away.</summary>
     private const double MostSpeed = 0.5;
 
+    /// <summary>In metres.</summary>
+    private const double MostWithheld = 0.03;
+
     private const long LongestSpanNs = 2 * Nanoseconds.PerSecond;
     private readonly ImageFlow _flow = new(rig);
     private long? _sinceNs;
+    private Vector3D? _parkedAt;
 
-    public void Begin() => _sinceNs = null;
+    public void Begin() => (_sinceNs, _parkedAt) = (null, null);
+
+    /// <summary>
+    /// The position to publish. Rest reveals the biases, and through them corrects the way here by a centimetre or so.
+    /// A parked rig should not be seen to move for that, so such a correction waits until it drives on.
+    /// </summary>
+    public Vector3D Steady(Vector3D position)
+    {
+        bool stays = _parkedAt is { } parked && (position - parked).Length < MostWithheld;
+        _parkedAt = !window.Newest.IsStill ? null : stays ? _parkedAt : position;
+        return _parkedAt ?? position;
+    }
 
     /// <summary>Ties the newest state to the keyframe before it if its frame is still, and returns whether it was.</summary>
     public bool Apply(Frame? frame)
@@ -44,7 +59,7 @@ internal sealed class VisualStandstill(SlidingWindow window, LandmarkMap map, Ca
         // With stillness both before and after it, far less can hide in an interval.
         if (previous.IsStill && previous.Standstill is { } earlier && newest.TimeNs - _sinceNs >= RestDetector.SpanNs * 2)
         {
-            earlier.Sigma = newest.Standstill.Sigma / Tune.Get("TIGHT", 8);
+            earlier.Sigma = HiddenPixelsInHindsight * rig.PixelAngle / map.TypicalInverseDepth;
         }
 
         return true;

@@ -1,4 +1,5 @@
 using Midpoint.Estimation.Aiding;
+using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Optimization;
 using Midpoint.Sensors;
@@ -8,18 +9,29 @@ namespace Midpoint.Estimation;
 /// <summary>The life of a running window: add a state, solve, judge, and slide in one of two ways.</summary>
 internal sealed class WindowStepper
 {
+    /// <summary>Of the keyframes older than the newest seven tenths of the window, one in this many is kept.</summary>
+    private const int Stride = 5;
+
+    /// <summary>An accelerometer bias of this many of its prior's standard deviations means that the start was wrong.</summary>
+    private const double FalseStartSigmas = 6;
+
+    /// <summary>Fitting the noise of a new frame gains up to about this much, or its number of tracks, however well it was predicted.</summary>
+    private const int LeastTolerance = 150;
+
     private readonly EstimatorOptions _options;
-    private readonly SolverOptions _solverOptions;
     private readonly Solver _solver = new();
     private readonly KeyframePolicy _keyframes;
     private readonly ImuNoiseLearner _noise;
     private readonly VisualStandstill _standstill;
-    private static readonly int Dense = (int)Tune.Get("DENSE", 14), Stride = (int)Tune.Get("STRIDE", 5);
+    private readonly bool _hasAbsoluteSensor;
+    private SolverOptions _solverOptions;
     private long _learntNs;
+    private double _yawVariance;
 
     public WindowStepper(Rig rig, InertialHistory inertial, EstimatorOptions options)
     {
         _options = options;
+        _hasAbsoluteSensor = rig.Aids.Any(aid => aid.Kind is AidingKind.Gnss or AidingKind.Position or AidingKind.Pose);
         _noise = new ImuNoiseLearner(inertial, rig.Imu.Noise, options.AdaptNoise, rig.Cameras.Count > 0);
         Cameras = new CameraRig(rig.Cameras, options);
         Window = new SlidingWindow(inertial, _noise.Noise, Cameras.Count, options);
@@ -33,9 +45,7 @@ internal sealed class WindowStepper
         {
             Method = SolverMethod.GaussNewton,
             MaxIterations = options.MaxIterations,
-
-            // Fitting the noise of a new frame gains up to about this much, however well it was predicted.
-            AbsoluteTolerance = Tune.Get("TOL", 150),
+            AbsoluteTolerance = LeastTolerance,
             EvaluateFinalCost = false,
         };
     }
@@ -57,6 +67,12 @@ internal sealed class WindowStepper
     public AidingSensors Aids { get; }
 
     public SolverSummary LastSolve => _solver.Summary;
+
+    public bool HasLearntNoise => _noise.HasLearnt;
+
+    /// <summary>Whether a window that has put nothing into its prior yet can only explain its frames by an absurd bias.</summary>
+    public bool IsFalseStart => Window.FirstInertial == 0 && Window.States.Count <= _options.Keyframes
+        && Window.Newest.Bias.Accelerometer.Length > FalseStartSigmas * _options.AccelerometerBiasSigma;
 
     /// <summary>Brings the IMU's noise up to date with its vibration, whether or not there is a window.</summary>
     public void Listen(long timeNs)
@@ -85,6 +101,7 @@ internal sealed class WindowStepper
     public void Adopt()
     {
         _learntNs = Window.States[0].TimeNs;
+        _yawVariance = 0;
         _standstill.Begin();
         Health.Begin(Window.Newest.TimeNs);
         Aids.Begin();
@@ -113,20 +130,12 @@ internal sealed class WindowStepper
         WindowState newest = Window.Newest;
         Aids.BeforeSolve();
         Solving?.Invoke(Window);
-        bool isFinite = Minimize();
-        if (isFinite && Cameras.Count > 0 && Window.States.Count > 2 && Window.States[^2].Incoming!.JumpVariance == 0
-            && ImuFit.Of(newest.Incoming!, Window.Problem.Posterior).JumpVariance is var slack and > 0)
-        {
-            if (Tune.Log) { Console.Error.WriteLine($"jump {Math.Sqrt(slack):F4}"); }
-            newest.Incoming!.JumpVariance = slack;
-            newest.Incoming.Integrate(Window.Inertial, Window.Noise, Window.Slip);
-            isFinite = Minimize();
-        }
-
+        bool isFinite = Minimize(frame) && (!LoosenJump() || Minimize(frame));
         var (seen, inliers) = Cameras.Count > 0 ? Map.Review(cut: false) : default;
         BodyState state = newest.Values;
         Health health = Health.Judge(state, isFinite, seen, inliers, Aids.IsHolding);
-        var estimate = new Estimate(state.TimeNs, state.WorldFromBody, state.Velocity, state.Bias, Window.CovarianceOf(newest), health);
+        Pose pose = _hasAbsoluteSensor ? state.WorldFromBody : state.WorldFromBody with { Position = _standstill.Steady(state.WorldFromBody.Position) };
+        var estimate = new Estimate(state.TimeNs, pose, state.Velocity, state.Bias, Covariance(), health);
         newest.IsKeyframe = Window.States.Count < 2 || _keyframes.IsKeyframe(seen, frame is null ? 0 : frame[0].Length);
         if (newest.IsKeyframe && Cameras.Count > 0)
         {
@@ -135,7 +144,6 @@ internal sealed class WindowStepper
             Map.StartTracks(frame);
         }
 
-        if (Tune.Log) { var cc = new double[36]; if (Cameras.Count > 0) Window.Problem.Posterior.Covariance([Cameras.ExtrinsicBlock], cc); Console.Error.WriteLine($"{state.TimeNs / 1000000 % 1000000} kf {newest.IsKeyframe} n {Window.States.Count} {inliers}/{seen} it {LastSolve.Iterations.Count} {LastSolve.InitialCost:F0}>{LastSolve.FinalCost:F0} p {state.WorldFromBody.Position * 1000} still {newest.IsStill} v {state.Velocity.Length:F3} ba {state.Bias.Accelerometer:F3} g {_noise.Noise.GyroscopeNoiseDensity:E1} a {_noise.Noise.AccelerometerNoiseDensity:E1} px {Map.Noise.White:F2} {Map.Noise.Drift:F2} rho {Map.TypicalInverseDepth:F2} td {Cameras.TimeOffset * 1e3:F2} {Cameras.BodyFromFirst.Position} s {Math.Sqrt(cc[0]):F4} {Math.Sqrt(cc[7]):F4} {Math.Sqrt(cc[21]):F4} max {Map.Landmarks.Select(l => l.InverseDepth).DefaultIfEmpty().Max():F1}"); }
         return estimate;
     }
 
@@ -153,16 +161,14 @@ internal sealed class WindowStepper
 
         int firstInertial = Cameras.Count == 0 ? leaving : Math.Min(count - _options.InertialKeyframes, Window.FirstInertial + 3);
         LearnNoise(leaving > 0 ? Math.Max(firstInertial, leaving) : count - Math.Max(_options.InertialKeyframes, 6));
-        if (leaving == 0)
+        if (leaving == 0 && Cameras.Count > 0)
         {
-            if (Cameras.Count > 0 && Tune.Get("EL", 1) > 0) Map.LearnNoise();
-            return;
+            Map.LearnNoise();
         }
 
         for (; leaving > 0; leaving--, firstInertial--)
         {
-            int index = Window.States.Count - 1 - Dense;
-            index = Cameras.Count > 0 && index > 0 && index <= firstInertial - 1 && Window.States[index].Serial - Window.States[index - 1].Serial < Stride ? index : 0;
+            int index = Cameras.Count > 0 ? Leaving(firstInertial) : 0;
             Smoother.Leave(index);
             if (Cameras.Count > 0)
             {
@@ -170,12 +176,62 @@ internal sealed class WindowStepper
             }
             else
             {
-                Window.Slide(0, firstInertial, null);
+                Window.Slide(index, firstInertial, null);
             }
         }
     }
 
-    private bool Minimize() => _solver.Solve(Window.Problem, _solverOptions).Termination != Termination.NotFinite;
+    /// <summary>
+    /// The index of the keyframe to marginalise: one that thins the older part of the window, or else the oldest.
+    /// So the window spans about twice as many keyframes as it holds, and long tracks stay whole for longer.
+    /// </summary>
+    private int Leaving(int firstInertial)
+    {
+        int index = Window.States.Count - 1 - _options.Keyframes * 7 / 10;
+        return index > 0 && index < firstInertial && Window.States[index].Serial - Window.States[index - 1].Serial < Stride ? index : 0;
+    }
+
+    private bool Minimize(Frame? frame)
+    {
+        int tolerance = Math.Max((frame is null ? 0 : frame[0].Length) / LeastTolerance, 1) * LeastTolerance;
+        if (tolerance > _solverOptions.AbsoluteTolerance)
+        {
+            _solverOptions = _solverOptions with { AbsoluteTolerance = tolerance };
+        }
+
+        return _solver.Solve(Window.Problem, _solverOptions).Termination != Termination.NotFinite;
+    }
+
+    /// <summary>Loosens the newest IMU factor if it spans a jump. Two in a row are no jump but a wrong velocity.</summary>
+    private bool LoosenJump()
+    {
+        if (Cameras.Count == 0 || Window.States.Count <= 2 || Window.States[^2].Incoming!.JumpVariance > 0)
+        {
+            return false;
+        }
+
+        ImuFactor factor = Window.Newest.Incoming!;
+        factor.JumpVariance = ImuFit.Of(factor, Window.Problem.Posterior).JumpVariance;
+        if (factor.JumpVariance > 0)
+        {
+            factor.Integrate(Window.Inertial, Window.Noise, Window.Slip);
+        }
+
+        return factor.JumpVariance > 0;
+    }
+
+    /// <summary>
+    /// The newest pose's covariance. Yaw's variance dips a little whenever the gyroscope's bias becomes better known.
+    /// Unless something can measure yaw, it is reported at the most that it has been.
+    /// </summary>
+    private PoseCovariance Covariance()
+    {
+        PoseCovariance covariance = Window.CovarianceOf(Window.Newest);
+        double yaw = covariance.Attitude[2, 2];
+        _yawVariance = _hasAbsoluteSensor || Window.HasOutsideFactors || yaw > _yawVariance ? yaw : _yawVariance;
+        Matrix3D attitude = covariance.Attitude;
+        return covariance with { Attitude = attitude with { Row2 = attitude.Row2 with { Z = _yawVariance } } };
+    }
 
     /// <summary>Learns, once each, from the IMU factors that lead up to the state at an index.</summary>
     private void LearnNoise(int last)

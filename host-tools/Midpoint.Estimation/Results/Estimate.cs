@@ -6,7 +6,7 @@ namespace Midpoint.Estimation;
 /// <summary>How far an estimate can be trusted.</summary>
 public enum Health
 {
-    /// <summary>Started, but scale or heading is not yet well determined.</summary>
+    /// <summary>In a window's first second: biases and scale are still settling.</summary>
     Initialising,
 
     /// <summary>Held by a camera or an aiding sensor.</summary>

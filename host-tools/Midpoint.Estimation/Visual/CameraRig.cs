@@ -11,7 +11,8 @@ namespace Midpoint.Estimation;
 /// </summary>
 internal sealed class CameraRig
 {
-    private static readonly double PositionSigma = Tune.Get("EXTP", 0.015), RotationSigma = Tune.Get("EXTR", 0.02), TimeSigma = Tune.Get("EXTT", 0.015);
+    /// <summary>How good a usual calibration is, in metres, radians and seconds. The data overrule these soon where it is worse.</summary>
+    private const double PositionSigma = 0.01, RotationSigma = 0.01, TimeSigma = 0.015;
 
     private readonly Pose[] _firstFromCamera;
     private readonly EstimatorOptions _options;

@@ -21,8 +21,11 @@ internal sealed class CameraView(WindowState state, int camera)
     /// <summary>The camera's velocity in its own frame, for a rolling shutter.</summary>
     public Vector3D Velocity;
 
+    /// <summary>Whether the first estimate differs from the present one.</summary>
     public bool IsFrozen;
-    public double Travel, Turn;
+
+    /// <summary>The length of the path so far, as first estimated.</summary>
+    public double Travel;
 
     public WindowState State { get; } = state;
 

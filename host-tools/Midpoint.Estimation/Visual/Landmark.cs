@@ -54,9 +54,11 @@ internal sealed class Landmark
     /// <summary>Whether the parallax gives the depth to a fifth or better.</summary>
     public bool HasDepth => InverseDepth > 0 && InverseDepth * InverseDepth * DepthInformation > 25;
 
-    public double DriftDepth { get; set; }
+    /// <summary>The inverse depth with which its weights were last set.</summary>
+    public double WeighedInverseDepth { get; private set; }
 
-    public double Wear => TrackWeights.DT * Nanoseconds.ToSeconds(Observations[^1].View.State.TimeNs - Observations[0].View.State.TimeNs) + TrackWeights.DP * DriftDepth * (Observations[^1].View.Travel - Observations[0].View.Travel) + TrackWeights.DR * (Observations[^1].View.Turn - Observations[0].View.Turn);
+    /// <summary>See <see cref="TrackNoise.Wear"/>: from the first observation to the last.</summary>
+    public double Wear => TrackNoise.Wear(Observations[0].View, Observations[^1].View, WeighedInverseDepth);
 
     public Vector3D Position => Origin + Direction / InverseDepth;
 
@@ -65,6 +67,19 @@ internal sealed class Landmark
         (TrackId, _count, DepthInformation, NoiseScale) = (trackId, 0, 0, 1);
         Factorization.Freedom = 0;
         (InverseDepth, GuessedInverseDepth, GuessSigma) = (guessedInverseDepth, guessedInverseDepth, guessSigma);
+    }
+
+    /// <summary>Before a linearisation: updates the noise scale from the last one's misfit, as for a Student's t distribution.</summary>
+    /// <param name="isFinal">False while the noise is inflated, when a misfit says nothing of the track.</param>
+    public void Reweigh(bool isFinal)
+    {
+        const double PriorFreedom = 6, LeastScale = 0.5;
+        if (isFinal && Factorization.Freedom > 0)
+        {
+            NoiseScale = Math.Max((PriorFreedom + Factorization.Misfit * NoiseScale) / (PriorFreedom + Factorization.Freedom), LeastScale);
+        }
+
+        (Factorization.Freedom, WeighedInverseDepth) = (isFinal ? 2 * _count - 3 : 0, Math.Max(InverseDepth, 0));
     }
 
     public void Add(in Observation observation)

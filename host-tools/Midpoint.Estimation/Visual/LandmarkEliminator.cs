@@ -14,8 +14,8 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
     /// <summary>The doubles that Z takes for one observation.</summary>
     public const int CouplingSize = 18;
 
-    /// <summary>Beyond this many squared standard deviations a residual's weight falls as one over its square.</summary>
-    private static readonly double Nu = Tune.Get("NU", 6), MinScale = Tune.Get("MINS", 0.5), K = Tune.Get("K", 0), PK = Tune.Get("PK", 4), PM = Tune.Get("PM", 9), InlierLimit = Tune.Get("INL", 9);
+    /// <summary>Beyond this many variances a residual's weight falls as one over its square.</summary>
+    private const double InlierLimit = 9;
 
     private readonly TrackWeights _weights = new(capacity);
 
@@ -25,7 +25,7 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
     /// <summary>For each observation: the row of J for u and that for v, in the first six lanes.</summary>
     private readonly Vector512<double>[] _jacobians = new Vector512<double>[2 * capacity];
 
-    /// <summary>When set, the guessed depths count this many times over whatever the parallax, and so hold the scale.</summary>
+    /// <summary>See <see cref="DepthGuess.Weight"/>.</summary>
     public double? GuessTrust { get; set; }
 
     public bool UseNumericJacobians { get; init; }
@@ -56,8 +56,8 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
             _values[i] = Vector512.Create(u, v, 0, 0, 0, 0, 0, 0);
         }
 
-        _weights.Apply(observations, rig.Count, noise.Drift * Math.Sqrt(landmark.NoiseScale), landmark.DriftDepth, _values, _weighted);
-        double guess = GuessResidual(landmark), sum = landmark.Factorization.GuessWeight * guess * guess;
+        _weights.Apply(landmark, rig.Count, noise.Drift, _values, _weighted);
+        double guess = DepthGuess.Residual(landmark), sum = landmark.Factorization.GuessWeight * guess * guess;
         for (int i = 0; i < observations.Length; i++)
         {
             sum += Vector512.Dot(_values[i], _weighted[i]);
@@ -73,16 +73,11 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
     {
         Span<Observation> observations = landmark.Observations;
         ref LandmarkFactorization factor = ref landmark.Factorization;
-        if (noise.Inflation == 1 && factor.Freedom > 0)
-        {
-            landmark.NoiseScale = Math.Max((Nu + factor.Misfit * landmark.NoiseScale) / (Nu + factor.Freedom), MinScale);
-        }
-
-        factor.Freedom = noise.Inflation == 1 ? 2 * observations.Length - 3 : 0;
+        landmark.Reweigh(isFinal: noise.Inflation == 1);
         factor.First = landmark.Direction.AnyPerpendicular();
         factor.Second = landmark.Direction.Cross(factor.First);
         Linearize<TResidual>(landmark);
-        _weights.Apply(observations, rig.Count, noise.Drift * Math.Sqrt(landmark.NoiseScale), landmark.DriftDepth, _values, _weighted);
+        _weights.Apply(landmark, rig.Count, noise.Drift, _values, _weighted);
 
         // [K e]ᵀW[K e], a row at a time.
         Vector256<double> sum0 = default, sum1 = default, sum2 = default, sum3 = default;
@@ -100,21 +95,13 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         Vector3D row0 = new(sum0[0], sum0[1], sum0[2]), row1 = new(sum1[0], sum1[1], sum1[2]), gradient = new(sum3[0], sum3[1], sum3[2]);
         landmark.DepthInformation = Math.Max(factor.Factor(row0, row1, sum2[2]), 0);
 
-        // The guess only tops up what parallax does not give, so it does not pull on the scale of a scene that has parallax.
-        double weight = factor.GuessWeight = GuessTrust is { } trust ? trust / (landmark.GuessSigma * landmark.GuessSigma) : PM == 0 ? Math.Max(1 / (landmark.GuessSigma * landmark.GuessSigma) - landmark.DepthInformation, 0) : Math.Max(1 - landmark.InverseDepth * landmark.InverseDepth * landmark.DepthInformation / PM, 0) / (landmark.GuessSigma * landmark.GuessSigma);
-        if (GuessTrust is null)
-        {
-            double expected = Math.Max(landmark.InverseDepth, landmark.GuessedInverseDepth);
-            bool isStill = observations[0].View.State.IsStill && observations[^1].View.State.IsStill;
-            weight = factor.GuessWeight += (isStill ? 100 : K) * Math.Max(1 - expected * expected * landmark.DepthInformation / PK, 0) / (landmark.GuessSigma * landmark.GuessSigma);
-        }
-
+        double weight = factor.GuessWeight = DepthGuess.Weight(landmark, GuessTrust);
         double guess = 0;
         Vector3D guessByLandmark = default, guessByCentre = default;
         if (weight > 0)
         {
-            guess = GuessResidual(landmark);
-            (guessByLandmark, guessByCentre) = GuessJacobians(landmark);
+            guess = DepthGuess.Residual(landmark);
+            (guessByLandmark, guessByCentre) = DepthGuess.Jacobians(landmark);
             Vector3D scaled = guessByLandmark * weight;
             factor.Factor(row0 + scaled * guessByLandmark.X, row1 + scaled * guessByLandmark.Y, sum2[2] + scaled.Z * guessByLandmark.Z);
             gradient += scaled * guess;
@@ -131,20 +118,6 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
 
         Scatter(landmark, system, couplings, factor.SolveLower(guessByLandmark * weight), guessByCentre, guess);
         return squares;
-    }
-
-    /// <summary>The guess is of the inverse distance from the first view, not from the origin, or it would pin that view in the world.</summary>
-    private static double GuessResidual(Landmark landmark) =>
-        landmark.InverseDepth / landmark.RayFrom(landmark.Observations[0].View.Centre).Length - landmark.GuessedInverseDepth;
-
-    private static (Vector3D ByLandmark, Vector3D ByCentre) GuessJacobians(Landmark landmark)
-    {
-        Vector3D centre = landmark.Observations[0].View.FirstCentre, ray = landmark.RayFrom(centre);
-        double inverse = 1 / ray.Length;
-        Vector3D byRay = ray * (-landmark.InverseDepth * inverse * inverse * inverse);
-        ref LandmarkFactorization factor = ref landmark.Factorization;
-        return (new Vector3D(byRay.Dot(factor.First), byRay.Dot(factor.Second), inverse + byRay.Dot(landmark.Origin - centre)),
-            byRay * -landmark.InverseDepth);
     }
 
     private static (Vector3D U, Vector3D V) Differentiate<TResidual>(Vector3D point, in Observation observation)
@@ -184,9 +157,8 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         Span<Observation> observations = landmark.Observations;
         Span<double> values = MemoryMarshal.Cast<Vector512<double>, double>(_values.AsSpan());
         Span<double> jacobians = MemoryMarshal.Cast<Vector512<double>, double>(_jacobians.AsSpan());
-        landmark.DriftDepth = Math.Max(landmark.InverseDepth, 0);
-        double duration = landmark.Wear;
-        double limit = InlierLimit * noise.ResidualVariance(duration) * landmark.NoiseScale, weight = 1 / (noise.White * noise.White * landmark.NoiseScale);
+        double limit = InlierLimit * noise.ResidualVariance(landmark.Wear) * landmark.NoiseScale;
+        double weight = 1 / (noise.White * noise.White * landmark.NoiseScale);
         double inverseDepth = landmark.InverseDepth;
         Vector3D first = landmark.Factorization.First, second = landmark.Factorization.Second;
         for (int i = 0; i < observations.Length; i++)

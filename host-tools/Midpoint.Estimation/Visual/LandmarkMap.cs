@@ -13,7 +13,21 @@ internal sealed class LandmarkMap
     public const double FirstInverseDepth = 0.3;
 
     private const long TurnRateHalfSpanNs = 10_000_000;
-    private static readonly double SharedDrift = Tune.Get("SD", 0.4), CutLimit = Tune.Get("CUT", 30), GuessShare = Tune.Get("GS", 1), CarryShare = Tune.Get("CS", 0.3), Gate = Tune.Get("GATE", 15);
+
+    /// <summary>The share of a track's drift that all tracks have in common.</summary>
+    private const double SharedDrift = 0.4;
+
+    /// <summary>A track is cut where its newest residual passes this many variances.</summary>
+    private const double CutLimit = 30;
+
+    /// <summary>A residual under three pixels never counts against the window's health, however precise the tracks are.</summary>
+    private const double HealthSlack = 9;
+
+    /// <summary>The standard deviation, as a share, of a depth that a track takes over to its next landmark.</summary>
+    private const double CarryShare = 0.3;
+
+    /// <summary>In standard deviations of chi-square. Tracks are already weighted by their own noise, so only the hopeless fail it.</summary>
+    private const double Gate = 15;
 
     private readonly SlidingWindow _window;
     private readonly CameraRig _rig;
@@ -42,7 +56,7 @@ internal sealed class LandmarkMap
     public int AtKeyframe => _byTrack.Count;
 
     /// <summary>The <see cref="SlidingWindow.Slip"/> that follows if all tracks share a part of their drift.</summary>
-    public double Slip => SharedDrift * Noise.Drift * _rig.PixelAngle * Math.Sqrt(TrackWeights.DP / TypicalInverseDepth);
+    public double Slip => SharedDrift * Noise.Drift * _rig.PixelAngle * Math.Sqrt(TrackNoise.WearPerParallax / TypicalInverseDepth);
 
     /// <summary>Learns the tracks' noise from the landmarks that were linearised last.</summary>
     public void LearnNoise() => Noise.Learn(Term.Eliminator.WhiteShare, Term.Eliminator.Total - Term.Eliminator.WhiteShare);
@@ -80,7 +94,6 @@ internal sealed class LandmarkMap
         foreach (CameraView view in state.Views)
         {
             view.Travel = previous.Views[0].Travel + (state.WorldFromBody.Position - previous.WorldFromBody.Position).Length;
-            view.Turn = previous.Views[0].Turn + (state.WorldFromBody.Rotation.Inverse() * previous.WorldFromBody.Rotation).Angle;
         }
 
         for (int camera = 0; camera < _rig.Count && frame is not null; camera++)
@@ -117,7 +130,7 @@ internal sealed class LandmarkMap
         {
             if (landmark.IsSeenIn(newest) && landmark.Observations.Length > 1)
             {
-                bool fits = Fits(landmark, newest, cut ? 0 : 9);
+                bool fits = Fits(landmark, newest, cut ? 0 : HealthSlack);
                 (seen, inliers) = (seen + 1, inliers + (fits ? 1 : 0));
                 if (cut && !fits)
                 {
@@ -160,7 +173,7 @@ internal sealed class LandmarkMap
             foreach (ref readonly Sighting sighting in frame[camera])
             {
                 Landmark landmark = _byTrack.GetValueOrDefault(sighting.Point.Id)
-                    ?? Start(sighting.Point.Id, TypicalInverseDepth, GuessShare * TypicalInverseDepth);
+                    ?? Start(sighting.Point.Id, TypicalInverseDepth, TypicalInverseDepth);
                 if (landmark.Observations is [] || (landmark.Observations[0].View.State == newest && landmark.Observations[^1].View.Camera < camera))
                 {
                     landmark.Add(_rig.Observe(newest.Views[camera], sighting));
@@ -226,7 +239,7 @@ internal sealed class LandmarkMap
         return _described.AsMemory(0, count);
     }
 
-    /// <summary>A chi-square gate on the whole track, several standard deviations wide.</summary>
+    /// <summary>A chi-square gate on the whole track.</summary>
     private static bool IsSound(Landmark landmark)
     {
         int freedom = 2 * landmark.Observations.Length - 3;

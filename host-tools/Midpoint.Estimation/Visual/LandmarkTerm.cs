@@ -10,10 +10,7 @@ namespace Midpoint.Estimation;
 internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoise noise, EstimatorOptions options, int mostStates)
     : ReducedTerm
 {
-    /// <summary>A window that spans less than this, in metres, has no scale to speak of.</summary>
-    private const double LeastTravel = 0.03;
-
-    private static readonly double MostRescaling = Tune.Get("RESC", 0.5);
+    private const double MostRescaling = 0.5;
 
     private readonly ViewSystem _system = new(rig);
     private double[] _couplings = [];
@@ -134,7 +131,7 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
     private double Rescaling()
     {
         WindowState newest = window.Newest;
-        double along = 0, extent = window.States.Count * LeastTravel * LeastTravel;
+        double along = 0, extent = window.States.Count * SymmetryTransport.LeastTravel * SymmetryTransport.LeastTravel;
         for (int i = 0; i < window.States.Count; i++)
         {
             WindowState state = window.States[i];

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using Midpoint.Geometry;
 
 namespace Midpoint.Estimation;
 
@@ -15,26 +14,23 @@ internal sealed class TrackWeights(int capacity)
     private readonly double[] _filtered = new double[capacity], _gains = new double[capacity];
     private readonly int[] _chain = new int[capacity];
 
-    public static readonly double DT = Tune.Get("DT", 0.3), DP = Tune.Get("DP", 6), DR = Tune.Get("DR", 0);
-
     public double[] U { get; } = new double[capacity];
 
     public double[] V { get; } = new double[capacity];
 
     /// <summary>Sets <paramref name="weighted"/> to W times <paramref name="values"/>, lane by lane, and fills in U and V.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Apply(
-        ReadOnlySpan<Observation> observations, int cameras, double drift, double inverseDepth, ReadOnlySpan<Vector512<double>> values, Span<Vector512<double>> weighted)
+    public void Apply(Landmark landmark, int cameras, double drift, ReadOnlySpan<Vector512<double>> values, Span<Vector512<double>> weighted)
     {
         const double FirstStep = 0.05;
-        double rate = drift * drift;
+        ReadOnlySpan<Observation> observations = landmark.Observations;
+        double rate = drift * drift * landmark.NoiseScale, inverseDepth = landmark.WeighedInverseDepth;
         double[] u = U, v = V, filtered = _filtered, gains = _gains;
         int[] chain = _chain;
         for (int camera = 0; camera < cameras; camera++)
         {
             int length = 0;
-            long previousNs = 0;
-            double travel = 0, turn = 0;
+            CameraView? previous = null;
             double variance = 0, product = 1;
             Vector512<double> sum = default;
             for (int i = 0; i < observations.Length; i++)
@@ -45,8 +41,7 @@ internal sealed class TrackWeights(int capacity)
                     continue;
                 }
 
-                long timeNs = observation.View.State.TimeNs;
-                double predicted = variance + rate * (length == 0 ? FirstStep : DT * Nanoseconds.ToSeconds(timeNs - previousNs) + DP * (observation.View.Travel - travel) * inverseDepth + DR * (observation.View.Turn - turn));
+                double predicted = variance + rate * (previous is null ? FirstStep : TrackNoise.Wear(previous, observation.View, inverseDepth));
                 if (length > 0)
                 {
                     product *= gains[length - 1] = variance / predicted;
@@ -55,7 +50,7 @@ internal sealed class TrackWeights(int capacity)
                 filtered[length] = variance = predicted / (1 + predicted * observation.Weight);
                 (u[i], v[i]) = (observation.Weight / product, -observation.Weight * product);
                 weighted[i] = sum += values[i] * u[i];
-                (chain[length++], previousNs, travel, turn) = (i, timeNs, observation.View.Travel, observation.View.Turn);
+                (chain[length++], previous) = (i, observation.View);
             }
 
             sum = default;

@@ -11,27 +11,35 @@ namespace Midpoint.Estimation;
 internal sealed class ImuNoiseLearner
 {
     /// <summary>The shares of the vibration's density that are taken to be noise.</summary>
-    private static readonly double GyroscopeShare = Tune.Get("GV", 0.05), AccelerometerShare = Tune.Get("AV", 0.15);
+    private const double GyroscopeShare = 0.05, AccelerometerShare = 0.15;
 
-    /// <summary>The accelerometer's random walk for each unit of its vibration's density, per second.</summary>
-    private static readonly double Rectification = Tune.Get("WV", 1), WL = Tune.Get("WL", 0.4), GRect = Tune.Get("GWV", 0);
+    /// <summary>The accelerometer's random walk for each unit of density, per second: of vibration, and of noise found beyond the guess.</summary>
+    private const double WalkOfVibration = 1, WalkOfExcess = 0.4;
 
-    private static readonly double FirstGyroscope = Tune.Get("G0", 1.3), FirstAccelerometer = Tune.Get("A0", 1.7), Trust = Tune.Get("TRUST", 4), Memory = Tune.Get("MEM", 60);
+    /// <summary>With a camera, the scales start a little high: too much noise costs less than too little.</summary>
+    private const double FirstGyroscope = 1.3, FirstAccelerometer = 1.7;
+
+    /// <summary>In degrees of freedom: what the first scales are worth, and how much evidence is remembered.</summary>
+    private const double Trust = 4, Memory = 60;
+
     private const double MostScale = 100;
 
     private readonly ImuNoise _bench;
     private readonly VibrationMeter? _vibration;
+    private readonly bool _wanders;
     private VarianceEstimate _gyroscope, _accelerometer;
     private double _gyroscopeScale, _accelerometerScale;
-    private readonly double _wander;
     private ImuNoise _guess;
 
-    /// <param name="hasCamera">Without one the residuals teach slowly, and it is safer to start from too much noise.</param>
+    /// <param name="hasCamera">
+    /// Without one the residuals teach slowly, so the scales start much higher; and the bias keeps its stated walk, since
+    /// through an outage of the other sensors only gravity holds the tilt.
+    /// </param>
     public ImuNoiseLearner(InertialHistory inertial, ImuNoise bench, bool adapts, bool hasCamera)
     {
         (_bench, _guess, _vibration) = (bench, bench, adapts ? new VibrationMeter(inertial) : null);
         (_gyroscopeScale, _accelerometerScale) = !adapts ? (1, 1) : hasCamera ? (FirstGyroscope, FirstAccelerometer) : (3, 10);
-        _wander = hasCamera ? 1 : 0;
+        _wanders = hasCamera;
         _gyroscope = new VarianceEstimate(_gyroscopeScale, Trust, Memory);
         _accelerometer = new VarianceEstimate(_accelerometerScale, Trust, Memory);
     }
@@ -40,8 +48,13 @@ internal sealed class ImuNoiseLearner
     {
         GyroscopeNoiseDensity = _guess.GyroscopeNoiseDensity * _gyroscopeScale,
         AccelerometerNoiseDensity = _guess.AccelerometerNoiseDensity * _accelerometerScale,
-        AccelerometerRandomWalk = double.Hypot(_guess.AccelerometerRandomWalk, _wander * WL * _guess.AccelerometerNoiseDensity * Math.Max(_accelerometerScale - FirstAccelerometer, 0)),
+        AccelerometerRandomWalk = double.Hypot(
+            _guess.AccelerometerRandomWalk,
+            _wanders ? WalkOfExcess * _guess.AccelerometerNoiseDensity * Math.Max(_accelerometerScale - FirstAccelerometer, 0) : 0),
     };
+
+    /// <summary>Whether the residuals by now outweigh the first scales.</summary>
+    public bool HasLearnt => _gyroscope.Evidence > 5 * Trust && _accelerometer.Evidence > 5 * Trust;
 
     /// <summary>Follows the vibration up to a time.</summary>
     public void Advance(long timeNs)
@@ -53,9 +66,9 @@ internal sealed class ImuNoiseLearner
             double shaking = Excess(_vibration.AccelerometerPower, _bench.AccelerometerNoiseDensity);
             _guess = new ImuNoise(
                 double.Hypot(_bench.GyroscopeNoiseDensity, GyroscopeShare * turning),
-                double.Hypot(_bench.GyroscopeRandomWalk, GRect * turning),
+                _bench.GyroscopeRandomWalk,
                 double.Hypot(_bench.AccelerometerNoiseDensity, AccelerometerShare * shaking),
-                double.Hypot(_bench.AccelerometerRandomWalk, _wander * Rectification * shaking));
+                double.Hypot(_bench.AccelerometerRandomWalk, _wanders ? WalkOfVibration * shaking : 0));
         }
     }
 

@@ -11,7 +11,9 @@ namespace Midpoint.Estimation;
 /// </summary>
 internal sealed class SymmetryTransport(SlidingWindow window, bool hasFreeScale) : IPriorTransport
 {
-    private static readonly double Floor = Tune.Get("SFLOOR", 0.05), Ba = Tune.Get("TBA", 1), Sc = Tune.Get("TSC", 1);
+    /// <summary>A window that spans less than this, in metres, has no scale to speak of.</summary>
+    public const double LeastTravel = 0.04;
+
     private readonly List<Part> _parts = [];
 
     public void Begin(ReadOnlySpan<ParameterBlock> blocks)
@@ -30,9 +32,9 @@ internal sealed class SymmetryTransport(SlidingWindow window, bool hasFreeScale)
             }
         }
 
-        // A step's change of scale is read off the positions about their mean. A window that has hardly moved has none.
+        // A step's change of scale is read off the positions about their mean.
         Span<Part> parts = CollectionsMarshal.AsSpan(_parts);
-        double spread = parts.Length * Floor * Floor;
+        double spread = parts.Length * LeastTravel * LeastTravel;
         foreach (ref Part part in parts)
         {
             part.ScaleByPosition -= sum / parts.Length;
@@ -41,7 +43,7 @@ internal sealed class SymmetryTransport(SlidingWindow window, bool hasFreeScale)
 
         foreach (ref Part part in parts)
         {
-            part.ScaleByPosition *= hasFreeScale ? Sc / spread : 0;
+            part.ScaleByPosition *= hasFreeScale ? 1 / spread : 0;
         }
     }
 
@@ -59,7 +61,7 @@ internal sealed class SymmetryTransport(SlidingWindow window, bool hasFreeScale)
                 Vector3D byVelocity = Vector3D.Read(row[part.Motion..]), byBias = Vector3D.Read(row[(part.Motion + 3)..]);
 
                 // Without turns, a tilt and the accelerometer's bias cannot be told apart either.
-                byTurn += part.VelocityOffset.Cross(byVelocity) + window.Gravity.Cross(part.First * byBias - part.Now * byBias) * Ba;
+                byTurn += part.VelocityOffset.Cross(byVelocity) + window.Gravity.Cross(part.First * byBias - part.Now * byBias);
                 byScale += byVelocity.Dot(part.VelocityOffset);
             }
 

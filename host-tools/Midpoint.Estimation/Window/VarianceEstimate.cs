@@ -24,6 +24,9 @@ internal struct VarianceEstimate(double sigma, double trust, double memory)
 
     private double _variance = sigma * sigma, _weight = trust;
 
+    /// <summary>The degrees of freedom that the estimate now rests on.</summary>
+    public readonly double Evidence => _weight;
+
     /// <returns>The new standard deviation.</returns>
     public double Add(double assumedSigma, in ResidualShare share)
     {
