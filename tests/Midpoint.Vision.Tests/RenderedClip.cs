@@ -7,9 +7,11 @@ namespace Midpoint.Vision.Tests;
 /// <summary>A few seconds of rendered images, with the true poses of the cameras.</summary>
 internal sealed class RenderedClip
 {
-    public static readonly CameraIntrinsics Lens = new(LensModel.Pinhole, 384, 288, 240, 240, 190, 145) { Distortion = [-0.25, 0.06] };
+    public static readonly CameraIntrinsics Lens =
+        new(LensModel.Pinhole, 384, 288, 240, 240, 190, 145) { Distortion = [-0.25, 0.06] };
 
-    private static readonly Lazy<RenderedClip> SharedFlight = new(() => new(MotionKind.Flight, 3, new() { Intrinsics = Lens, StereoBaseline = 0.11 }));
+    private static readonly Lazy<RenderedClip> SharedFlight =
+        new(() => new(MotionKind.Flight, 3, new() { Intrinsics = Lens, StereoBaseline = 0.11 }));
 
     private readonly Simulator _simulator;
 
@@ -31,7 +33,11 @@ internal sealed class RenderedClip
     public (long TimeNs, GrayImage[] Images)[] Frames { get; }
 
     public static GrayImage Alter(GrayImage image, Func<byte, int, double> change) =>
-        image with { Pixels = image.Pixels.ToArray().Select((value, i) => (byte)Math.Clamp(change(value, i) + 0.5, 0, 255)).ToArray() };
+        image with
+        {
+            Pixels =
+            image.Pixels.ToArray().Select((value, i) => (byte)Math.Clamp(change(value, i) + 0.5, 0, 255)).ToArray()
+        };
 
     public Pose WorldFromCamera(int frame, int camera = 0) =>
         _simulator.TruthAt(Frames[frame].TimeNs).WorldFromBody * Cameras[camera].BodyFromCamera;

@@ -20,7 +20,8 @@ internal sealed class LoopBenchmark : IBenchmark
     {
         var flight = Flight.Open();
         CameraCalibration camera = flight.Rig.Cameras[0];
-        ImageContent[] images = [.. flight.Read().OfType<ImageMeasurement>().Where(image => image.Camera == 0).Select(image => image.Content)];
+        ImageContent[] images =
+            [.. flight.Read().OfType<ImageMeasurement>().Where(image => image.Camera == 0).Select(image => image.Content)];
         var describer = new FeatureDescriber(camera);
         PlaceMap map = Fill(describer, camera, images);
         var recogniser = new PlaceRecogniser(map, describer.PixelAngle);
@@ -32,14 +33,16 @@ internal sealed class LoopBenchmark : IBenchmark
             long start = Stopwatch.GetTimestamp();
             DescribedView view = Describe(describer, image, roll: 0);
             map.Graph.DriftsFrom(frame, []);
-            recogniser.Recognise(new PlaceQuery(0, view, new Pose(view.Attitude, default), Depth: 5, default, default), map.Count, []);
+            recogniser.Recognise(
+                new PlaceQuery(0, view, new Pose(view.Attitude, default), Depth: 5, default, default), map.Count, []);
             verified += recogniser.Verified > 0 ? 1 : 0;
             return Timing.Since(start);
         }
 
         int[] frames = [.. Enumerable.Range(0, images.Length / QueryEvery).Select(i => i * QueryEvery)];
         double[] seconds = Timing.Quickest(Enumerable.Range(0, 3).Select(_ => frames.Select(Query).ToArray()));
-        Console.WriteLine($"{verified / 3} of {frames.Length} frames of {flight.Name}, none of them stored, are verified against a place.\n");
+        Console.WriteLine(
+            $"{verified / 3} of {frames.Length} frames of {flight.Name}, none of them stored, are verified against a place.\n");
         var table = new Table("Step", "ms");
         table.Row("Describe, look up and verify a keyframe: mean", $"{seconds.Average() * 1e3:F1}");
         table.Row("The slowest keyframe", $"{seconds.Max() * 1e3:F1}");
@@ -52,7 +55,9 @@ internal sealed class LoopBenchmark : IBenchmark
         }
     }
 
-    /// <summary>The flight's images are too few, so each serves several times, with gravity turned about the camera's axis.</summary>
+    /// <summary>
+    /// The flight's images are too few, so each serves several times, with gravity turned about the camera's axis.
+    /// </summary>
     private static PlaceMap Fill(FeatureDescriber describer, CameraCalibration camera, ImageContent[] images)
     {
         ImageContent[] stored = [.. images.Where((_, frame) => frame % QueryEvery != 0)];
@@ -78,6 +83,7 @@ internal sealed class LoopBenchmark : IBenchmark
         List<Feature> features = [];
         describer.Load(image, attitude.Inverse() * -Vector3D.UnitZ);
         describer.DescribeCorners(features);
-        return new(features.Select(feature => feature with { Point = feature.Point * 5 }).ToArray(), Math.Min(Landmarks, features.Count), attitude);
+        return new(features.Select(feature => feature with { Point = feature.Point * 5 })
+            .ToArray(), Math.Min(Landmarks, features.Count), attitude);
     }
 }

@@ -28,7 +28,8 @@ internal sealed class TrackerBenchmark : IBenchmark
             "opencv_tracker.cpp", folder, "libopencv-video-dev libopencv-imgproc-dev",
             "-I/usr/include/opencv4", "-lopencv_video", "-lopencv_imgproc", "-lopencv_core");
 
-        var table = new Table("Tracks wanted", "Kept", "Mean ms", "99 % ms", "Bytes a frame", "OpenCV kept", "OpenCV ms", "Ours ÷ OpenCV");
+        var table =
+            new Table("Tracks wanted", "Kept", "Mean ms", "99 % ms", "Bytes a frame", "OpenCV kept", "OpenCV ms", "Ours ÷ OpenCV");
         foreach (int wanted in (int[])[new TrackerOptions().Tracks, 500, 1500])
         {
             List<Pass> ours = [], theirs = [];
@@ -48,7 +49,9 @@ internal sealed class TrackerBenchmark : IBenchmark
                 $"{ours[^1].Bytes:F0}",
             ];
             double other = peer is null ? 0 : Timing.Quickest(theirs.Select(pass => pass.Seconds)).Average();
-            table.Row(peer is null ? cells : [.. cells, $"{theirs[0].Tracks:F0}", $"{other * 1e3:F2}", $"{seconds.Average() / other:F2}"]);
+            table.Row(peer is null
+                ? cells
+                : [.. cells, $"{theirs[0].Tracks:F0}", $"{other * 1e3:F2}", $"{seconds.Average() / other:F2}"]);
         }
     }
 
@@ -108,7 +111,8 @@ internal sealed class TrackerBenchmark : IBenchmark
 
     private static Pass Parse(string[] lines)
     {
-        double[][] rows = [.. lines.Select(line => line.Split(' ').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
+        double[][] rows =
+            [.. lines.Select(line => line.Split(' ').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
         return new([.. rows.Select(row => row[0])], rows.Average(row => row[1]), 0);
     }
 

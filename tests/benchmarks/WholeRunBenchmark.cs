@@ -6,7 +6,8 @@ namespace Midpoint.Benchmarks;
 /// <summary>The built command in a process of its own, so that start-up, compilation, decoding and the report all count.</summary>
 internal sealed class WholeRunBenchmark : IBenchmark
 {
-    private static readonly string Command = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "midpoint.exe" : "midpoint");
+    private static readonly string Command =
+        Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "midpoint.exe" : "midpoint");
 
     public string Name => "runs";
 
@@ -15,7 +16,8 @@ internal sealed class WholeRunBenchmark : IBenchmark
     public void Run()
     {
         using var folder = new ScratchFolder();
-        var table = new Table("Recording", "Threads", "Wall s", "Peak MB", "Front end ms", "Back end ms", "Back end 99 % ms", "Error m");
+        var table =
+            new Table("Recording", "Threads", "Wall s", "Peak MB", "Front end ms", "Back end ms", "Back end 99 % ms", "Error m");
         void Measure(string name, string recording, int threads, int repeats)
         {
             string output = folder[$"{Path.GetFileName(recording)}-{threads}"];
@@ -47,7 +49,8 @@ internal sealed class WholeRunBenchmark : IBenchmark
         }
 
         byte[] Trajectory(int threads) => File.ReadAllBytes(folder[$"{Path.GetFileName(flight)}-{threads}/trajectory.tum"]);
-        Console.WriteLine($"\nOne thread and two give {(Trajectory(1).SequenceEqual(Trajectory(2)) ? "identical" : "DIFFERENT")} trajectories.");
+        Console.WriteLine(
+            $"\nOne thread and two give {(Trajectory(1).SequenceEqual(Trajectory(2)) ? "identical" : "DIFFERENT")} trajectories.");
     }
 
     private static string Least(Outcome[] runs, string key, string format) =>
@@ -65,7 +68,8 @@ internal sealed class WholeRunBenchmark : IBenchmark
     private static (double Seconds, long PeakBytes) Execute(params string[] arguments)
     {
         long start = Stopwatch.GetTimestamp(), peak = 0;
-        using Process process = Process.Start(new ProcessStartInfo(Command, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using Process process = Process.Start(
+            new ProcessStartInfo(Command, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
         Task<string> errors = process.StandardError.ReadToEndAsync();
         process.BeginOutputReadLine();
         try

@@ -103,10 +103,11 @@ internal sealed class Itinerary(PlaceMap map)
             }
 
             WindowState state = window.States[index];
+            Pose shift = state.WorldFromBody * _lastPoses.GetValueOrDefault(state.TimeNs, state.WorldFromBody).Inverse();
             YawPose before = visit.WorldFromPlace;
             visit.WorldFromCamera = state.TimeNs == visit.TimeNs
                 ? state.WorldFromBody * bodyFromCamera
-                : state.WorldFromBody * _lastPoses.GetValueOrDefault(state.TimeNs, state.WorldFromBody).Inverse() * visit.WorldFromCamera;
+                : shift * visit.WorldFromCamera;
             if (visit.PlaceFromCamera is null)
             {
                 // A new place goes with its keyframe, which leaves the correction as it was.
@@ -148,9 +149,13 @@ internal sealed class Itinerary(PlaceMap map)
         int leg = _legStarts.FindLastIndex(start => start <= timeNs) + 1;
         int next = ~CollectionsMarshal.AsSpan(_stops).BinarySearch(new StopAfter(timeNs));
         bool hasPrevious = next > 0 && _stops[next - 1].Leg == leg, hasNext = next < _stops.Count && _stops[next].Leg == leg;
-        return hasPrevious && hasNext
-            ? YawPose.Blend(Averaged(next - 1), Averaged(next), (double)(timeNs - _stops[next - 1].TimeNs) / (_stops[next].TimeNs - _stops[next - 1].TimeNs), position)
-            : Averaged(hasNext || next == 0 ? next : next - 1);
+        if (!hasPrevious || !hasNext)
+        {
+            return Averaged(hasNext || next == 0 ? next : next - 1);
+        }
+
+        double fraction = (double)(timeNs - _stops[next - 1].TimeNs) / (_stops[next].TimeNs - _stops[next - 1].TimeNs);
+        return YawPose.Blend(Averaged(next - 1), Averaged(next), fraction, position);
     }
 
     private YawPose Averaged(int index)

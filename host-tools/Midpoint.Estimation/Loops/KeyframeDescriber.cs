@@ -63,7 +63,9 @@ internal sealed class KeyframeDescriber(CameraCalibration camera)
         }
 
         _describer.DescribeCorners(_features);
-        return _trackIds.Count < FewestLandmarks ? null : new DescribedView(_features.ToArray(), _trackIds.Count, worldFromCamera.Rotation);
+        return _trackIds.Count < FewestLandmarks
+            ? null
+            : new DescribedView(_features.ToArray(), _trackIds.Count, worldFromCamera.Rotation);
     }
 
     private GrayImage? FindImage(long cameraTimeNs)

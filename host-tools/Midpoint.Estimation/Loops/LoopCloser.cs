@@ -66,10 +66,14 @@ public sealed class LoopCloser
     /// <summary>When the run first found itself in the loaded map; null until then.</summary>
     public long? RelocalisedNs { get; private set; }
 
-    /// <summary>The present correction. Times an estimate's pose, it gives the causal pose in the map, which jumps at a loop.</summary>
+    /// <summary>
+    /// The present correction. Times an estimate's pose, it gives the causal pose in the map, which jumps at a loop.
+    /// </summary>
     public Pose MapFromWorld => _itinerary.FilteredMapFromWorld.Pose;
 
-    /// <summary>Takes each frame's image, before the estimator takes its tracks: see <see cref="MeasurementPipeline.Tracked"/>.</summary>
+    /// <summary>
+    /// Takes each frame's image, before the estimator takes its tracks: see <see cref="MeasurementPipeline.Tracked"/>.
+    /// </summary>
     public void Add(TrackedFrame frame) => _describer.Add(frame);
 
     /// <summary>Solves the graph a last time, after the estimator has finished.</summary>
@@ -85,7 +89,9 @@ public sealed class LoopCloser
         }
     }
 
-    /// <summary>After <see cref="Finish"/>: a pose of <see cref="Estimator.Smoothed"/> in the map, with all loops taken into account.</summary>
+    /// <summary>
+    /// After <see cref="Finish"/>: a pose of <see cref="Estimator.Smoothed"/> in the map, with all loops taken into account.
+    /// </summary>
     public Pose Correct(long timeNs, in Pose worldFromBody) =>
         Loops == 0 ? worldFromBody : _itinerary.MapFromWorldAt(timeNs, worldFromBody.Position).Pose * worldFromBody;
 
@@ -95,17 +101,24 @@ public sealed class LoopCloser
         return depths[depths.Length / 2];
     }
 
-    /// <summary>The growth of the estimator's own covariance, which shows a stretch without vision, and a floor for what it misses.</summary>
+    /// <summary>
+    /// The growth of the estimator's own covariance, which shows a stretch without vision, and a floor for what it misses.
+    /// </summary>
     private static Drift DriftBetween(in Estimate from, in Estimate to)
     {
-        double path = (to.WorldFromBody.Position - from.WorldFromBody.Position).Length, seconds = Nanoseconds.ToSeconds(to.TimeNs - from.TimeNs);
+        double path = (to.WorldFromBody.Position - from.WorldFromBody.Position).Length;
+        double seconds = Nanoseconds.ToSeconds(to.TimeNs - from.TimeNs);
         return new(
-            PositionPerMetre * path + PositionPerSecond * seconds + Math.Max(0, to.Covariance.Position.Trace - from.Covariance.Position.Trace) / 3,
-            YawPerMetre * path + YawPerSecond * seconds + Math.Max(0, to.Covariance.Attitude[2, 2] - from.Covariance.Attitude[2, 2]),
+            PositionPerMetre * path + PositionPerSecond * seconds
+                + Math.Max(0, to.Covariance.Position.Trace - from.Covariance.Position.Trace) / 3,
+            YawPerMetre * path + YawPerSecond * seconds
+                + Math.Max(0, to.Covariance.Attitude[2, 2] - from.Covariance.Attitude[2, 2]),
             path);
     }
 
-    /// <summary>Notices when the estimator has started anew: a running window keeps its latest keyframe from solve to solve.</summary>
+    /// <summary>
+    /// Notices when the estimator has started anew: a running window keeps its latest keyframe from solve to solve.
+    /// </summary>
     private void Follow(SlidingWindow window)
     {
         if (_keptNs is { } keptNs && (_estimator.Resets != _resets || Itinerary.IndexOf(window, keptNs) < 0))
@@ -136,11 +149,13 @@ public sealed class LoopCloser
         _drift += _lastKeyframe is { } previous ? DriftBetween(previous, _latest) : default;
         (_lastKeyframe, _bodyFromCamera) = (_latest, keyframe.BodyFromCamera);
         _founder.Refresh(keyframe, _window!.States[0].TimeNs);
-        if (!(keyframe.TimeNs - _queriedNs < QueryIntervalNs) && _latest.Health != Health.Lost && _describer.Describe(keyframe) is { } view)
+        if (!(keyframe.TimeNs - _queriedNs < QueryIntervalNs) && _latest.Health != Health.Lost
+            && _describer.Describe(keyframe) is { } view)
         {
             _queriedNs = keyframe.TimeNs;
             Pose worldFromCamera = keyframe.WorldFromBody * keyframe.BodyFromCamera;
-            Place(new(keyframe.TimeNs, view, worldFromCamera, MedianDepth(view), _itinerary.FilteredMapFromWorld, _drift ?? default));
+            Place(new(
+                keyframe.TimeNs, view, worldFromCamera, MedianDepth(view), _itinerary.FilteredMapFromWorld, _drift ?? default));
         }
 
         _updater.Poll();

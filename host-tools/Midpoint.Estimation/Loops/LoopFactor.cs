@@ -18,10 +18,12 @@ internal sealed class LoopFactor : Factor
     private readonly Pose _cameraFromBody;
 
     /// <param name="noise">The standard deviation of a bearing on each axis.</param>
-    public LoopFactor(ParameterBlock worldFromBody, ParameterBlock worldFromPlace, ViewMatch match, in Pose bodyFromCamera, double noise)
+    public LoopFactor(
+        ParameterBlock worldFromBody, ParameterBlock worldFromPlace, ViewMatch match, in Pose bodyFromCamera, double noise)
         : base(2 * match.Sightings.Length + 2, worldFromBody, worldFromPlace)
     {
-        _sightings = [.. match.Sightings.Select(sighting => (sighting.Point, sighting.WhitenedAxes(match.EarlierFromCamera, noise)))];
+        _sightings =
+            [.. match.Sightings.Select(sighting => (sighting.Point, sighting.WhitenedAxes(match.EarlierFromCamera, noise)))];
         _cameraFromBody = bodyFromCamera.Inverse();
     }
 

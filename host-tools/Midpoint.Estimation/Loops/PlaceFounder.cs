@@ -4,7 +4,9 @@ using Midpoint.Vision;
 
 namespace Midpoint.Estimation.Loops;
 
-/// <summary>Makes a keyframe a place only where the map has none like it, so that the map follows the area and not the time.</summary>
+/// <summary>
+/// Makes a keyframe a place only where the map has none like it, so that the map follows the area and not the time.
+/// </summary>
 internal sealed class PlaceFounder(PlaceMap map)
 {
     /// <summary>In metres. Beyond it a landmark's distance means nothing.</summary>
@@ -46,7 +48,8 @@ internal sealed class PlaceFounder(PlaceMap map)
     {
         Feature[] landmarks = query.View.Features[..query.View.Landmarks].ToArray();
         int place = map.Add(landmarks, query.View.Attitude, mapFromWorld * Visit.Locate(query.WorldFromCamera, null), part);
-        var visit = new Visit { TimeNs = query.TimeNs, Place = place, WorldFromCamera = query.WorldFromCamera, Approach = approach };
+        var visit =
+            new Visit { TimeNs = query.TimeNs, Place = place, WorldFromCamera = query.WorldFromCamera, Approach = approach };
         _young.Enqueue((visit, landmarks, trackIds.ToArray()));
         return visit;
     }

@@ -34,7 +34,9 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
     /// <summary>How many keyframes in a row must agree, where odometry bounds the result and where it does not.</summary>
     private const int Confirmations = 2, UnboundedConfirmations = 3;
 
-    /// <summary>Each view that fits two places asks for one more confirmation, up to a limit; ten other views take one back.</summary>
+    /// <summary>
+    /// Each view that fits two places asks for one more confirmation, up to a limit; ten other views take one back.
+    /// </summary>
     private const double MostSuspicion = 12, Forgiveness = 0.1;
 
     private const long LongestPauseNs = 3 * Nanoseconds.PerSecond / 2;
@@ -63,7 +65,9 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
         }
 
         bool isBounded = IsBounded(best, query);
-        _streak = _previous is not null && query.TimeNs - _previous.TimeNs <= LongestPauseNs && Agree(_previous, best, query) ? _streak + 1 : 1;
+        _streak = _previous is not null && query.TimeNs - _previous.TimeNs <= LongestPauseNs && Agree(_previous, best, query)
+            ? _streak + 1
+            : 1;
         _previous = best;
         if (!isBounded && HasRival(best, query, drifts))
         {
@@ -78,11 +82,13 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
     private static bool IsBounded(Recognition found, in PlaceQuery query) => found.Drift.PositionLimit < 0.25 * query.Depth;
 
     private static bool IsPlausible(Recognition found, in PlaceQuery query) => AreWithin(
-        found.MapFromWorld, query.MapFromWorld, query, found.Drift.PositionLimit + 3 * Math.Sqrt(found.Match.Variance), found.Drift.YawLimit);
+        found.MapFromWorld, query.MapFromWorld, query,
+        found.Drift.PositionLimit + 3 * Math.Sqrt(found.Match.Variance), found.Drift.YawLimit);
 
     /// <summary>Whether two corrections put the keyframe within some distance and yaw of one another.</summary>
     private static bool AreWithin(in YawPose a, in YawPose b, in PlaceQuery query, double distance, double yaw) =>
-        (a * query.WorldFromCamera.Position - b * query.WorldFromCamera.Position).Length < distance && Math.Abs(YawPose.Wrap(a.Yaw - b.Yaw)) < yaw;
+        (a * query.WorldFromCamera.Position - b * query.WorldFromCamera.Position).Length < distance
+            && Math.Abs(YawPose.Wrap(a.Yaw - b.Yaw)) < yaw;
 
     private static Drift DriftTo(int place, in PlaceQuery query, ReadOnlySpan<Drift> drifts) =>
         drifts.IsEmpty ? Drift.Unknown : drifts[place] + query.Drift;
@@ -139,7 +145,8 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
         {
             // A look-alike that odometry rules out gives the pattern's period, which must be long beside the drift.
             if (IsPlausible(other, query)
-                ? map.Graph.Parts[other.Place] == map.Graph.Parts[best.Place] && !IsBounded(other, query) && !Agree(other, best, query, leniency: 2)
+                ? map.Graph.Parts[other.Place] == map.Graph.Parts[best.Place] && !IsBounded(other, query)
+                    && !Agree(other, best, query, leniency: 2)
                 : AreWithin(other.MapFromWorld, query.MapFromWorld, query, 1.5 * best.Drift.PositionLimit, double.PositiveInfinity))
             {
                 return true;

@@ -26,7 +26,8 @@ internal sealed class WindowLoops(double pixelAngle)
         {
             Entry entry = _entries[i];
             int index = Itinerary.IndexOf(window, entry.Visit.TimeNs);
-            if (index < Math.Max(2, window.States.Count - 1 - Lifetime) || (entry.Factor is not null && !window.Problem.Contains(entry.Factor)))
+            if (index < Math.Max(2, window.States.Count - 1 - Lifetime)
+                || (entry.Factor is not null && !window.Problem.Contains(entry.Factor)))
             {
                 _entries.RemoveAt(i);
                 Remove(entry, window);
@@ -35,9 +36,10 @@ internal sealed class WindowLoops(double pixelAngle)
             {
                 // Keyframes that see the same place share its pose, and so constrain one another.
                 WindowState state = window.States[index];
-                ParameterBlock place = _entries.Find(other => other.Visit.Place == entry.Visit.Place && other.Factor is { } factor && window.Problem.Contains(factor))?.Factor!.Blocks[1]
-                    ?? PoseManifold.CreateBlock(state.WorldFromBody * entry.BodyFromCamera * entry.Visit.PlaceFromCamera!.Value.Inverse());
-                window.Add(entry.Factor = new LoopFactor(state.PoseBlock, place, entry.Match, entry.BodyFromCamera, ViewMatcher.PixelNoise * pixelAngle));
+                Pose worldFromPlace = state.WorldFromBody * entry.BodyFromCamera * entry.Visit.PlaceFromCamera!.Value.Inverse();
+                ParameterBlock place = BlockOf(entry.Visit.Place, window) ?? PoseManifold.CreateBlock(worldFromPlace);
+                entry.Factor = new(state.PoseBlock, place, entry.Match, entry.BodyFromCamera, ViewMatcher.PixelNoise * pixelAngle);
+                window.Add(entry.Factor);
             }
         }
     }
@@ -49,11 +51,14 @@ internal sealed class WindowLoops(double pixelAngle)
         {
             if (entry.Factor is { } factor && window.Problem.Contains(factor))
             {
-                entry.Visit.PlaceFromCamera =
-                    PoseManifold.Read(factor.Blocks[1].Values).Inverse() * PoseManifold.Read(factor.Blocks[0].Values) * entry.BodyFromCamera;
+                Pose worldFromCamera = PoseManifold.Read(factor.Blocks[0].Values) * entry.BodyFromCamera;
+                entry.Visit.PlaceFromCamera = PoseManifold.Read(factor.Blocks[1].Values).Inverse() * worldFromCamera;
             }
         }
     }
+
+    private ParameterBlock? BlockOf(int place, SlidingWindow window) => _entries
+        .Find(entry => entry.Visit.Place == place && entry.Factor is { } factor && window.Problem.Contains(factor))?.Factor!.Blocks[1];
 
     private void Remove(Entry entry, SlidingWindow window)
     {

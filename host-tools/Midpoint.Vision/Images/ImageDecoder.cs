@@ -89,7 +89,8 @@ public static class ImageDecoder
         bool jpeg = JpegImageDecoder.CanDecode(bytes);
         if (!jpeg && !PngImageDecoder.CanDecode(bytes))
         {
-            throw new InputException(origin, null, bytes.IsEmpty ? "The image is empty." : "This is neither PNG nor JPEG.", Replace);
+            throw new InputException(
+                origin, null, bytes.IsEmpty ? "The image is empty." : "This is neither PNG nor JPEG.", Replace);
         }
 
         if (jpeg ? JpegImageDecoder.TryReadInfo(bytes, out ImageInfo info) : PngImageDecoder.TryReadInfo(bytes, out info))

@@ -29,9 +29,10 @@ internal sealed unsafe class ImagePyramid
 
         _sums = new ushort[width + 3 * Guard];
         List<PaddedImage> levels = [];
-        for (; levels.Count < mostLevels && Math.Min(width, height) >= SmallestSide; (width, height) = ((width + 1) / 2, (height + 1) / 2))
+        while (levels.Count < mostLevels && Math.Min(width, height) >= SmallestSide)
         {
             levels.Add(new PaddedImage(width, height));
+            (width, height) = ((width + 1) / 2, (height + 1) / 2);
         }
 
         _levels = [.. levels];
@@ -103,7 +104,8 @@ internal sealed unsafe class ImagePyramid
             byte* middle = source.Row(2 * y), row = target.Row(y);
             for (int x = -2; x < source.Width + 2; x += 2 * half)
             {
-                Vector<byte> a = Vector.Load(middle + x - stride), b = Vector.Load(middle + x), c = Vector.Load(middle + x + stride);
+                Vector<byte> a = Vector.Load(middle + x - stride), b = Vector.Load(middle + x);
+                Vector<byte> c = Vector.Load(middle + x + stride);
                 (Vector.WidenLower(a) + (Vector.WidenLower(b) << 1) + Vector.WidenLower(c)).Store(sums + x);
                 (Vector.WidenUpper(a) + (Vector.WidenUpper(b) << 1) + Vector.WidenUpper(c)).Store(sums + x + half);
             }

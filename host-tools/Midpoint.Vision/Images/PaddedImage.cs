@@ -37,7 +37,8 @@ internal sealed unsafe class PaddedImage
         : Widen(Vector128.WidenLower(Vector128.CreateScalar(Unsafe.ReadUnaligned<ulong>(pixels)).AsByte())));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public byte* Row(int y) => (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_storage)) + (y + Margin) * Stride + Margin;
+    public byte* Row(int y) =>
+        (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_storage)) + (y + Margin) * Stride + Margin;
 
     /// <summary>Whether a position is at least <paramref name="inset"/> inside the image. False for NaN.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

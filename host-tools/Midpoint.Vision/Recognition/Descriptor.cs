@@ -22,5 +22,6 @@ internal readonly record struct Feature(Descriptor Descriptor, Vector3 Point)
 {
     public Vector3D Position => new(Point.X, Point.Y, Point.Z);
 
-    public static Feature At(Descriptor descriptor, Vector3D point) => new(descriptor, new((float)point.X, (float)point.Y, (float)point.Z));
+    public static Feature At(Descriptor descriptor, Vector3D point) =>
+        new(descriptor, new((float)point.X, (float)point.Y, (float)point.Z));
 }

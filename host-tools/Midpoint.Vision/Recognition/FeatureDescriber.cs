@@ -70,7 +70,8 @@ internal sealed class FeatureDescriber
         Vector3D right = isSteep ? bearing.AnyPerpendicular() : _down.Cross(bearing).Normalized(), below = bearing.Cross(right);
         Matrix3x2 warp = new Matrix3x2(
             (float)(uByPoint.Dot(right) * _radius), (float)(vByPoint.Dot(right) * _radius),
-            (float)(uByPoint.Dot(below) * _radius), (float)(vByPoint.Dot(below) * _radius), pixel.X, pixel.Y) * (1f / (1 << _level));
+            (float)(uByPoint.Dot(below) * _radius), (float)(vByPoint.Dot(below) * _radius),
+            pixel.X, pixel.Y) * (1f / (1 << _level));
         PaddedImage image = _pyramid[_level];
         if (!image.CanSample(warp, 1.5f))
         {

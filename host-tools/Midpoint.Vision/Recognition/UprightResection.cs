@@ -11,7 +11,8 @@ internal static class UprightResection
     /// <param name="sightings">Points in a frame with z up, and bearings in the camera's frame.</param>
     /// <param name="levelFromCamera">The camera's attitude in any frame with z up.</param>
     /// <param name="limit">The angle within which a sighting agrees.</param>
-    public static int Search(ReadOnlySpan<PointSighting> sightings, in Rotation levelFromCamera, double limit, out Pose pointsFromCamera)
+    public static int Search(
+        ReadOnlySpan<PointSighting> sightings, in Rotation levelFromCamera, double limit, out Pose pointsFromCamera)
     {
         pointsFromCamera = Pose.Identity;
         Span<Pose> solutions = stackalloc Pose[2];
@@ -49,7 +50,8 @@ internal static class UprightResection
         Vector3D first = levelFromCamera * a.Bearing, second = levelFromCamera * b.Bearing, between = a.Point - b.Point;
         double scale = between.Z / (first.Z * first.Z + second.Z * second.Z);
         Vector3D origin = (first * first.Z + second * second.Z) * scale, along = first * second.Z - second * first.Z;
-        double half = origin.Dot(along), root = Math.Sqrt(half * half - along.SquaredLength * (origin.SquaredLength - between.SquaredLength));
+        double half = origin.Dot(along);
+        double root = Math.Sqrt(half * half - along.SquaredLength * (origin.SquaredLength - between.SquaredLength));
         int count = 0;
         foreach (double step in (ReadOnlySpan<double>)[(root - half) / along.SquaredLength, (-root - half) / along.SquaredLength])
         {
@@ -57,7 +59,8 @@ internal static class UprightResection
             if (depth > 0 && first.Z * step - second.Z * scale > 0)
             {
                 Vector3D seen = origin + along * step;
-                Rotation yaw = Rotation.Exp(Vector3D.UnitZ * Math.Atan2(seen.Cross(between).Z, seen.X * between.X + seen.Y * between.Y));
+                Rotation yaw =
+                    Rotation.Exp(Vector3D.UnitZ * Math.Atan2(seen.Cross(between).Z, seen.X * between.X + seen.Y * between.Y));
                 solutions[count++] = new Pose(yaw * levelFromCamera, a.Point - yaw * (first * depth));
             }
         }

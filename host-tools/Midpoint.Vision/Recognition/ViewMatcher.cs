@@ -11,7 +11,9 @@ internal readonly record struct DescribedView(ReadOnlyMemory<Feature> Features, 
 
 /// <summary>A present view, placed among the landmarks of an earlier one.</summary>
 /// <param name="EarlierFromCamera">In the level frame of the earlier view's attitude, with that camera at the origin.</param>
-/// <param name="Variance">Of the position on each axis: the sum of all three as fitted, since tracks' errors are not independent.</param>
+/// <param name="Variance">
+/// Of the position on each axis: the sum of all three as fitted, since tracks' errors are not independent.
+/// </param>
 /// <param name="Sightings">The earlier landmarks in that frame, and their present bearings.</param>
 internal sealed record ViewMatch(Pose EarlierFromCamera, double Variance, PointSighting[] Sightings);
 
@@ -46,7 +48,8 @@ internal sealed class ViewMatcher(double pixelAngle)
 
         PairByAppearance(earlier, present);
         if (_sightings.Count < FewestSeeds
-            || UprightResection.Search(CollectionsMarshal.AsSpan(_sightings), present.Attitude, 6 * pixelAngle, out Pose pose) < FewestSeeds)
+            || UprightResection.Search(
+                CollectionsMarshal.AsSpan(_sightings), present.Attitude, 6 * pixelAngle, out Pose pose) < FewestSeeds)
         {
             return null;
         }
@@ -101,7 +104,8 @@ internal sealed class ViewMatcher(double pixelAngle)
     /// features, those whose partner is a landmark too, and those of the latter whose two distances agree.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (int InView, int Shared, int Coinciding) PairByPosition(in DescribedView earlier, in DescribedView present, in Pose earlierFromCamera)
+    private (int InView, int Shared, int Coinciding) PairByPosition(
+        in DescribedView earlier, in DescribedView present, in Pose earlierFromCamera)
     {
         _sightings.Clear();
         ReadOnlySpan<Feature> features = present.Features.Span;
@@ -111,7 +115,8 @@ internal sealed class ViewMatcher(double pixelAngle)
         int inView = 0, shared = 0, coinciding = 0;
         foreach (ref readonly Feature landmark in earlier.Features.Span[..earlier.Landmarks])
         {
-            Vector3D point = earlier.Attitude * landmark.Position, inCamera = cameraFromEarlier * point, ray = inCamera.Normalized();
+            Vector3D point = earlier.Attitude * landmark.Position, inCamera = cameraFromEarlier * point;
+            Vector3D ray = inCamera.Normalized();
             int best = MostGuidedDifferences, bestIndex = -1;
             bool isInView = false;
             for (int i = 0; i < bearings.Length; i++)

@@ -111,7 +111,8 @@ internal sealed class AnchorPatch
 
             // Dividing by the fitted gain leaves the gain's own row, and the offset's, with nothing to correct.
             Matrix3x2 pull = Matrix3x2.Identity - predicted * inverse;
-            gradient = gradient / gradient[1] - _own + Vector256.Create(0, 0, 0, 0, pull.M11, pull.M12, pull.M21, pull.M22) * Stiffness;
+            gradient =
+                gradient / gradient[1] - _own + Vector256.Create(0, 0, 0, 0, pull.M11, pull.M12, pull.M21, pull.M22) * Stiffness;
             Vector256<float> step = default;
             for (int i = 1; i < Unknowns; i++)
             {
@@ -141,14 +142,16 @@ internal sealed class AnchorPatch
         static float Weight(Vector2 point) => MathF.Exp(-point.LengthSquared() / (2 * Spread * Spread));
         static Vector256<float> Lanes(Vector2[] group, Func<Vector2, float> pick) => Vector256.Create(group.Select(pick).ToArray());
         float total = points.Sum(Weight);
-        return [.. points.Chunk(8).Select(group => new Samples(Lanes(group, p => p.X), Lanes(group, p => p.Y), Lanes(group, Weight) / total))];
+        Samples Pack(Vector2[] group) => new(Lanes(group, p => p.X), Lanes(group, p => p.Y), Lanes(group, Weight) / total);
+        return [.. points.Chunk(8).Select(Pack)];
     }
 
     /// <summary>The weighted products of some values with each unknown's column of the Jacobian.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Vector256<float> Products(ReadOnlySpan<Vector256<float>> values)
     {
-        Vector256<float> one = default, gain = default, x = default, y = default, xx = default, xy = default, yx = default, yy = default;
+        Vector256<float> one = default, gain = default, x = default, y = default;
+        Vector256<float> xx = default, xy = default, yx = default, yy = default;
         Samples[] pattern = Pattern;
         Template[] template = _template;
         for (int i = 0; i < pattern.Length; i++)

@@ -39,7 +39,8 @@ internal sealed class AnchorRefiner(PatchCamera view, int capacity)
             int weight = track.Age > 0 ? 1 : 0;
             established += weight;
             Matrix3x2 warp = (track.Warp * PatchCamera.Reshaping(view, track.Bearing, turn, view)) with { Translation = flowed };
-            if (track.Anchor.Align(image, ref warp) >= LeastCorrelation && Vector2.Distance(warp.Translation, flowed) <= LargestCorrection
+            if (track.Anchor.Align(image, ref warp) >= LeastCorrelation
+                && Vector2.Distance(warp.Translation, flowed) <= LargestCorrection
                 && view.TryAdmit(warp.Translation, out Vector3D bearing))
             {
                 Move(track, warp, bearing, turn, seconds);

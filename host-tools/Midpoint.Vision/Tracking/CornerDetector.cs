@@ -56,7 +56,8 @@ internal sealed unsafe class CornerDetector
 
                 if (y >= 6)
                 {
-                    FindPeaks(strengths + (y + 1) % 3 * _stride, strengths + (y + 2) % 3 * _stride, strengths + y % 3 * _stride, y - 3, image.Width);
+                    FindPeaks(strengths + (y + 1) % 3 * _stride, strengths + (y + 2) % 3 * _stride, strengths + y % 3 * _stride,
+                        y - 3, image.Width);
                 }
             }
         }
@@ -124,7 +125,8 @@ internal sealed unsafe class CornerDetector
     {
         for (int start = 3; start < width - 3; start += Vector<float>.Count)
         {
-            Vector<float> most = Vector.MaxNative(Vector.Create(WeakestCorner), Vector.MaxNative(Vector.Load(row + start - 1), Vector.Load(row + start + 1)));
+            Vector<float> most = Vector.MaxNative(
+                Vector.Create(WeakestCorner), Vector.MaxNative(Vector.Load(row + start - 1), Vector.Load(row + start + 1)));
             for (int x = start - 1; x <= start + 1; x++)
             {
                 most = Vector.MaxNative(most, Vector.MaxNative(Vector.Load(above + x), Vector.Load(below + x)));
@@ -137,7 +139,8 @@ internal sealed unsafe class CornerDetector
                 int x = start + lane;
                 if (x < width - 3 && row[x] > row[x - 1] && row[x] > above[x])
                 {
-                    _corners.Add(new(new(x + Vertex(row[x - 1], row[x], row[x + 1]), y + Vertex(above[x], row[x], below[x])), row[x]));
+                    _corners.Add(
+                        new(new(x + Vertex(row[x - 1], row[x], row[x + 1]), y + Vertex(above[x], row[x], below[x])), row[x]));
                 }
             }
         }

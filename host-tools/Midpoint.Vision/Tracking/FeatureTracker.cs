@@ -79,7 +79,9 @@ public sealed class FeatureTracker
 
         for (int camera = 1; camera < images.Length; camera++)
         {
-            _counts[camera] = images[camera] is { } other ? _matchers[camera - 1].Match(tracks, _current, other, _points[camera]) : 0;
+            _counts[camera] = images[camera] is { } other
+                ? _matchers[camera - 1].Match(tracks, _current, other, _points[camera])
+                : 0;
         }
     }
 }

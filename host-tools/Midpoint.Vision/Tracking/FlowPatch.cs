@@ -126,7 +126,8 @@ internal unsafe struct FlowPatch
         }
 
         var reader = new RowReader(image, position);
-        Vector256<float> sum = default, squares = default, match = default, x = default, y = default, mean = Vector256.Create(_mean);
+        Vector256<float> sum = default, squares = default, match = default, x = default, y = default;
+        Vector256<float> mean = Vector256.Create(_mean);
         for (int row = 0; row < Side; row++)
         {
             Vector256<float> value = reader.Next() - mean;

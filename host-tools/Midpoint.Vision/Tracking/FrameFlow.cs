@@ -4,10 +4,14 @@ using Midpoint.Geometry;
 
 namespace Midpoint.Vision;
 
-/// <summary>Finds each track of the previous image in the new one, to within a fraction of a pixel, and the turn between them.</summary>
+/// <summary>
+/// Finds each track of the previous image in the new one, to within a fraction of a pixel, and the turn between them.
+/// </summary>
 internal sealed class FrameFlow(PatchCamera view, int capacity)
 {
-    /// <summary>What a match must reach when it may have come a long way, and when its neighbours have shown where to look.</summary>
+    /// <summary>
+    /// What a match must reach when it may have come a long way, and when its neighbours have shown where to look.
+    /// </summary>
     private const float SureCorrelation = 0.85f;
     private const float GuidedCorrelation = 0.6f;
 
@@ -56,7 +60,8 @@ internal sealed class FrameFlow(PatchCamera view, int capacity)
         Matrix3D currentFromPrevious = turn.Inverse().ToMatrix();
         foreach (Track track in tracks)
         {
-            if (track.Found is null && !TryFollow(track, frames, currentFromPrevious * track.Bearing + track.Parallax * seconds, top: 1, GuidedCorrelation))
+            if (track.Found is null && !TryFollow(
+                track, frames, currentFromPrevious * track.Bearing + track.Parallax * seconds, top: 1, GuidedCorrelation))
             {
                 Track leader = NearestLeader(track.Position);
                 Vector3D parallax = leader.Found!.Value.Bearing - currentFromPrevious * leader.Bearing;
@@ -73,7 +78,8 @@ internal sealed class FrameFlow(PatchCamera view, int capacity)
         int before = _leaders.Count;
         foreach (Track track in tracks)
         {
-            if (track.Found is null && TryFollow(track, frames, turn * track.Bearing + track.Parallax * frames.Seconds, top, SureCorrelation))
+            if (track.Found is null
+                && TryFollow(track, frames, turn * track.Bearing + track.Parallax * frames.Seconds, top, SureCorrelation))
             {
                 _leaders.Add(track);
                 _pairs.Add(new(track.Bearing, track.Found!.Value.Bearing));

@@ -4,7 +4,9 @@ using Midpoint.Sensors;
 
 namespace Midpoint.Vision;
 
-/// <summary>One camera as the tracker sees it: its lens in single-precision pixels, and where on its image a patch may lie.</summary>
+/// <summary>
+/// One camera as the tracker sees it: its lens in single-precision pixels, and where on its image a patch may lie.
+/// </summary>
 internal sealed class PatchCamera(CameraCalibration calibration)
 {
     /// <summary>How far a patch's centre stays from the image's edge and from masked pixels.</summary>

@@ -20,7 +20,7 @@ internal sealed class Track(int otherCameras)
     /// <summary>How fast the bearing last moved beyond what the camera's turn explains, per second.</summary>
     public Vector3D Parallax { get; set; }
 
-    /// <summary>Where the flow has put the point in the new image; null until then, and for a lost track.</summary>
+    /// <summary>Where the flow has put the point in the new image; null before that, and for a track that ends.</summary>
     public (Vector2 Position, Vector3D Bearing)? Found { get; set; }
 
     /// <summary>The bearing in the frame that the epipolar check compares with; null for a younger track.</summary>

@@ -91,7 +91,8 @@ internal sealed class TrackPool
         for (int i = 0; i < corners.Length && corners[i].Strength > weakest && _spare.TryPeek(out Track? track); i++)
         {
             Vector2 position = corners[i].Position * (1 << _level);
-            if (_looseness[i] > loosest || !_grid.IsFree(position, spacing * _pitch) || !_view.TryAdmit(position, out Vector3D bearing))
+            if (_looseness[i] > loosest || !_grid.IsFree(position, spacing * _pitch)
+                || !_view.TryAdmit(position, out Vector3D bearing))
             {
                 continue;
             }

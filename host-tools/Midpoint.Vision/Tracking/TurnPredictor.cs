@@ -22,7 +22,7 @@ internal sealed class TurnPredictor
 
     private Rotation ByGyroscope => _gyroscope is { } turn ? turn * Rotation.Exp(_excessRate * _seconds) : ByRepetition;
 
-    /// <summary>The pure rotation that best explains some bearings, starting from a guess and robust to a third of outliers.</summary>
+    /// <summary>The pure rotation that best explains some bearings, from a guess, by least absolute errors.</summary>
     public static Rotation Fit(ReadOnlySpan<BearingPair> pairs, Rotation guess, double pixelAngle)
     {
         for (int iteration = 0; iteration < 3; iteration++)

@@ -10,7 +10,8 @@ namespace Midpoint.Estimation.Tests.Loops;
 /// <summary>A finished run with loop closure, and its trajectories.</summary>
 internal sealed class LoopRun
 {
-    public LoopRun(Rig rig, IEnumerable<Measurement> source, PlaceMap? map = null, EstimatorOptions? options = null, bool inBackground = false)
+    public LoopRun(
+        Rig rig, IEnumerable<Measurement> source, PlaceMap? map = null, EstimatorOptions? options = null, bool inBackground = false)
     {
         Estimator = new Estimator(rig, options);
         Closer = new LoopCloser(Estimator, map, inBackground);
@@ -36,7 +37,8 @@ internal sealed class LoopRun
     }
 
     /// <summary>Small and slow, to keep the tests quick.</summary>
-    public static CameraOptions Camera { get; } = new() { Images = true, RateHz = 10, Intrinsics = new(LensModel.Pinhole, 320, 240, 200, 200, 160, 120) };
+    public static CameraOptions Camera { get; } =
+        new() { Images = true, RateHz = 10, Intrinsics = new(LensModel.Pinhole, 320, 240, 200, 200, 160, 120) };
 
     public Estimator Estimator { get; }
 
@@ -55,10 +57,12 @@ internal sealed class LoopRun
 
     /// <summary>The RMS distance between two trajectories, with no alignment.</summary>
     public static double Gap(IReadOnlyList<TimedPose> reference, IEnumerable<TimedPose> poses) =>
-        Math.Sqrt(TrajectoryScore.Of(reference, [.. poses])!.Pairs.Average(pair => (pair.Truth.Position - pair.Estimate.Position).SquaredLength));
+        Math.Sqrt(TrajectoryScore.Of(reference, [.. poses])!.Pairs.Average(
+            pair => (pair.Truth.Position - pair.Estimate.Position).SquaredLength));
 
     public static IEnumerable<Measurement> Between(IEnumerable<Measurement> source, long startNs, double from, double to) =>
-        source.SkipWhile(next => next.TimeNs < startNs + Nanoseconds.FromSeconds(from)).TakeWhile(next => next.TimeNs < startNs + Nanoseconds.FromSeconds(to));
+        source.SkipWhile(next => next.TimeNs < startNs + Nanoseconds.FromSeconds(from))
+            .TakeWhile(next => next.TimeNs < startNs + Nanoseconds.FromSeconds(to));
 
     /// <summary>The map as a later run would load it.</summary>
     public PlaceMap Reload()

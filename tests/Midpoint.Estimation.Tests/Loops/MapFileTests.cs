@@ -9,7 +9,8 @@ namespace Midpoint.Estimation.Tests.Loops;
 
 public sealed class MapFileTests : IDisposable
 {
-    private static readonly string Sample = Path.Combine(Repository.Root, "tests", "Midpoint.Estimation.Tests", "Loops", "version-1.map");
+    private static readonly string Sample =
+        Path.Combine(Repository.Root, "tests", "Midpoint.Estimation.Tests", "Loops", "version-1.map");
 
     private readonly ScratchFolder _folder = new();
 

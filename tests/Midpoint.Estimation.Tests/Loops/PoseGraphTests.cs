@@ -16,7 +16,8 @@ public class PoseGraphTests
         laps.Solve();
         Assert.InRange(laps.Error, 0, before / 2);
 
-        double Cost() => laps.Graph.Edges.Sum(edge => (edge with { Scatter = default }).ChiSquare(laps.Graph.Poses[edge.From], laps.Graph.Poses[edge.To]));
+        double Cost() => laps.Graph.Edges.Sum(
+            edge => (edge with { Scatter = default }).ChiSquare(laps.Graph.Poses[edge.From], laps.Graph.Poses[edge.To]));
         double least = Cost();
         foreach (int node in (int[])[1, 250, 404, 599])
         {
@@ -56,7 +57,8 @@ public class PoseGraphTests
         laps.Graph.Add(again.Reversed());
         laps.Graph.Add(again with { Measured = new(new(5, 0, 0), 1), Scatter = SyntheticLaps.Noise });
         Assert.Equal(2, laps.Graph.Edges.Count);
-        Assert.InRange((laps.Graph.Edges[0].Measured.Position - (first.Measured.Position + again.Measured.Position) / 2).Length, 0, 1e-12);
+        Assert.InRange(
+            (laps.Graph.Edges[0].Measured.Position - (first.Measured.Position + again.Measured.Position) / 2).Length, 0, 1e-12);
         Assert.Equal(first.Drift.Position / 2, laps.Graph.Edges[0].Drift.Position, 1e-12);
     }
 
@@ -79,7 +81,8 @@ public class PoseGraphTests
             var unit = Vector256.Create<double>([.. Enumerable.Range(0, 4).Select(i => i == column ? 1.0 : 0)]);
             Vector256<double> At(double step)
             {
-                var (position, yaw) = edge.Residual(new(from.Position + new Vector3D(unit[0], unit[1], unit[2]) * step, from.Yaw + unit[3] * step), to);
+                var (position, yaw) = edge.Residual(
+                    new(from.Position + new Vector3D(unit[0], unit[1], unit[2]) * step, from.Yaw + unit[3] * step), to);
                 return Vector256.Create(position.X, position.Y, position.Z, yaw);
             }
 
@@ -91,11 +94,13 @@ public class PoseGraphTests
     [Fact]
     public void The_loop_factor_s_Jacobians_meet_finite_differences()
     {
-        PointSighting[] sightings = [new(new(1, 2, 5), new Vector3D(0.1, 0.3, 1).Normalized()), new(new(-2, 0, 3), new Vector3D(-0.5, 0, 1).Normalized())];
+        PointSighting[] sightings =
+            [new(new(1, 2, 5), new Vector3D(0.1, 0.3, 1).Normalized()), new(new(-2, 0, 3), new Vector3D(-0.5, 0, 1).Normalized())];
         var factor = new LoopFactor(
             PoseManifold.CreateBlock(new(Rotation.Exp(new(0.2, -0.1, 1)), new(1, 2, 0))),
             PoseManifold.CreateBlock(new(Rotation.Exp(new(0.02, 0.01, 0.8)), new(1.5, 2, 0.3))),
-            new ViewMatch(new(Rotation.Identity, new(0.3, 0, 0)), 0, sightings), new Pose(Rotation.Exp(new(0.1, 0.2, 0)), new(0.1, 0, 0.05)), noise: 0.002);
+            new ViewMatch(new(Rotation.Identity, new(0.3, 0, 0)), 0, sightings),
+                new Pose(Rotation.Exp(new(0.1, 0.2, 0)), new(0.1, 0, 0.05)), noise: 0.002);
         Assert.InRange(JacobianCheck.WorstError(factor), 0, 1e-6);
     }
 }

@@ -3,7 +3,9 @@ using Midpoint.Geometry;
 
 namespace Midpoint.Estimation.Tests.Loops;
 
-/// <summary>A pose graph of laps of a circle, half a metre a step, with drifting odometry and a loop at every fourth node.</summary>
+/// <summary>
+/// A pose graph of laps of a circle, half a metre a step, with drifting odometry and a loop at every fourth node.
+/// </summary>
 internal sealed class SyntheticLaps
 {
     private readonly Random _random = new(1);
@@ -36,7 +38,8 @@ internal sealed class SyntheticLaps
     public PoseGraph Graph { get; } = new();
 
     /// <summary>The RMS distance from the truth.</summary>
-    public double Error => Math.Sqrt(Graph.Poses.Zip(_truth).Average(pair => (pair.First.Position - pair.Second.Position).SquaredLength));
+    public double Error =>
+        Math.Sqrt(Graph.Poses.Zip(_truth).Average(pair => (pair.First.Position - pair.Second.Position).SquaredLength));
 
     public Edge Measure(int from, int to)
     {

@@ -31,7 +31,8 @@ public class ImageDecoderTests
     [InlineData(16)]
     public void A_deep_image_keeps_the_top_of_the_bits_that_it_uses(int bits)
     {
-        byte[] rows = [.. Ramp.Chunk(Width).SelectMany(row => row.Select(p => p << (bits - 8)).SelectMany(p => new[] { (byte)(p >> 8), (byte)p }).Prepend((byte)0))];
+        byte[] rows = [.. Ramp.Chunk(Width).SelectMany(
+            row => row.Select(p => p << (bits - 8)).SelectMany(p => new[] { (byte)(p >> 8), (byte)p }).Prepend((byte)0))];
         Assert.Equal(Ramp, Decode(DeepPng(Width, Height, rows)).Pixels.ToArray());
     }
 
@@ -45,7 +46,8 @@ public class ImageDecoderTests
         foreach (int length in (int[])[0, 1, 9, 30, whole.Length / 2, whole.Length - 30])
         {
             File.WriteAllBytes(folder["cut"], whole[..length]);
-            Assert.StartsWith(folder["cut"], Assert.Throws<InputException>(() => ImageDecoder.Decode(new ImageFile(folder["cut"]), Camera)).Message);
+            Assert.StartsWith(folder["cut"],
+                Assert.Throws<InputException>(() => ImageDecoder.Decode(new ImageFile(folder["cut"]), Camera)).Message);
         }
     }
 
@@ -72,7 +74,8 @@ public class ImageDecoderTests
     [Fact]
     public void A_wrong_or_absurd_size_is_refused_before_decoding()
     {
-        var error = Assert.Throws<InputException>(() => ImageDecoder.Decode(new EncodedImage(Encode(false, 1), "a"), Camera with { Width = 60 }));
+        var error = Assert.Throws<InputException>(
+            () => ImageDecoder.Decode(new EncodedImage(Encode(false, 1), "a"), Camera with { Width = 60 }));
         Assert.Equal("image-size", error.Code);
         Assert.Contains("61x50", error.Message);
         var huge = new EncodedImage(DeepPng(20_000, 20_000, [0]), "a");
@@ -85,7 +88,8 @@ public class ImageDecoderTests
     public void A_missing_file_or_a_folder_is_an_input_error()
     {
         using var folder = new ScratchFolder();
-        Assert.Contains("does not exist", Assert.Throws<InputException>(() => ImageDecoder.Decode(new ImageFile(folder["none"]), Camera)).Message);
+        Assert.Contains("does not exist",
+            Assert.Throws<InputException>(() => ImageDecoder.Decode(new ImageFile(folder["none"]), Camera)).Message);
         Assert.Throws<InputException>(() => ImageDecoder.Decode(new ImageFile(folder.Path), Camera));
     }
 
@@ -111,8 +115,10 @@ public class ImageDecoderTests
     private static byte[] DeepPng(int width, int height, byte[] rows)
     {
         static byte[] Number(int value) => BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(value));
-        static uint Step(uint crc, byte next) => Enumerable.Range(0, 8).Aggregate(crc ^ next, (c, _) => (c >> 1) ^ (c % 2 * 0xEDB88320));
-        static byte[] Chunk(byte[] body) => [.. Number(body.Length - 4), .. body, .. Number((int)~body.Aggregate(uint.MaxValue, Step))];
+        static uint Step(uint crc, byte next) =>
+            Enumerable.Range(0, 8).Aggregate(crc ^ next, (c, _) => (c >> 1) ^ (c % 2 * 0xEDB88320));
+        static byte[] Chunk(byte[] body) =>
+            [.. Number(body.Length - 4), .. body, .. Number((int)~body.Aggregate(uint.MaxValue, Step))];
         using var packed = new MemoryStream();
         using (var zlib = new ZLibStream(packed, CompressionLevel.Fastest, leaveOpen: true))
         {

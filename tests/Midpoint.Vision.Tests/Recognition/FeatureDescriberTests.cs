@@ -6,16 +6,19 @@ namespace Midpoint.Vision.Tests;
 
 public class FeatureDescriberTests
 {
-    private static readonly CameraCalibration Camera = new("cam0", new(LensModel.Pinhole, 288, 288, 240, 240, 143.5, 143.5), Pose.Identity);
+    private static readonly CameraCalibration Camera =
+        new("cam0", new(LensModel.Pinhole, 288, 288, 240, 240, 143.5, 143.5), Pose.Identity);
 
-    private static GrayImage Square(int frame) => new(288, 288, RenderedClip.Flight.Frames[frame].Images[0].Pixels.ToArray().Where((_, i) => i % 384 < 288).ToArray());
+    private static GrayImage Square(int frame) =>
+        new(288, 288, RenderedClip.Flight.Frames[frame].Images[0].Pixels.ToArray().Where((_, i) => i % 384 < 288).ToArray());
 
     [Theory]
     [InlineData(0, 1, 0)]
     [InlineData(0, 0, 1)]
     public void A_rolled_and_darker_view_gives_like_descriptors_for_like_points_only(double x, double y, double z)
     {
-        GrayImage image = Square(0), rolled = RenderedClip.Alter(image, (_, i) => 0.5 * image.Pixels.Span[i % 288 * 288 + 287 - i / 288]);
+        GrayImage image = Square(0), rolled =
+            RenderedClip.Alter(image, (_, i) => 0.5 * image.Pixels.Span[i % 288 * 288 + 287 - i / 288]);
         FeatureDescriber first = new(Camera), second = new(Camera);
         first.Load(image, new Vector3D(x, y, z));
         second.Load(rolled, new Vector3D(y, -x, z));
@@ -36,9 +39,11 @@ public class FeatureDescriberTests
     public void The_pattern_is_the_one_that_stored_maps_were_made_with()
     {
         var describer = new FeatureDescriber(Camera);
-        describer.Load(RenderedClip.Alter(Square(0), (_, i) => 128 + 60 * Math.Sin(i % 288 * 0.21) + 60 * Math.Sin(i / 288 * 0.13 + i % 288 * 0.05)), Vector3D.UnitY);
+        describer.Load(RenderedClip.Alter(Square(0), (_, i) =>
+            128 + 60 * Math.Sin(i % 288 * 0.21) + 60 * Math.Sin(i / 288 * 0.13 + i % 288 * 0.05)), Vector3D.UnitY);
         Assert.True(describer.TryDescribe(new(100, 120), out Feature feature));
-        Assert.True(feature.Descriptor.DistanceTo(new(0xFAD2993CA5C74B68, 0x3CB4DB634D071D32, 0xF856B5814B64815A, 0x78A45B432D261E90)) <= 4, $"{feature.Descriptor}");
+        Assert.True(feature.Descriptor.DistanceTo(
+            new(0xFAD2993CA5C74B68, 0x3CB4DB634D071D32, 0xF856B5814B64815A, 0x78A45B432D261E90)) <= 4, $"{feature.Descriptor}");
     }
 
     [Fact]

@@ -22,7 +22,8 @@ public class ViewMatcherTests
         {
             int count = UprightResection.Solve(Sight(Point()), Sight(Point()), Attitude, solutions);
             Assert.Contains(solutions[..count].ToArray(), pose =>
-                (pose.Position - EarlierFromCamera.Position).Length + (pose.Rotation.Inverse() * EarlierFromCamera.Rotation).Angle < 1e-6);
+                (pose.Position - EarlierFromCamera.Position).Length
+                    + (pose.Rotation.Inverse() * EarlierFromCamera.Rotation).Angle < 1e-6);
         }
     }
 
@@ -72,16 +73,20 @@ public class ViewMatcherTests
     private ViewMatch? Match(double moved = 0, double scale = 1, double tilt = 0)
     {
         ulong Word() => (ulong)_random.NextInt64();
-        Feature[] earlier = [.. Enumerable.Range(0, 150).Select(_ => Feature.At(new(Word(), Word(), Word(), Word()), Level.Inverse() * Point()))];
+        Feature[] earlier =
+            [.. Enumerable.Range(0, 150).Select(_ => Feature.At(new(Word(), Word(), Word(), Word()), Level.Inverse() * Point()))];
         Feature[] present =
         [
             .. earlier.Select((feature, i) => Feature.At(
-                feature.Descriptor with { A = Word() }, EarlierFromCamera.Inverse() * (i < moved * 150 ? Point() : Level * feature.Position) * scale)),
+                feature.Descriptor with { A = Word() },
+                    EarlierFromCamera.Inverse() * (i < moved * 150 ? Point() : Level * feature.Position) * scale)),
         ];
-        return new ViewMatcher(PixelAngle).Match(new(earlier, 150, Level), new(present, 150, Rotation.Exp(Vector3D.UnitX * tilt) * Attitude));
+        return new ViewMatcher(PixelAngle)
+            .Match(new(earlier, 150, Level), new(present, 150, Rotation.Exp(Vector3D.UnitX * tilt) * Attitude));
     }
 
-    private Vector3D Point() => Level * (new Vector3D(_random.NextDouble() - 0.5, _random.NextDouble() - 0.5, 0.8) * (3 + 5 * _random.NextDouble()));
+    private Vector3D Point() =>
+        Level * (new Vector3D(_random.NextDouble() - 0.5, _random.NextDouble() - 0.5, 0.8) * (3 + 5 * _random.NextDouble()));
 
     private double Gaussian() => Math.Sqrt(-2 * Math.Log(1 - _random.NextDouble())) * Math.Cos(Math.Tau * _random.NextDouble());
 }

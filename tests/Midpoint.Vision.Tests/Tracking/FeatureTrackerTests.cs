@@ -7,7 +7,8 @@ namespace Midpoint.Vision.Tests;
 public class FeatureTrackerTests
 {
     private static readonly Lazy<TrackedClip> Plain = new(() => new(RenderedClip.Flight));
-    private static readonly Lazy<RenderedClip> Swinging = new(() => new(MotionKind.FastRotation, 3, new() { Intrinsics = RenderedClip.Lens }));
+    private static readonly Lazy<RenderedClip> Swinging =
+        new(() => new(MotionKind.FastRotation, 3, new() { Intrinsics = RenderedClip.Lens }));
     private static readonly Lazy<TrackedClip> SwingingTracked = new(() => new(Swinging.Value));
 
     private static RenderedClip Flight => RenderedClip.Flight;
@@ -77,7 +78,8 @@ public class FeatureTrackerTests
     [Fact]
     public void Sudden_changes_of_exposure_lose_and_move_nothing()
     {
-        var tracked = new TrackedClip(Flight, alter: (image, frame, _) => frame / 5 % 2 == 0 ? image : RenderedClip.Alter(image, (value, _) => 0.3 * value + 20));
+        var tracked = new TrackedClip(Flight, alter: (image, frame, _) =>
+            frame / 5 % 2 == 0 ? image : RenderedClip.Alter(image, (value, _) => 0.3 * value + 20));
         Assert.InRange(tracked.MeanLife / Plain.Value.MeanLife, 0.9, 1.1);
         Assert.InRange(tracked.Error(50), 0, 0.08);
     }
@@ -86,7 +88,8 @@ public class FeatureTrackerTests
     public void A_burst_of_blur_keeps_most_tracks()
     {
         static GrayImage Smear(GrayImage image) =>
-            RenderedClip.Alter(image, (_, i) => Enumerable.Range(i - 3, 7).Average(at => image.Pixels.Span[Math.Clamp(at, 0, image.Pixels.Length - 1)]));
+            RenderedClip.Alter(image, (_, i) =>
+                Enumerable.Range(i - 3, 7).Average(at => image.Pixels.Span[Math.Clamp(at, 0, image.Pixels.Length - 1)]));
         var tracked = new TrackedClip(Flight, alter: (image, frame, _) => frame is 30 or 31 ? Smear(image) : image);
         Assert.InRange(tracked.Survival(29) * tracked.Survival(30) * tracked.Survival(31), 0.5, 1);
     }
@@ -111,7 +114,8 @@ public class FeatureTrackerTests
     {
         var tracked = new TrackedClip(Flight, hint: _ => null, alter: (image, frame, _) => frame == 20 ? null : image);
         Assert.Empty(tracked.Points(20));
-        Assert.InRange(tracked.Points(19).IntersectBy(tracked.Points(21).Select(point => point.Id), point => point.Id).Count(), 90, 120);
+        Assert.InRange(
+            tracked.Points(19).IntersectBy(tracked.Points(21).Select(point => point.Id), point => point.Id).Count(), 90, 120);
     }
 
     [Fact]
@@ -119,12 +123,14 @@ public class FeatureTrackerTests
     {
         // A square of the first image, 80 pixels wide, bobs over the scene.
         GrayImage first = Flight.Frames[0].Images[0];
-        static (int X, int Y) Corner(int frame) => (150 + (int)(25 * Math.Sin(frame * 0.25)), 100 + (int)(25 * Math.Cos(frame * 0.25)));
+        static (int X, int Y) Corner(int frame) =>
+            (150 + (int)(25 * Math.Sin(frame * 0.25)), 100 + (int)(25 * Math.Cos(frame * 0.25)));
         static bool IsOn(double u, double v, int frame, int inset) =>
             Math.Max(Math.Abs(u - Corner(frame).X - 40), Math.Abs(v - Corner(frame).Y - 40)) < 40 - inset;
         var tracked = new TrackedClip(Flight, alter: (image, frame, _) => RenderedClip.Alter(image, (value, i) =>
             IsOn(i % 384, i / 384, frame, 0) ? first.Pixels.Span[i - Corner(frame).Y * 384 - Corner(frame).X] : value));
-        var riders = tracked.Sightings.Where(seen => IsOn(seen.Point.U, seen.Point.V, seen.Frame, 8)).GroupBy(seen => seen.Point.Id).ToArray();
+        var riders = tracked.Sightings.Where(seen => IsOn(seen.Point.U, seen.Point.V, seen.Frame, 8)).GroupBy(seen => seen.Point.Id)
+            .ToArray();
         Assert.NotEmpty(riders);
         Assert.InRange(riders.Max(track => track.Count()), 1, 20);
     }
@@ -144,7 +150,8 @@ public class FeatureTrackerTests
     [InlineData(LensModel.Unified, 330, 1.3)]
     public void Wide_lenses_are_tracked_in_stereo(LensModel model, double focal, double xi)
     {
-        var clip = new RenderedClip(MotionKind.Flight, 1, new() { Intrinsics = new(model, 320, 288, focal, focal, 160, 144) { Xi = xi }, StereoBaseline = 0.11 });
+        var clip = new RenderedClip(MotionKind.Flight, 1,
+            new() { Intrinsics = new(model, 320, 288, focal, focal, 160, 144) { Xi = xi }, StereoBaseline = 0.11 });
         var tracked = new TrackedClip(clip, clip.Cameras);
         Assert.InRange(tracked.MeanLife, 10, 21);
         Assert.InRange(tracked.Points(15, camera: 1).Length, 80, 120);
@@ -154,8 +161,10 @@ public class FeatureTrackerTests
     [Fact]
     public void The_second_camera_sees_the_same_points_at_another_exposure()
     {
-        var tracked = new TrackedClip(Flight, Flight.Cameras, alter: (image, _, camera) => camera == 0 ? image : RenderedClip.Alter(image, (value, _) => 0.6 * value));
-        Assert.InRange(tracked.Sightings.Count(seen => seen.Camera == 1) / (double)tracked.Sightings.Count(seen => seen.Camera == 0), 0.85, 1);
+        var tracked = new TrackedClip(Flight, Flight.Cameras, alter: (image, _, camera) =>
+            camera == 0 ? image : RenderedClip.Alter(image, (value, _) => 0.6 * value));
+        Assert.InRange(
+            tracked.Sightings.Count(seen => seen.Camera == 1) / (double)tracked.Sightings.Count(seen => seen.Camera == 0), 0.85, 1);
         Assert.InRange(tracked.Error(50, camera: 1), 0, 0.08);
         Assert.InRange(tracked.Error(99, camera: 1), 0, 0.7);
     }
@@ -167,14 +176,16 @@ public class FeatureTrackerTests
         second = second with
         {
             BodyFromCamera = second.BodyFromCamera * new Pose(Rotation.Exp(Vector3D.UnitZ * Math.PI), default),
-            Intrinsics = second.Intrinsics with { CentreU = 383 - second.Intrinsics.CentreU, CentreV = 287 - second.Intrinsics.CentreV },
+            Intrinsics =
+                second.Intrinsics with { CentreU = 383 - second.Intrinsics.CentreU, CentreV = 287 - second.Intrinsics.CentreV },
         };
         var upright = new FeatureTracker(Flight.Cameras);
         var turned = new FeatureTracker([Flight.Cameras[0], second]);
         GrayImage[] images = Flight.Frames[0].Images;
         upright.Track(0, images);
         turned.Track(0, [images[0], RenderedClip.Alter(images[1], (_, i) => images[1].Pixels.Span[^(i + 1)])]);
-        var gaps = upright.Points(1).ToArray().Join(turned.Points(1).ToArray(), a => a.Id, b => b.Id, (a, b) => double.Hypot(a.U + b.U - 383, a.V + b.V - 287));
+        var gaps = upright.Points(1).ToArray()
+            .Join(turned.Points(1).ToArray(), a => a.Id, b => b.Id, (a, b) => double.Hypot(a.U + b.U - 383, a.V + b.V - 287));
         Assert.InRange(gaps.Count(gap => gap < 0.05), 140, 180);
     }
 

@@ -21,7 +21,8 @@ internal sealed class TrackedClip
         for (int frame = 0; frame < clip.Frames.Length; frame++)
         {
             (long timeNs, GrayImage[] images) = clip.Frames[frame];
-            GrayImage?[] altered = [.. images.Take(cameras.Count).Select((image, camera) => alter is null ? image : alter(image, frame, camera))];
+            GrayImage?[] altered =
+                [.. images.Take(cameras.Count).Select((image, camera) => alter is null ? image : alter(image, frame, camera))];
             tracker.Track(timeNs, altered, hint is null ? clip.Turn(frame) : hint(frame));
             for (int camera = 0; camera < cameras.Count; camera++)
             {
@@ -33,15 +34,19 @@ internal sealed class TrackedClip
     public List<(int Frame, int Camera, TrackPoint Point)> Sightings { get; } = [];
 
     /// <summary>In frames.</summary>
-    public double MeanLife => Sightings.Where(seen => seen.Camera == 0).GroupBy(seen => seen.Point.Id).Average(track => track.Count());
+    public double MeanLife =>
+        Sightings.Where(seen => seen.Camera == 0).GroupBy(seen => seen.Point.Id).Average(track => track.Count());
 
     public TrackPoint[] Points(int frame, int camera = 0) =>
         [.. Sightings.Where(seen => seen.Frame == frame && seen.Camera == camera).Select(seen => seen.Point)];
 
     /// <summary>The share of one frame's tracks that are in the next too.</summary>
-    public double Survival(int frame) => Points(frame).IntersectBy(Points(frame + 1).Select(p => p.Id), p => p.Id).Count() / (double)Points(frame).Length;
+    public double Survival(int frame) =>
+        Points(frame).IntersectBy(Points(frame + 1).Select(p => p.Id), p => p.Id).Count() / (double)Points(frame).Length;
 
-    /// <summary>A percentile of one camera's reprojection errors in pixels, over the tracks with some number of sightings.</summary>
+    /// <summary>
+    /// A percentile of one camera's reprojection errors in pixels, over the tracks with some number of sightings.
+    /// </summary>
     public double Error(double percent, int fewest = 5, int camera = 0)
     {
         List<double> errors = [];
@@ -60,7 +65,9 @@ internal sealed class TrackedClip
             foreach (var (frame, _, point) in track.Where(seen => seen.Camera == camera))
             {
                 Vector3D inCamera = _clip.WorldFromCamera(frame, camera).Inverse() * (normal.Inverse() * pull);
-                errors.Add(_models[camera].TryProject(inCamera, out double u, out double v) ? double.Hypot(u - point.U, v - point.V) : 1e3);
+                errors.Add(_models[camera].TryProject(inCamera, out double u, out double v)
+                    ? double.Hypot(u - point.U, v - point.V)
+                    : 1e3);
             }
         }
 

@@ -31,11 +31,13 @@ internal sealed class NativePeer
     }
 
     /// <summary>Runs the peer, and gives the lines that it printed.</summary>
-    public string[] Run(params string[] arguments) => Execute(_executable, arguments).Split('\n', StringSplitOptions.RemoveEmptyEntries);
+    public string[] Run(params string[] arguments) =>
+        Execute(_executable, arguments).Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
     private static string Execute(string program, string[] arguments)
     {
-        using Process process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using Process process = Process.Start(
+            new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
         Task<string> errors = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();

@@ -4,15 +4,18 @@ using System.Runtime.Intrinsics;
 namespace Midpoint.Estimation.Loops;
 
 /// <summary>A 4x4 matrix, a vector to a row.</summary>
-internal readonly record struct Block4(Vector256<double> Row0, Vector256<double> Row1, Vector256<double> Row2, Vector256<double> Row3)
+internal readonly record struct Block4(
+    Vector256<double> Row0, Vector256<double> Row1, Vector256<double> Row2, Vector256<double> Row3)
 {
     public static Block4 Identity => Diagonal(1, 1);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Block4 operator +(in Block4 a, in Block4 b) => new(a.Row0 + b.Row0, a.Row1 + b.Row1, a.Row2 + b.Row2, a.Row3 + b.Row3);
+    public static Block4 operator +(in Block4 a, in Block4 b) =>
+        new(a.Row0 + b.Row0, a.Row1 + b.Row1, a.Row2 + b.Row2, a.Row3 + b.Row3);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Block4 operator -(in Block4 a, in Block4 b) => new(a.Row0 - b.Row0, a.Row1 - b.Row1, a.Row2 - b.Row2, a.Row3 - b.Row3);
+    public static Block4 operator -(in Block4 a, in Block4 b) =>
+        new(a.Row0 - b.Row0, a.Row1 - b.Row1, a.Row2 - b.Row2, a.Row3 - b.Row3);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Block4 operator *(in Block4 a, in Block4 b) =>
@@ -23,7 +26,8 @@ internal readonly record struct Block4(Vector256<double> Row0, Vector256<double>
 
     /// <summary>One value three times, then another.</summary>
     public static Block4 Diagonal(double first, double last) => new(
-        Vector256.Create(first, 0, 0, 0), Vector256.Create(0, first, 0, 0), Vector256.Create(0, 0, first, 0), Vector256.Create(0, 0, 0, last));
+        Vector256.Create(first, 0, 0, 0), Vector256.Create(0, first, 0, 0),
+        Vector256.Create(0, 0, first, 0), Vector256.Create(0, 0, 0, last));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector256<double> TransposeTimes(Vector256<double> v) =>
@@ -36,7 +40,8 @@ internal readonly record struct Block4(Vector256<double> Row0, Vector256<double>
     public Block4 Inverse()
     {
         Block4 identity = Identity;
-        Span<Vector256<double>> rows = [Row0, Row1, Row2, Row3], inverse = [identity.Row0, identity.Row1, identity.Row2, identity.Row3];
+        Span<Vector256<double>> rows = [Row0, Row1, Row2, Row3];
+        Span<Vector256<double>> inverse = [identity.Row0, identity.Row1, identity.Row2, identity.Row3];
         for (int pivot = 0; pivot < 4; pivot++)
         {
             double scale = 1 / rows[pivot][pivot];

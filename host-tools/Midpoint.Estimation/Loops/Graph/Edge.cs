@@ -32,12 +32,16 @@ internal readonly record struct Edge(int From, int To, YawPose Measured, Drift D
     /// <summary>Whether it rests on recognising a place, and so may be wholly wrong.</summary>
     public bool IsLoop => Scatter.Position > 0;
 
-    /// <summary>A loop that no solve has seen is far from its nodes just because it is news, and gets a fair hearing first.</summary>
+    /// <summary>
+    /// A loop that no solve has seen is far from its nodes just because it is news, and gets a fair hearing first.
+    /// </summary>
     public bool IsNew { get; init; }
 
     public Edge Reversed() => this with { From = To, To = From, Measured = Measured.Inverse() };
 
-    /// <summary>The error of position in the graph's frame, which for equal axes weighs as it does in the node's, and of yaw.</summary>
+    /// <summary>
+    /// The error of position in the graph's frame, which for equal axes weighs as it does in the node's, and of yaw.
+    /// </summary>
     public (Vector3D Position, double Yaw) Residual(in YawPose from, in YawPose to) =>
         (to.Position - from * Measured.Position, YawPose.Wrap(to.Yaw - from.Yaw - Measured.Yaw));
 

@@ -45,7 +45,8 @@ internal static class GraphSolver
             for (int node = 0; node < poses.Length; node++)
             {
                 Vector256<double> step = system.Right(node);
-                poses[node] = new(poses[node].Position + new Vector3D(step[0], step[1], step[2]), YawPose.Wrap(poses[node].Yaw + step[3]));
+                poses[node] =
+                    new(poses[node].Position + new Vector3D(step[0], step[1], step[2]), YawPose.Wrap(poses[node].Yaw + step[3]));
                 largest = Math.Max(largest, Vector256.Dot(step, step));
             }
 

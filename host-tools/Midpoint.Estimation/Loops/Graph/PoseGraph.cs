@@ -45,7 +45,9 @@ internal sealed class PoseGraph
             Edge known = Edges[index];
             if (known.From == edge.To || known.To == edge.To)
             {
-                Edges[index] = Math.Max(edge.From, edge.To) < Held ? known : Fuse(known, known.From == edge.From ? edge : edge.Reversed());
+                Edges[index] = Math.Max(edge.From, edge.To) < Held
+                    ? known
+                    : Fuse(known, known.From == edge.From ? edge : edge.Reversed());
                 return;
             }
         }
@@ -58,7 +60,9 @@ internal sealed class PoseGraph
     /// <summary>Makes two parts one, in the frame of the older.</summary>
     public void Merge(int part, int other, in YawPose otherFromPart)
     {
-        (int kept, int moved, YawPose keptFromMoved) = other < part ? (other, part, otherFromPart) : (part, other, otherFromPart.Inverse());
+        (int kept, int moved, YawPose keptFromMoved) = other < part
+            ? (other, part, otherFromPart)
+            : (part, other, otherFromPart.Inverse());
         for (int node = moved; node < Poses.Count; node++)
         {
             if (Parts[node] == moved)

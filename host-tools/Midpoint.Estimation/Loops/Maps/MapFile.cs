@@ -44,7 +44,9 @@ public static class MapFile
     /// <exception cref="InputException">It could not, or would.</exception>
     public static void CheckTarget(string path) => WithPartial(path, (_, _) => { });
 
-    /// <summary>Writes a map beside its place and then renames it, so that the file is the old map or the new, and always whole.</summary>
+    /// <summary>
+    /// Writes a map beside its place and then renames it, so that the file is the old map or the new, and always whole.
+    /// </summary>
     /// <exception cref="InputException">The file cannot be written, or is something other than a map.</exception>
     public static void Save(PlaceMap map, string path) => WithPartial(path, (file, target) =>
     {
@@ -91,7 +93,8 @@ public static class MapFile
         int read = file.ReadAtLeast(header, HeaderSize, throwOnEndOfStream: false);
         if (!header.StartsWith(Signature))
         {
-            throw new InputException(path, null, read == 0 ? "The file is empty." : "This is not a Midpoint map.", "Name a file that --save-map wrote.");
+            throw new InputException(
+                path, null, read == 0 ? "The file is empty." : "This is not a Midpoint map.", "Name a file that --save-map wrote.");
         }
 
         int version = BinaryPrimitives.ReadInt32LittleEndian(header[VersionAt..]);
@@ -99,7 +102,8 @@ public static class MapFile
         if (read == HeaderSize && version != Version)
         {
             throw new InputException(
-                path, null, $"The map is of version {version}, and this Midpoint reads version {Version}.", "Update Midpoint, or make the map again.");
+                path, null, $"The map is of version {version}, and this Midpoint reads version {Version}.",
+                "Update Midpoint, or make the map again.");
         }
 
         if (read < HeaderSize || file.Length - HeaderSize < length)
@@ -107,7 +111,8 @@ public static class MapFile
             throw new InputException(path, null, $"The map is cut short, after {file.Length} bytes.", Remake);
         }
 
-        if (file.Length - HeaderSize != length || ChecksumOfBody(file) != BinaryPrimitives.ReadUInt32LittleEndian(header[ChecksumAt..]))
+        if (file.Length - HeaderSize != length
+            || ChecksumOfBody(file) != BinaryPrimitives.ReadUInt32LittleEndian(header[ChecksumAt..]))
         {
             throw new InputException(path, null, "The map is damaged: its checksum does not match.", Remake);
         }
@@ -122,7 +127,8 @@ public static class MapFile
             string target = entry.LinkTarget is null ? entry.FullName : entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
             if (Directory.Exists(target) || Path.EndsInDirectorySeparator(target) || (File.Exists(target) && !BeginsAsMap(target)))
             {
-                throw new InputException(path, null, "This is not a map, and saving one would replace it.", "Give --save-map another file name.");
+                throw new InputException(
+                    path, null, "This is not a map, and saving one would replace it.", "Give --save-map another file name.");
             }
 
             Directory.CreateDirectory(Path.GetDirectoryName(target)!);
@@ -139,7 +145,8 @@ public static class MapFile
         }
         catch (Exception error) when (IsFileFault(error))
         {
-            throw new InputException(path, null, $"The map cannot be written: {error.Message}", "Give --save-map a file in a folder that you can write to.");
+            throw new InputException(path, null, $"The map cannot be written: {error.Message}",
+                "Give --save-map a file in a folder that you can write to.");
         }
     }
 

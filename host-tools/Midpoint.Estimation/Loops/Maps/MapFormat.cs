@@ -71,16 +71,19 @@ internal static class MapFormat
         {
             var edge = new Edge(
                 ReadBelow(reader, map.Count), ReadBelow(reader, map.Count), ReadPose(reader),
-                new Drift(ReadNumber(reader), ReadNumber(reader), ReadNumber(reader)), new Drift(ReadNumber(reader), ReadNumber(reader), 0));
+                new Drift(ReadNumber(reader), ReadNumber(reader), ReadNumber(reader)),
+                new Drift(ReadNumber(reader), ReadNumber(reader), 0));
             Require(edge.From != edge.To && parts[edge.From] == parts[edge.To]);
-            Require(edge is { Drift: { Position: > 1 / Huge, Yaw: > 1 / Huge, Path: >= 0 }, Scatter: { Position: >= 0, Yaw: >= 0 } });
+            Require(edge.Drift is { Position: > 1 / Huge, Yaw: > 1 / Huge, Path: >= 0 });
+            Require(edge.Scatter is { Position: >= 0, Yaw: >= 0 });
             map.Graph.Add(edge);
         }
 
         return map;
     }
 
-    private static void Write(BinaryWriter writer, in YawPose pose) => Write(writer, pose.Position.X, pose.Position.Y, pose.Position.Z, pose.Yaw);
+    private static void Write(BinaryWriter writer, in YawPose pose) =>
+        Write(writer, pose.Position.X, pose.Position.Y, pose.Position.Z, pose.Yaw);
 
     private static void Write(BinaryWriter writer, params ReadOnlySpan<double> values)
     {
@@ -90,7 +93,8 @@ internal static class MapFormat
         }
     }
 
-    private static YawPose ReadPose(BinaryReader reader) => new(new(ReadNumber(reader), ReadNumber(reader), ReadNumber(reader)), ReadNumber(reader));
+    private static YawPose ReadPose(BinaryReader reader) =>
+        new(new(ReadNumber(reader), ReadNumber(reader), ReadNumber(reader)), ReadNumber(reader));
 
     private static double ReadNumber(BinaryReader reader)
     {
