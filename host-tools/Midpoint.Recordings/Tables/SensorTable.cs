@@ -77,6 +77,7 @@ internal sealed class SensorTable
         private readonly FieldSplitter _splitter = new(table._layout.Separator);
         private readonly int[] _fields = table._map.Fields;
         private long _rows, _bad, _firstBadLine;
+        private int _shortestLastField = int.MaxValue;
         private string _firstReason = "";
 
         public long TimeNs { get; private set; }
@@ -161,6 +162,14 @@ internal sealed class SensorTable
                 return WrongWidth(line);
             }
 
+            // A file that stops inside its last number leaves one that still parses, but is shorter than any above it.
+            int length = _splitter.Field(line, _splitter.Count - 1).TrimStart((byte)'-').Length;
+            if (_lines.IsUnterminated && _rows > 20 && length > 0 && length < _shortestLastField)
+            {
+                return "the file stops in the middle of it";
+            }
+
+            _shortestLastField = length > 0 ? Math.Min(_shortestLastField, length) : _shortestLastField;
             if (!TryParseTime(line))
             {
                 return NotA("time stamp", line, _fields[0]);

@@ -31,6 +31,7 @@ public sealed class TableFormTests : IDisposable
             string.Join('\n', Clean.TrimEnd().Split('\n').Select(line => $"\"{line.Replace(",", "\"|\"")}\""))
             .Replace('.', ',').Replace('|', ','),
         ["CRLF"] = Clean.Replace("\n", "\r\n"),
+        ["no last line end"] = Clean.TrimEnd(),
         ["CR"] = Clean.Replace('\n', '\r'),
         ["no header"] = Clean[(Header.Length + 1)..],
         ["titles and empty rows"] = "sep=,\nFlight 7, second try\n\n" + Clean.Replace("\n", ",\n,,,,,,,\n\n"),
@@ -147,6 +148,14 @@ public sealed class TableFormTests : IDisposable
     {
         string path = _folder.File("imu.csv", Stamped(timeNs => $"{timeNs / 1e9m}").Replace("time,", "time [ns],"));
         AssertExpected(path, "time-unit");
+    }
+
+    [Fact]
+    public void A_file_that_stops_inside_its_last_number_loses_that_row()
+    {
+        var (measurements, findings) = Made.ReadAll(_folder.File("imu.csv", Clean[..^4]));
+        Assert.Equal(Expected[..^1], measurements.Select(imu => ((ImuMeasurement)imu).Sample));
+        Assert.Contains("line 31", Assert.Single(findings).Message, StringComparison.Ordinal);
     }
 
     [Fact]
