@@ -60,8 +60,10 @@ public static class RecordingConverter
                 $"The camera has no calibration. Complete {camera.Name}/sensor.yaml, or give one to run with --config.");
         }
 
-        return new Conversion([.. sources.Zip(counts, (source, count) => new ConvertedSensor(source.Name, source.Origin, count))],
-            log.Findings);
+        // What would stop a run has not stopped the conversion, and can still be set right afterwards.
+        return new Conversion(
+            [.. sources.Zip(counts, (source, count) => new ConvertedSensor(source.Name, source.Origin, count))],
+            [.. log.Findings.Select(finding => finding.Severity < Severity.Error ? finding : finding with { Severity = Severity.Warning })]);
     }
 
     private static long[] Write(

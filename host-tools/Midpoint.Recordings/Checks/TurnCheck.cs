@@ -16,7 +16,7 @@ internal sealed class TurnCheck(
     /// <summary>The shortest time over which a turn is measured.</summary>
     public const long TurnNs = 190_000_000;
 
-    private const double SearchRange = 0.5, LeastOffset = 0.012, LeastRate = 0.03;
+    private const double SearchRange = 0.5, LeastOffset = 0.016, LeastRate = 0.03;
     private const int FewestTurns = 12, MostTurns = 200;
 
     private readonly List<CameraTurn> _turns = [];
