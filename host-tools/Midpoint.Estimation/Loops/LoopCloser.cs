@@ -14,16 +14,17 @@ public sealed class LoopCloser
     private const long QueryIntervalNs = Nanoseconds.PerSecond / 5;
 
     /// <summary>The least drift that odometry is credited with, as variances for each metre and each second.</summary>
-    private const double PositionPerMetre = 1e-4, PositionPerSecond = 1e-5, YawPerMetre = 1e-6, YawPerSecond = 2e-7;
+    private const double PositionPerMetre = 1e-5, PositionPerSecond = 1e-6, YawPerMetre = 1e-7, YawPerSecond = 2e-8;
 
     /// <summary>The chi-square from which a loop is news enough to solve the graph for.</summary>
-    private const double Surprise = 3;
+    private const double Surprise = 15;
 
     private readonly Estimator _estimator;
     private readonly KeyframeDescriber _describer;
     private readonly PlaceRecogniser _recogniser;
     private readonly PlaceFounder _founder;
     private readonly Itinerary _itinerary;
+    private readonly Route _route = new();
     private readonly WindowLoops _inWindow;
     private readonly GraphUpdater _updater;
     private SlidingWindow? _window;
@@ -49,7 +50,7 @@ public sealed class LoopCloser
         _recogniser = new PlaceRecogniser(Map, _describer.PixelAngle);
         _inWindow = new WindowLoops(_describer.PixelAngle);
         _founder = new PlaceFounder(Map);
-        _itinerary = new Itinerary(Map);
+        _itinerary = new Itinerary(Map, _route);
         _updater = new GraphUpdater(Map.Graph, _itinerary, solvesInBackground);
         estimator.Estimated += Refresh;
         estimator.Solving += Follow;
@@ -69,14 +70,14 @@ public sealed class LoopCloser
     /// <summary>
     /// The present correction. Times an estimate's pose, it gives the causal pose in the map, which jumps at a loop.
     /// </summary>
-    public Pose MapFromWorld => _itinerary.FilteredMapFromWorld.Pose;
+    public Pose MapFromWorld => _itinerary.MapFromWorld.Pose;
 
     /// <summary>
     /// Takes each frame's image, before the estimator takes its tracks: see <see cref="MeasurementPipeline.Tracked"/>.
     /// </summary>
     public void Add(TrackedFrame frame) => _describer.Add(frame);
 
-    /// <summary>Solves the graph a last time, after the estimator has finished.</summary>
+    /// <summary>Solves the whole run, after the estimator has finished.</summary>
     public void Finish()
     {
         _updater.Wait();
@@ -86,6 +87,7 @@ public sealed class LoopCloser
             _updater.Request();
             _updater.Poll();
             _updater.Wait();
+            _route.Solve(Map.Graph);
         }
     }
 
@@ -93,7 +95,7 @@ public sealed class LoopCloser
     /// After <see cref="Finish"/>: a pose of <see cref="Estimator.Smoothed"/> in the map, with all loops taken into account.
     /// </summary>
     public Pose Correct(long timeNs, in Pose worldFromBody) =>
-        Loops == 0 ? worldFromBody : _itinerary.MapFromWorldAt(timeNs, worldFromBody.Position).Pose * worldFromBody;
+        _route.MapFromWorld(timeNs, worldFromBody.Position)?.Pose * worldFromBody ?? worldFromBody;
 
     private static double MedianDepth(in DescribedView view)
     {
@@ -123,7 +125,8 @@ public sealed class LoopCloser
     {
         if (_keptNs is { } keptNs && (_estimator.Resets != _resets || Itinerary.IndexOf(window, keptNs) < 0))
         {
-            _itinerary.Break(window.Newest.TimeNs);
+            _itinerary.CloseAll();
+            _route.BeginLeg(window.Newest.TimeNs);
             _founder.MatureAll();
             _recogniser.Forget();
             _drift = null;
@@ -155,7 +158,7 @@ public sealed class LoopCloser
             _queriedNs = keyframe.TimeNs;
             Pose worldFromCamera = keyframe.WorldFromBody * keyframe.BodyFromCamera;
             Place(new(
-                keyframe.TimeNs, view, worldFromCamera, MedianDepth(view), _itinerary.FilteredMapFromWorld, _drift ?? default));
+                keyframe.TimeNs, view, worldFromCamera, MedianDepth(view), _itinerary.MapFromWorld, _drift ?? default));
         }
 
         _updater.Poll();

@@ -58,7 +58,8 @@ internal sealed class WindowLoops(double pixelAngle)
     }
 
     private ParameterBlock? BlockOf(int place, SlidingWindow window) => _entries
-        .Find(entry => entry.Visit.Place == place && entry.Factor is { } factor && window.Problem.Contains(factor))?.Factor!.Blocks[1];
+        .Find(entry =>
+            entry.Visit.Place == place && entry.Factor is { } factor && window.Problem.Contains(factor))?.Factor!.Blocks[1];
 
     private void Remove(Entry entry, SlidingWindow window)
     {

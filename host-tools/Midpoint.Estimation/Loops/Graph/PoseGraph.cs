@@ -104,12 +104,15 @@ internal sealed class PoseGraph
         return _drifts.AsSpan(0, Poses.Count);
     }
 
+    /// <summary>The nodes that no solve moves.</summary>
+    public int[] Anchors() => [.. Enumerable.Range(0, Held).Union(Parts)];
+
     /// <summary>Copies what a solve needs. The function gives the solved poses, and any thread may call it.</summary>
     public Func<YawPose[]> PrepareSolve(ReadOnlySpan<Edge> extra)
     {
         YawPose[] poses = [.. Poses];
         Edge[] edges = [.. Edges, .. extra];
-        int[] anchors = [.. Enumerable.Range(0, Held).Union(Parts)];
+        int[] anchors = Anchors();
         foreach (ref Edge edge in CollectionsMarshal.AsSpan(Edges))
         {
             edge = edge with { IsNew = false };
