@@ -29,7 +29,8 @@ internal sealed class TrackerBenchmark : IBenchmark
             "-I/usr/include/opencv4", "-lopencv_video", "-lopencv_imgproc", "-lopencv_core");
 
         var table =
-            new Table("Tracks wanted", "Kept", "Mean ms", "99 % ms", "Bytes a frame", "OpenCV kept", "OpenCV ms", "Ours ÷ OpenCV");
+            new Table("Tracks wanted", "Kept", "Mean ms", "99 % ms", "Bytes a frame", "OpenCV kept", "OpenCV ms", "Its flow alone",
+                "Ours ÷ OpenCV");
         foreach (int wanted in (int[])[new TrackerOptions().Tracks, 500, 1500])
         {
             List<Pass> ours = [], theirs = [];
@@ -48,10 +49,15 @@ internal sealed class TrackerBenchmark : IBenchmark
                 $"{wanted}", $"{ours[0].Tracks:F0}", $"{seconds.Average() * 1e3:F2}", $"{Timing.Percentile(seconds, 99) * 1e3:F2}",
                 $"{ours[^1].Bytes:F0}",
             ];
-            double other = peer is null ? 0 : Timing.Quickest(theirs.Select(pass => pass.Seconds)).Average();
-            table.Row(peer is null
-                ? cells
-                : [.. cells, $"{theirs[0].Tracks:F0}", $"{other * 1e3:F2}", $"{seconds.Average() / other:F2}"]);
+            if (peer is not null)
+            {
+                double whole = Timing.Quickest(theirs.Select(pass => pass.Seconds)).Average();
+                double flow = Timing.Quickest(theirs.Select(pass => pass.FlowSeconds)).Average();
+                cells = [.. cells, $"{theirs[0].Tracks:F0}", $"{whole * 1e3:F2}", $"{flow * 1e3:F2}",
+                    $"{seconds.Average() / whole:F2}"];
+            }
+
+            table.Row(cells);
         }
     }
 
@@ -113,8 +119,13 @@ internal sealed class TrackerBenchmark : IBenchmark
     {
         double[][] rows =
             [.. lines.Select(line => line.Split(' ').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
-        return new([.. rows.Select(row => row[0])], rows.Average(row => row[1]), 0);
+        return new(
+            [.. rows.Select(row => row[0])], rows.Average(row => row[1]), 0)
+        { FlowSeconds = [.. rows.Select(row => row[2])] };
     }
 
-    private sealed record Pass(double[] Seconds, double Tracks, double Bytes);
+    private sealed record Pass(double[] Seconds, double Tracks, double Bytes)
+    {
+        public double[] FlowSeconds { get; init; } = [];
+    }
 }

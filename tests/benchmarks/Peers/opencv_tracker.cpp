@@ -1,6 +1,6 @@
 // Corner detection and pyramidal Lucas-Kanade with OpenCV, on one thread, as visual-inertial front ends use them.
 // Usage: opencv_tracker FRAMES WIDTH HEIGHT TRACKS, where FRAMES holds raw grey images one after another.
-// Prints the seconds and the number of tracks of each frame.
+// Prints for each frame its seconds, its number of tracks, and the seconds before corner detection.
 #include <chrono>
 #include <cmath>
 #include <cstdio>
@@ -54,10 +54,12 @@ int main(int argc, char** argv) {
   Points points;
   while (frames.read(image.ptr<char>(), image.total())) {
     const auto start = std::chrono::steady_clock::now();
+    const auto elapsed = [&] { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(); };
     cv::buildOpticalFlowPyramid(image, current, kWindow, kTopLevel);
     if (!points.empty()) points = Follow(previous, current, points);
+    const double flow = elapsed();
     if (points.size() < 0.92 * wanted) Refill(image, wanted, points);
     std::swap(previous, current);
-    std::printf("%.9f %zu\n", std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(), points.size());
+    std::printf("%.9f %zu %.9f\n", elapsed(), points.size(), flow);
   }
 }
