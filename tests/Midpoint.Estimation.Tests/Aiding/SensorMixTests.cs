@@ -46,26 +46,35 @@ public class SensorMixTests
     public void A_real_recording_is_within_its_limit_from_samples_and_from_deltas(string name, double limit)
     {
         var recording = Recording.Open(Repository.Recording(name));
-        double Error(IEnumerable<Measurement> measurements)
-        {
-            var estimator = new Estimator(recording.Rig);
-            List<Estimate> estimates = [];
-            estimator.Estimated += estimates.Add;
-            foreach (Measurement measurement in measurements)
-            {
-                estimator.Add(measurement);
-            }
 
-            estimator.Finish();
-            TrajectoryScore score = TrajectoryScore.Of(TrajectoryFile.Read(recording.TruthPath!).Poses, Poses(estimates))!;
-            Assert.InRange(score.Coverage, 0.95, 1.05);
-            return score.Ate;
-        }
-
-        double fromSamples = Error(recording.Read());
+        double fromSamples = Error(recording, recording.Read());
 
         Assert.InRange(fromSamples, 0, limit);
-        Assert.InRange(Error(VirtualBoard.ViaDevice(recording.Read(), recording.Rig.Imu)) / fromSamples, 0.85, 1.15);
+        Assert.InRange(Error(recording, VirtualBoard.ViaDevice(recording.Read(), recording.Rig.Imu)) / fromSamples, 0.85, 1.15);
+    }
+
+    [RecordingFact]
+    public void One_acceleration_on_a_straight_road_gives_enough_heading_for_an_outage()
+    {
+        var recording = Recording.Open(Repository.Recording("comma-highway"), new RecordingOptions { Ignore = ["wheel0"] });
+
+        Assert.InRange(Error(recording, recording.Read()), 0, 6);
+    }
+
+    private static double Error(Recording recording, IEnumerable<Measurement> measurements)
+    {
+        var estimator = new Estimator(recording.Rig);
+        List<Estimate> estimates = [];
+        estimator.Estimated += estimates.Add;
+        foreach (Measurement measurement in measurements)
+        {
+            estimator.Add(measurement);
+        }
+
+        estimator.Finish();
+        TrajectoryScore score = TrajectoryScore.Of(TrajectoryFile.Read(recording.TruthPath!).Poses, Poses(estimates))!;
+        Assert.InRange(score.Coverage, 0.95, 1.05);
+        return score.Ate;
     }
 
     /// <summary>

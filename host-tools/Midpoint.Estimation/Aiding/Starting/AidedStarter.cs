@@ -32,6 +32,7 @@ internal sealed class AidedStarter(Rig rig, SlidingWindow window, Standstill sta
     private Vector3D? _gyroscopeBias;
     private StartState? _found;
     private FixSensor? _reference;
+    private Rotation _lastAttitude;
     private bool _hasStarted;
 
     public string Lack { get; private set; } = "Less than half a second of IMU data has come.";
@@ -61,7 +62,12 @@ internal sealed class AidedStarter(Rig rig, SlidingWindow window, Standstill sta
     /// <param name="isGuessWrong">Whether the fixes contradict the guess, so that even another guess is better.</param>
     public bool FindsHeading(long nowNs, bool isGuessWrong)
     {
-        _found = Attempt(nowNs) is { } start && (isGuessWrong || HeadingSigma <= NeededHeadingSigma) ? start : null;
+        if (Attempt(nowNs) is { } start)
+        {
+            double disagreement = Math.Abs((_lastAttitude * window.Newest.WorldFromBody.Rotation.Inverse()).Yaw);
+            _found = isGuessWrong || HeadingSigma <= NeededHeadingSigma || disagreement > 2 * HeadingSigma ? start : null;
+        }
+
         return _found is not null;
     }
 
@@ -85,8 +91,8 @@ internal sealed class AidedStarter(Rig rig, SlidingWindow window, Standstill sta
         _nextTrialNs = nowNs + Math.Max(LeastRetryNs, (nowNs - fromNs) / 25);
         bool isQuiet = standstill.IsQuiet(fromNs, fromNs + Standstill.SpanNs, out Vector3D rate);
         Vector3D gyroscopeBias = _gyroscopeBias ?? (isQuiet ? rate : default);
-        Trial trial = _trial.Solve(fromNs, nowNs, _reference, window.Noise, gyroscopeBias, GyroscopeBiasSigma);
-        HeadingSigma = trial.HeadingSigma;
+        Trial trial = _trial.Solve(fromNs, nowNs, _reference, gyroscopeBias, GyroscopeBiasSigma);
+        (HeadingSigma, _lastAttitude) = (trial.HeadingSigma, trial.LastAttitude);
         BodyState first = trial.First with { Bias = trial.First.Bias with { Accelerometer = default } };
         if (rig.Aids.Count == 0)
         {

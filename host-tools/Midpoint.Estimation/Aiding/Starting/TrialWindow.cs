@@ -7,9 +7,10 @@ namespace Midpoint.Estimation.Aiding;
 
 /// <summary>The best fit of a stretch of IMU and aiding data.</summary>
 /// <param name="First">The state at its start.</param>
+/// <param name="LastAttitude">The attitude at its end.</param>
 /// <param name="SpeedSigma">How well the velocity at its end is known, in m/s.</param>
 /// <param name="HeadingSigma">How well the heading in the reference sensor's frame is known, in radians.</param>
-internal readonly record struct Trial(BodyState First, double SpeedSigma, double HeadingSigma);
+internal readonly record struct Trial(BodyState First, Rotation LastAttitude, double SpeedSigma, double HeadingSigma);
 
 /// <summary>
 /// A window of its own, in which the last seconds are solved from no guess, to find where the real one can start.
@@ -17,6 +18,7 @@ internal readonly record struct Trial(BodyState First, double SpeedSigma, double
 internal sealed class TrialWindow
 {
     private const int MostIntervals = 10, MostFixes = 50;
+    private const double NoiseMargin = 4;
     private const long LeastIntervalNs = 250_000_000;
 
     private static readonly SolverOptions Options = new() { MaxIterations = 12, AbsoluteTolerance = 0.05, InitialDamping = 1e-14 };
@@ -29,7 +31,13 @@ internal sealed class TrialWindow
 
     public TrialWindow(Rig rig, InertialHistory inertial, EstimatorOptions options)
     {
-        _window = new SlidingWindow(inertial, rig.Imu.Noise, 0, options);
+        // Not the learnt noise: a window that runs on a wrong heading learns its own misfit.
+        ImuNoise noise = rig.Imu.Noise with
+        {
+            GyroscopeNoiseDensity = NoiseMargin * rig.Imu.Noise.GyroscopeNoiseDensity,
+            AccelerometerNoiseDensity = NoiseMargin * rig.Imu.Noise.AccelerometerNoiseDensity,
+        };
+        _window = new SlidingWindow(inertial, noise, 0, options);
         _accelerometerBiasSigma = options.AccelerometerBiasSigma;
         Sensors = new SensorSet(rig, _window, options);
     }
@@ -37,17 +45,15 @@ internal sealed class TrialWindow
     public SensorSet Sensors { get; }
 
     /// <param name="reference">One of <see cref="Sensors"/>, whose frame to solve in; null for a frame at the first pose.</param>
-    public Trial Solve(
-        long fromNs, long toNs, FixSensor? reference, in ImuNoise noise, Vector3D gyroscopeBias, double gyroscopeBiasSigma)
+    public Trial Solve(long fromNs, long toNs, FixSensor? reference, Vector3D gyroscopeBias, double gyroscopeBiasSigma)
     {
-        _window.Noise = noise;
         Build(fromNs, toNs, reference, gyroscopeBias, gyroscopeBiasSigma);
         bool seeksHeading = reference is { Calibration.Kind: not AidingKind.Pose };
         var (heading, concentration) = seeksHeading ? SeekHeading() : (0, double.PositiveInfinity);
         double cost = SolveAt(heading, reference is null ? 1e-3 : 0.5, reference is null ? 1e-3 : 1e4);
         if (!double.IsFinite(cost))
         {
-            return new Trial(_guesses[0], double.PositiveInfinity, double.PositiveInfinity);
+            return new Trial(_guesses[0], Rotation.Identity, double.PositiveInfinity, double.PositiveInfinity);
         }
 
         // Where the fit is worse than the noise allows, so is its certainty.
@@ -56,8 +62,8 @@ internal sealed class TrialWindow
         Span<double> covariance = stackalloc double[81];
         _window.Problem.Posterior.Refresh();
         _window.Problem.Posterior.Covariance([_window.Newest.MotionBlock], covariance);
-        return new Trial(
-            _window.States[0].Values, Math.Sqrt(Math.Max(covariance[0], covariance[10])), Math.Sqrt(misfit / concentration));
+        double speedSigma = Math.Sqrt(Math.Max(covariance[0], covariance[10]));
+        return new Trial(_window.States[0].Values, _window.Newest.WorldFromBody.Rotation, speedSigma, Math.Sqrt(misfit / concentration));
     }
 
     /// <summary>
