@@ -18,7 +18,7 @@ internal readonly record struct Trial(BodyState First, Rotation LastAttitude, do
 internal sealed class TrialWindow
 {
     private const int MostIntervals = 10, MostFixes = 50;
-    private const double NoiseMargin = 4;
+    private const double NoiseMargin = 4, MostTiltChange = 0.7;
     private const long LeastIntervalNs = 250_000_000;
 
     private static readonly SolverOptions Options = new() { MaxIterations = 12, AbsoluteTolerance = 0.05, InitialDamping = 1e-14 };
@@ -51,7 +51,11 @@ internal sealed class TrialWindow
         bool seeksHeading = reference is { Calibration.Kind: not AidingKind.Pose };
         var (heading, concentration) = seeksHeading ? SeekHeading() : (0, double.PositiveInfinity);
         double cost = SolveAt(heading, reference is null ? 1e-3 : 0.5, reference is null ? 1e-3 : 1e4);
-        if (!double.IsFinite(cost))
+
+        // No vehicle accelerates so hard that its specific force is this far from the vertical for long: it is a false minimum.
+        double tilt = (_window.States[0].WorldFromBody.Rotation * _guesses[0].WorldFromBody.Rotation.Inverse() * Vector3D.UnitZ)
+            .AngleTo(Vector3D.UnitZ);
+        if (!double.IsFinite(cost) || tilt > MostTiltChange)
         {
             return new Trial(_guesses[0], Rotation.Identity, double.PositiveInfinity, double.PositiveInfinity);
         }
@@ -84,9 +88,13 @@ internal sealed class TrialWindow
         Rotation turn = Rotation.Exp(Vector3D.UnitZ * heading);
         for (int i = 0; i < _guesses.Count; i++)
         {
-            BodyState guess = _guesses[i];
-            _window.States[i].Values =
-                guess with { WorldFromBody = guess.WorldFromBody with { Rotation = turn * guess.WorldFromBody.Rotation } };
+            BodyState guess = _guesses[i], before = _guesses[Math.Max(i - 1, 0)], after = _guesses[Math.Min(i + 1, _guesses.Count - 1)];
+            Vector3D travel = after.WorldFromBody.Position - before.WorldFromBody.Position;
+            _window.States[i].Values = guess with
+            {
+                WorldFromBody = guess.WorldFromBody with { Rotation = turn * guess.WorldFromBody.Rotation },
+                Velocity = travel / Nanoseconds.ToSeconds(after.TimeNs - before.TimeNs),
+            };
         }
 
         if (_anchor is not null)
@@ -123,7 +131,7 @@ internal sealed class TrialWindow
         }
     }
 
-    /// <summary>Levels a state by the specific force of the second around it, and puts it at the nearest fix, at rest.</summary>
+    /// <summary>Levels a state by the specific force of the second around it, and puts it at the next fix.</summary>
     private BodyState Guess(in BodyState state, long fromNs, long toNs, FixSensor? reference)
     {
         Vector3D Gain(long timeNs, in BodyState at) =>
@@ -140,6 +148,6 @@ internal sealed class TrialWindow
                 * _window.Inertial.IntegrateMean(state.TimeNs, Math.Min(fixNs, toNs), state.Bias).Rotation.Inverse() ?? attitude;
         }
 
-        return state with { WorldFromBody = new Pose(attitude, position), Velocity = default };
+        return state with { WorldFromBody = new Pose(attitude, position) };
     }
 }
