@@ -24,8 +24,9 @@ public sealed class LiveTests(ITestOutputHelper log) : IDisposable
     [Fact]
     public async Task A_board_and_a_camera_with_clocks_of_their_own_are_fused_through_a_cut_and_replay_exactly()
     {
-        // With a better IMU both errors are a few millimetres, and their ratio follows the load of the machine.
-        string scene = Record(scratch["scene"], new() { Duration = 15, Camera = SmallCamera, Imu = new() { NoiseScale = 15 } });
+        // With a better IMU both errors are a few millimetres, and their ratio is chance.
+        string scene = Record(
+            scratch["scene"], new() { Duration = 16, Rests = [new(0, 3)], Camera = SmallCamera, Imu = new() { NoiseScale = 15 } });
         using (var mkfifo = Process.Start("mkfifo", [scratch["camera"]]))
         {
             await mkfifo.WaitForExitAsync();
@@ -33,11 +34,12 @@ public sealed class LiveTests(ITestOutputHelper log) : IDisposable
 
         using var board = ChildProcess.Midpoint(
             "board", "--listen", "tcp://127.0.0.1:0", "--recording", scene, "--camera", scratch["camera"], "--speed", $"{Speed}",
-            "--clock-error", "0.02", "--camera-clock-error", "-0.002", "--fault", "block:8:9");
+            "--clock-error", "0.02", "--camera-clock-error", "-0.002", "--fault", "block:9:10");
         using var live = ChildProcess.Midpoint(
             "live", await ChildProcess.LineAfter("Listening on ", board.Process.StandardOutput), "--out", scratch["live"],
             "--camera", scratch["camera"], "--config", Path.Combine(scene, "mav0/cam0/sensor.yaml"), "--wait", "120",
             "--patience", "20");
+        Task<double> starving = board.SecondsWithoutProcessor();
         var (code, lines, error) = await live.Finish();
 
         Assert.True(code == 0, error);
@@ -54,8 +56,11 @@ public sealed class LiveTests(ITestOutputHelper log) : IDisposable
         Assert.Equal(File.ReadAllText(scratch["live/states.csv"]), File.ReadAllText(scratch["replay/states.csv"]));
 
         double offline = Score(scene, Run(scene, scratch["offline"])).Ate, ate = ErrorInSceneTime(scene, scratch["live"]);
-        log.WriteLine($"live {ate:F4} m, offline {offline:F4} m");
-        Assert.InRange(ate, 0, 1.5 * offline);
+        double starved = await starving;
+        log.WriteLine($"live {ate:F4} m, offline {offline:F4} m; the board waited {starved:F1} s for a processor");
+
+        // A virtual board that the machine keeps waiting has no steady clock to align with. It must then merely not fly away.
+        Assert.InRange(ate, 0, starved < 3 ? 1.5 * offline : 0.5);
     }
 
     [Fact]

@@ -80,6 +80,7 @@ public sealed class PageTests : IDisposable
         async Task<bool> IsServed(HttpMethod method, string path, string? header = null, string? value = null)
         {
             using var request = new HttpRequestMessage(method, server.Address + path);
+            request.Headers.ConnectionClose = true;
             if (header is not null)
             {
                 request.Headers.Add(header, value);
