@@ -22,7 +22,7 @@ internal static class Precompiler
         BindingFlags.DeclaredOnly | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static;
 
     private static readonly ILookup<bool, Type> TypesByLoops =
-        new[] { typeof(Estimator), typeof(Solver), typeof(Pose), typeof(FeatureTracker) }
+        new[] { typeof(Pose), typeof(Solver), typeof(Estimator), typeof(FeatureTracker) }
             .SelectMany(type => type.Assembly.GetTypes())
             .Where(type => !type.ContainsGenericParameters)
             .ToLookup(type => type.Namespace == typeof(LoopCloser).Namespace);
@@ -31,6 +31,9 @@ internal static class Precompiler
 
     /// <summary>Works on another thread, while the input is opened.</summary>
     public static void Start() => new Thread(() => Finish(withLoops: false)) { IsBackground = true }.Start();
+
+    /// <summary>Leaves the rest to the runtime.</summary>
+    public static void Abandon() => Usual.Clear();
 
     /// <summary>Compiles what no other thread has taken.</summary>
     public static void Finish(bool withLoops)

@@ -54,6 +54,12 @@ internal sealed class Session : IDisposable
             Progress.Print($"Watch at {server.Address}");
         }
 
+        // Without a camera, a replay needs too little of the code for compiling all of it to pay.
+        if (rig.Cameras.Count == 0 && !settings.IsLive)
+        {
+            Precompiler.Abandon();
+        }
+
         Precompiler.Finish(withLoops: loops is not null);
     }
 
