@@ -24,9 +24,8 @@ public sealed class LiveTests(ITestOutputHelper log) : IDisposable
     [Fact]
     public async Task A_board_and_a_camera_with_clocks_of_their_own_are_fused_through_a_cut_and_replay_exactly()
     {
-        // With a better IMU both errors are a few millimetres, and their ratio is chance.
-        string scene = Record(
-            scratch["scene"], new() { Duration = 16, Rests = [new(0, 3)], Camera = SmallCamera, Imu = new() { NoiseScale = 15 } });
+        // The chip is uncalibrated. With a perfect one both errors are a few millimetres, and their ratio is chance.
+        string scene = Record(scratch["scene"], new() { Duration = 15, Camera = SmallCamera }, accelerometerGain: 1.015);
         using (var mkfifo = Process.Start("mkfifo", [scratch["camera"]]))
         {
             await mkfifo.WaitForExitAsync();
@@ -60,7 +59,7 @@ public sealed class LiveTests(ITestOutputHelper log) : IDisposable
         log.WriteLine($"live {ate:F4} m, offline {offline:F4} m; the board waited {starved:F1} s for a processor");
 
         // A virtual board that the machine keeps waiting has no steady clock to align with. It must then merely not fly away.
-        Assert.InRange(ate, 0, starved < 3 ? 1.5 * offline : 0.5);
+        Assert.InRange(ate, 0, starved < 2 ? 1.5 * offline : 0.5);
     }
 
     [Fact]

@@ -39,6 +39,7 @@ public sealed class DependencyTests
     [Theory]
     [InlineData("Geometry")]
     [InlineData("Optimization")]
+    [InlineData("Estimation")]
     public void The_mathematics_knows_no_socket_console_environment_or_wall_clock(string library)
     {
         using var file = new PEReader(File.OpenRead(Load(library).Location));
