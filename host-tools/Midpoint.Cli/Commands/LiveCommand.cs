@@ -2,12 +2,15 @@ using System.CommandLine;
 using Midpoint.Cli.Boards;
 using Midpoint.Cli.Fusion;
 using Midpoint.Cli.Live;
+using Midpoint.Cli.Pages;
 using Midpoint.Estimation;
+using Midpoint.Estimation.Loops;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Link;
 using Midpoint.Recordings;
 using Midpoint.Recordings.Writing;
 using Midpoint.Sensors;
+using Midpoint.Vision;
 
 namespace Midpoint.Cli.Commands;
 
@@ -62,7 +65,7 @@ internal sealed class LiveCommand : ICommandDefinition
         // All that can be wrong with the arguments shows before anything is captured. The IMU's figures come with the board.
         Rig expected = settings.Settings.ToRig(new ImuCalibration(new ImuNoise(1, 1, 1, 1)), names);
         var others = sensors.Open(parsed, expected).ToList();
-        _ = new Estimator(expected, settings.Estimator);
+        Rehearse(expected, settings);
         using var interruption = new Interruption();
         var stop = CancellationTokenSource.CreateLinkedTokenSource(interruption.Token);
         using var poseStream = new PoseStream(target, terminal.Output, stop);
@@ -91,6 +94,18 @@ internal sealed class LiveCommand : ICommandDefinition
         finally
         {
             input.Finish();
+        }
+    }
+
+    /// <summary>Each part checks its own settings when it is made.</summary>
+    private static void Rehearse(Rig rig, FusionSettings settings)
+    {
+        var estimator = new Estimator(rig, settings.Estimator);
+        _ = settings.Loops is null ? null : new LoopCloser(estimator);
+        _ = rig.Cameras.Count == 0 ? null : new FeatureTracker(rig.Cameras, settings.Pipeline.Tracker);
+        if (settings.ViewPort is int port)
+        {
+            new ViewServer(port).Dispose();
         }
     }
 

@@ -50,5 +50,13 @@ internal sealed class Outlet<T> : IDisposable
         worker.Join(patience);
     }
 
-    public void Dispose() => items.CompleteAdding();
+    /// <summary>After an error elsewhere, what is queued is still written.</summary>
+    public void Dispose()
+    {
+        if (!items.IsAddingCompleted)
+        {
+            items.CompleteAdding();
+            worker.Await(TimeSpan.FromSeconds(5));
+        }
+    }
 }

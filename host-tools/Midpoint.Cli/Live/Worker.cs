@@ -30,10 +30,13 @@ internal sealed class Worker
 
     public bool IsDone => !thread.IsAlive;
 
+    /// <summary>Waits like <see cref="Join"/>, for a caller that has an error of its own to report.</summary>
+    public void Await(TimeSpan patience) => thread.Join(patience);
+
     /// <param name="patience">A thread that is blocked on a silent pipe or device is left behind after this long.</param>
     public void Join(TimeSpan patience)
     {
-        thread.Join(patience);
+        Await(patience);
         failure?.Throw();
     }
 }

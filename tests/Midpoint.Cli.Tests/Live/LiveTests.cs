@@ -99,6 +99,7 @@ public sealed class LiveTests(ITestOutputHelper log) : IDisposable
     [Theory]
     [InlineData("--camera", "-", "cam0")]
     [InlineData("--poses", "somewhere", "--poses")]
+    [InlineData("--loops", "true", "no camera")]
     [InlineData("--patience", "0", "--patience")]
     [InlineData("--gnss", "nowhere", "nowhere")]
     public void A_bad_option_is_named_before_anything_is_captured(string option, string value, string named)
