@@ -65,25 +65,32 @@ internal sealed class VisualStandstill(SlidingWindow window, LandmarkMap map, Ca
         return true;
     }
 
-    /// <summary>Compares with the frame at which the rest began, so that slow creeping shows in the end.</summary>
+    /// <summary>
+    /// Compares with the frame at which the rest began, so that slow creeping shows in the end. Since tracks drift too,
+    /// that only starts the count again, unless the last half second shows motion as well.
+    /// </summary>
     private bool IsStill(Frame frame, long keyframeNs)
     {
+        if (_sinceNs is { } sinceNs && IsStillSince(Math.Max(sinceNs, frame.CameraTimeNs - LongestSpanNs), frame))
+        {
+            return true;
+        }
+
+        long fromNs = Math.Min(frame.CameraTimeNs - RestDetector.SpanNs, keyframeNs);
+        bool isStill = IsStillSince(fromNs, frame);
+        _sinceNs = isStill ? fromNs : _sinceNs;
+        return isStill;
+    }
+
+    private bool IsStillSince(long cameraTimeNs, Frame frame)
+    {
         IReadOnlyList<Frame> recent = frames.Recent;
-        long fromNs = Math.Max(_sinceNs ?? frame.CameraTimeNs - RestDetector.SpanNs, frame.CameraTimeNs - LongestSpanNs);
-        fromNs = Math.Min(fromNs, keyframeNs);
         int first = recent.Count - 2;
-        while (first > 0 && recent[first].CameraTimeNs > fromNs)
+        while (first > 0 && recent[first].CameraTimeNs > cameraTimeNs)
         {
             first--;
         }
 
-        if (first < 0 || recent[first + 1] == frame)
-        {
-            return false;
-        }
-
-        bool isStill = _flow.IsStill(recent[first], recent[first + 1], frame);
-        _sinceNs ??= isStill ? fromNs : null;
-        return isStill;
+        return first >= 0 && recent[first + 1] != frame && _flow.IsStill(recent[first], recent[first + 1], frame);
     }
 }
