@@ -13,7 +13,7 @@ public readonly record struct BearingPair(Vector3D First, Vector3D Second);
 /// </summary>
 public sealed class RelativeRotation
 {
-    private const int LeastPairs = 15, Iterations = 6;
+    private const int LeastPairs = 15, Iterations = 7;
     private readonly DenseMatrix _rows = new(), _normal = new();
 
     /// <summary>False when the pairs are too few.</summary>
@@ -33,7 +33,7 @@ public sealed class RelativeRotation
             (Rotation rotation, Vector3D travel) = (pure, start);
             for (int iteration = 0; iteration < Iterations; iteration++)
             {
-                Refine(pairs, noise * Math.Max(1, 4 >> iteration), ref rotation, ref travel);
+                Refine(pairs, noise * Math.Max(1, 16 >> iteration), ref rotation, ref travel);
             }
 
             double cost = Cost(pairs, noise, rotation, travel);

@@ -1,7 +1,7 @@
 using Midpoint.Geometry;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
-using static Midpoint.Estimation.Tests.Aiding.AidedRun;
+using static Midpoint.Estimation.Tests.Aiding.SimulatedRun;
 
 namespace Midpoint.Estimation.Tests.Aiding;
 
@@ -13,7 +13,7 @@ public class AbsoluteAidingTests
     [Fact]
     public void A_fix_counts_at_its_own_time_and_lever_arm_and_one_that_is_50_m_out_is_rejected()
     {
-        var run = new AidedRun(Car(20, Precise with { Outliers = [new(12, new(40, 30, 0))] }));
+        var run = new SimulatedRun(Car(20, Precise with { Outliers = [new(12, new(40, 30, 0))] }));
 
         // The 25 ms would cost 0.25 m, and the lever arm 1 m.
         Assert.InRange(run.Between(10, 20).Max(run.GeodeticError), 0, 0.1);
@@ -24,7 +24,7 @@ public class AbsoluteAidingTests
     [Fact]
     public void Good_fixes_are_taken_at_once_after_an_outage_in_which_the_IMU_erred()
     {
-        var run = new AidedRun(Car(28, Precise with { Outages = [new(10, 24)] }), tamper: all => all.Select(measurement =>
+        var run = new SimulatedRun(Car(28, Precise with { Outages = [new(10, 24)] }), tamper: all => all.Select(measurement =>
             measurement is ImuMeasurement { Sample: var sample }
                 && sample.TimeNs - new Scenario().StartNs is > 15_000_000_000 and < 16_000_000_000
                 ? new ImuMeasurement(sample with { Accelerometer = sample.Accelerometer + Vector3D.UnitY * 3 })
@@ -39,7 +39,7 @@ public class AbsoluteAidingTests
     [Fact]
     public void An_outlier_that_ends_an_outage_does_not_lock_out_the_good_fixes()
     {
-        var run = new AidedRun(Car(40, new GnssOptions { Outages = [new(20, 35)], Outliers = [new(35, new(40, 30, 0))] }));
+        var run = new SimulatedRun(Car(40, new GnssOptions { Outages = [new(20, 35)], Outliers = [new(35, new(40, 30, 0))] }));
 
         Assert.InRange(run.Between(36, 40).Max(run.GeodeticError), 0, 2);
         Assert.Equal(0, run.Estimator.Resets);
@@ -49,7 +49,7 @@ public class AbsoluteAidingTests
     public void When_every_fix_moves_the_estimate_follows_and_counts_a_reset()
     {
         var shift = new Vector3D(0, 100, 0);
-        var run = new AidedRun(Car(22, new PositionOptions()), tamper: all => all.Select(measurement =>
+        var run = new SimulatedRun(Car(22, new PositionOptions()), tamper: all => all.Select(measurement =>
             measurement is PositionMeasurement fix && fix.TimeNs - new Scenario().StartNs > 10_000_000_000
                 ? fix with { Position = fix.Position + shift }
                 : measurement));
@@ -66,7 +66,7 @@ public class AbsoluteAidingTests
     [InlineData(5, 3.1)]
     public void The_heading_is_found_from_motion_after_a_moving_or_a_parked_start(double parked, double heading)
     {
-        var run = new AidedRun(Car(16, new GnssOptions()) with { Heading = heading, Rests = parked > 0 ? [new(0, parked)] : [] });
+        var run = new SimulatedRun(Car(16, new GnssOptions()) with { Heading = heading, Rests = parked > 0 ? [new(0, parked)] : [] });
 
         Assert.Equal(Health.Initialising, run.Estimates[0].Health);
         Assert.True(run.Estimates[0].Covariance.Attitude[2, 2] > 3);
@@ -80,7 +80,7 @@ public class AbsoluteAidingTests
     [Fact]
     public void Constant_velocity_is_no_standstill_and_shows_no_heading()
     {
-        var run = new AidedRun(Car(12, new GnssOptions()) with { Motion = MotionKind.Corridor, Cruises = [new(0, 12)] });
+        var run = new SimulatedRun(Car(12, new GnssOptions()) with { Motion = MotionKind.Corridor, Cruises = [new(0, 12)] });
 
         Assert.Equal(1, run.Estimates[^1].Velocity.Length, 0.3);
         Assert.Contains(run.Findings, finding => finding.Code == "heading-unknown");
@@ -89,7 +89,7 @@ public class AbsoluteAidingTests
     [Fact]
     public void A_parked_car_stays_put()
     {
-        var run = new AidedRun(Car(70, new GnssOptions()) with { Rests = [new(12, 70)] });
+        var run = new SimulatedRun(Car(70, new GnssOptions()) with { Rests = [new(12, 70)] });
         List<Estimate> parked = run.Between(30, 70);
 
         Assert.InRange(
@@ -100,7 +100,7 @@ public class AbsoluteAidingTests
     [Fact]
     public void The_receivers_velocity_helps()
     {
-        double Error(double? speedSigma) => new AidedRun(Car(15, new GnssOptions { SpeedSigma = speedSigma })).Score.Ate;
+        double Error(double? speedSigma) => new SimulatedRun(Car(15, new GnssOptions { SpeedSigma = speedSigma })).Score.Ate;
 
         Assert.InRange(Error(0.05) / Error(null), 0, 0.7);
     }
@@ -109,7 +109,7 @@ public class AbsoluteAidingTests
     public void Poses_put_the_estimate_in_their_frame()
     {
         var mocap = new PoseOptions { BodyFromSensor = new(Rotation.Exp(new(2, 0.4, -1)), new(0.1, 0.2, -0.1)) };
-        var run = new AidedRun(Car(8, mocap) with { Motion = MotionKind.HandHeld });
+        var run = new SimulatedRun(Car(8, mocap) with { Motion = MotionKind.HandHeld });
 
         Assert.All(run.Between(2, 8), estimate =>
         {
@@ -121,7 +121,7 @@ public class AbsoluteAidingTests
     [Fact]
     public void Noise_that_is_understated_is_learnt()
     {
-        var run = new AidedRun(Car(25, new GnssOptions()), tamper: all => all.Select(measurement =>
+        var run = new SimulatedRun(Car(25, new GnssOptions()), tamper: all => all.Select(measurement =>
             measurement is GnssMeasurement fix ? fix with { Sigma = fix.Sigma / 5 } : measurement));
 
         Assert.InRange(run.Estimator.Aiding[0].NoiseScale, 3.5, 6.5);
@@ -131,7 +131,7 @@ public class AbsoluteAidingTests
     [Fact]
     public void A_cameras_frame_is_tied_to_the_globe_without_a_jump()
     {
-        var run = new AidedRun(
+        var run = new SimulatedRun(
             new Scenario { Duration = 12, Heading = 2, Aids = [Precise with { Outliers = [new(1.5, new(40, 30, 0))] }] });
 
         Assert.InRange(run.GeodeticError(run.Estimates[^1]), 0, 0.06);
@@ -142,7 +142,7 @@ public class AbsoluteAidingTests
     [Fact]
     public void Wheels_start_alone_when_the_first_fix_is_late()
     {
-        var run = new AidedRun(Car(20, new GnssOptions { Outages = [new(0, 10)] }, new WheelOptions()));
+        var run = new SimulatedRun(Car(20, new GnssOptions { Outages = [new(0, 10)] }, new WheelOptions()));
 
         Assert.InRange(run.Seconds(run.Estimates[0].TimeNs), 0, 3.5);
         Assert.InRange(run.GeodeticError(run.Estimates[^1]), 0, 1);
@@ -151,7 +151,7 @@ public class AbsoluteAidingTests
     [Fact]
     public void A_sensor_that_gives_nothing_is_named()
     {
-        var run = new AidedRun(Car(5, new GnssOptions { Outages = [new(0, 5)] }));
+        var run = new SimulatedRun(Car(5, new GnssOptions { Outages = [new(0, 5)] }));
 
         Assert.Empty(run.Estimates);
         Assert.Contains("No reading of gnss0", run.Estimator.Waiting);

@@ -2,7 +2,7 @@ using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
-using static Midpoint.Estimation.Tests.Aiding.AidedRun;
+using static Midpoint.Estimation.Tests.Aiding.SimulatedRun;
 
 namespace Midpoint.Estimation.Tests.Aiding;
 
@@ -12,7 +12,7 @@ public class RelativeAidingTests
     public void A_wrong_wheel_radius_and_mounting_are_estimated()
     {
         var wheels = new WheelOptions { Scale = 1.02, MountingError = new(Rotation.Exp(new(0, 0.05, -0.05)), default) };
-        var run = new AidedRun(Car(30, new GnssOptions(), wheels));
+        var run = new SimulatedRun(Car(30, new GnssOptions(), wheels));
         AidingStatus status = run.Estimator.Aiding[1];
 
         Assert.Equal(1 / 1.02, status.Scale!.Value, 0.002);
@@ -23,7 +23,7 @@ public class RelativeAidingTests
     public void A_second_of_slip_is_gated()
     {
         Scenario scenario = Car(20, new WheelOptions()) with { Rests = [new(0, 2)] };
-        AidedRun clean = new(scenario), slipping = new(scenario with { Aids = [new WheelOptions { Slips = [new(12, 13)] }] });
+        SimulatedRun clean = new(scenario), slipping = new(scenario with { Aids = [new WheelOptions { Slips = [new(12, 13)] }] });
 
         // The wheels overstate the distance by 4 m.
         Assert.InRange((slipping.Estimates[^1].WorldFromBody.Position - clean.Estimates[^1].WorldFromBody.Position).Length, 0, 0.4);
@@ -36,7 +36,7 @@ public class RelativeAidingTests
     public void Odometry_that_jumps_2_m_is_gated()
     {
         var lidar = new OdometryOptions { BodyFromSensor = new(Rotation.Exp(new(0, 0, 1)), new(0.8, -0.3, 0.8)) };
-        AidedRun clean = new(Car(15, lidar)), jumping = new(Car(15, lidar with { Jumps = [new(10, new(0, 2, 0))] }));
+        SimulatedRun clean = new(Car(15, lidar)), jumping = new(Car(15, lidar with { Jumps = [new(10, new(0, 2, 0))] }));
 
         Assert.InRange((jumping.Estimates[^1].WorldFromBody.Position - clean.Estimates[^1].WorldFromBody.Position).Length, 0, 0.6);
         Assert.InRange(Assert.Single(jumping.Rejections), 10, 10.5);
@@ -47,7 +47,7 @@ public class RelativeAidingTests
     public void Without_the_constraint_a_vehicle_may_move_sideways()
     {
         Scenario drifting = Car(15, new PoseOptions(), new WheelOptions()) with { Motion = MotionKind.Corridor };
-        AidedRun bound = new(drifting, new() { AdaptNoise = false }),
+        SimulatedRun bound = new(drifting, new() { AdaptNoise = false }),
             free = new(drifting, new() { AdaptNoise = false, NoSideslip = false });
 
         Assert.True(bound.Estimator.Aiding[1].Rejected > 10);
@@ -57,7 +57,7 @@ public class RelativeAidingTests
     [Fact]
     public void Wheels_keep_a_cameras_scale_over_a_minute_at_constant_velocity()
     {
-        var run = new AidedRun(Car(80, new WheelOptions { Scale = 1.02 }) with
+        var run = new SimulatedRun(Car(80, new WheelOptions { Scale = 1.02 }) with
         {
             Cruises = [new(20, 80)],
             Camera = new() { RateHz = 10, TrackCount = 60 }
@@ -73,7 +73,7 @@ public class RelativeAidingTests
     public void An_IMU_alone_holds_its_tilt_stands_still_and_says_that_position_drifts()
     {
         var imu = new ImuOptions { InitialBias = new ImuBias(new(0.03, -0.02, 0.05), new(0.3, -0.2, 0.1)) };
-        var run = new AidedRun(new Scenario
+        var run = new SimulatedRun(new Scenario
         {
             Camera = null,
             Motion = MotionKind.HandHeld,

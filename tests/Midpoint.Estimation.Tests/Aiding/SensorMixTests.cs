@@ -4,7 +4,7 @@ using Midpoint.Recordings;
 using Midpoint.Recordings.Evaluation;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
-using static Midpoint.Estimation.Tests.Aiding.AidedRun;
+using static Midpoint.Estimation.Tests.Aiding.SimulatedRun;
 
 namespace Midpoint.Estimation.Tests.Aiding;
 
@@ -16,7 +16,7 @@ public class SensorMixTests
         double previous = double.PositiveInfinity;
         for (int count = 1; count <= 3; count++)
         {
-            AidedRun[] runs = [.. Enumerable.Range(1, 8).Select(seed => new AidedRun(Drawn(seed, count)))];
+            SimulatedRun[] runs = [.. Enumerable.Range(1, 8).Select(seed => new SimulatedRun(Drawn(seed, count)))];
             double error = runs.Average(run => run.Score.Ate);
 
             Assert.InRange(error, 0, previous);
@@ -30,7 +30,7 @@ public class SensorMixTests
     public void Numeric_Jacobians_give_the_same_trajectory()
     {
         Scenario scenario = Car(10, [new GnssOptions { SpeedSigma = 0.1 }, new WheelOptions(), new OdometryOptions()]);
-        AidedRun analytic = new(scenario), numeric = new(scenario, new() { NumericJacobians = true });
+        SimulatedRun analytic = new(scenario), numeric = new(scenario, new() { NumericJacobians = true });
 
         double difference = analytic.Estimates.Zip(
             numeric.Estimates, (a, b) => (a.WorldFromBody.Position - b.WorldFromBody.Position).Length).Max();

@@ -3,13 +3,13 @@ using Midpoint.Recordings.Evaluation;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
 
-namespace Midpoint.Estimation.Tests.Aiding;
+namespace Midpoint.Estimation.Tests;
 
 /// <summary>A scenario run through the estimator, with all that it said.</summary>
-internal sealed class AidedRun
+internal sealed class SimulatedRun
 {
     /// <param name="tamper">Changes the measurements on their way in.</param>
-    public AidedRun(Scenario scenario, EstimatorOptions? options = null, Func<IEnumerable<Measurement>,
+    public SimulatedRun(Scenario scenario, EstimatorOptions? options = null, Func<IEnumerable<Measurement>,
         IEnumerable<Measurement>>? tamper = null)
     {
         Simulator = new Simulator(scenario);
