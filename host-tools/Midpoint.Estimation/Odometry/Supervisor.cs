@@ -10,12 +10,16 @@ internal sealed class Supervisor
     /// <summary>A start is made again this often at most: an IMU may really be as biased as it seems.</summary>
     private const int MostFalseStarts = 2;
 
+    /// <summary>A young window is built again for a better time offset this often at most.</summary>
+    private const int MostRebuilds = 6;
+
     private readonly WindowStepper _stepper;
     private readonly FrameStore _frames;
     private readonly Starter _starter;
     private readonly GapFiller _gaps;
     private Estimate? _lastGood;
-    private int _falseStarts;
+    private int _falseStarts, _rebuilds;
+    private double _yawVariance;
     private long? _firstNs;
 
     public Supervisor(WindowStepper stepper, FrameStore frames, EstimatorOptions options)
@@ -65,7 +69,7 @@ internal sealed class Supervisor
 
         TimeNs = timeNs;
         _stepper.Listen(timeNs);
-        if (IsRunning && _stepper.Aids.HasBetterStart(timeNs))
+        if (IsRunning && (_stepper.Aids.HasBetterStart(timeNs) || (frame is not null && _stepper.IsMisplaced && _rebuilds++ < MostRebuilds)))
         {
             Stop(isTrusted: true);
         }
@@ -102,7 +106,7 @@ internal sealed class Supervisor
 
     private void Step(Frame? frame)
     {
-        Estimate local = _stepper.Solve(frame);
+        Estimate local = KeepYawVariance(_stepper.Solve(frame));
         if ((_stepper.Health.Divergence ?? _stepper.Aids.Divergence) is { } reason)
         {
             Resets++;
@@ -140,6 +144,18 @@ internal sealed class Supervisor
         }
 
         _stepper.Slide();
+    }
+
+    /// <summary>
+    /// Yaw's variance dips a little whenever the gyroscope's bias becomes better known. Unless something can measure yaw,
+    /// it is published at the most that it has been.
+    /// </summary>
+    private Estimate KeepYawVariance(in Estimate estimate)
+    {
+        Matrix3D attitude = estimate.Covariance.Attitude;
+        _yawVariance = _stepper.CanMeasureYaw || attitude.Row2.Z > _yawVariance ? attitude.Row2.Z : _yawVariance;
+        attitude = attitude with { Row2 = attitude.Row2 with { Z = _yawVariance } };
+        return estimate with { Covariance = estimate.Covariance with { Attitude = attitude } };
     }
 
     private void Hold(long timeNs, Frame? frame)

@@ -26,7 +26,6 @@ internal sealed class WindowStepper
     private readonly bool _hasAbsoluteSensor;
     private SolverOptions _solverOptions;
     private long _learntNs;
-    private double _yawVariance;
 
     public WindowStepper(Rig rig, InertialHistory inertial, EstimatorOptions options)
     {
@@ -68,11 +67,34 @@ internal sealed class WindowStepper
 
     public SolverSummary LastSolve => _solver.Summary;
 
+    public bool CanMeasureYaw => _hasAbsoluteSensor || Window.HasOutsideFactors;
+
     public bool HasLearntNoise => _noise.HasLearnt;
 
     /// <summary>Whether a window that has put nothing into its prior yet can only explain its frames by an absurd bias.</summary>
     public bool IsFalseStart => Window.FirstInertial == 0 && Window.States.Count <= _options.Keyframes
         && Window.Newest.Bias.Accelerometer.Length > FalseStartSigmas * _options.AccelerometerBiasSigma;
+
+    /// <summary>
+    /// Whether the time offset has moved too far for states to be carried along linearly, while the start of the motion is
+    /// still among the remembered frames.
+    /// </summary>
+    public bool IsMisplaced
+    {
+        get
+        {
+            const long MostShiftNs = 15_000_000, YouthNs = 3 * Nanoseconds.PerSecond;
+            bool isYoung = false, isShifted = false;
+            for (int i = 0; i < Window.States.Count; i++)
+            {
+                WindowState state = Window.States[i];
+                isYoung |= (state.IsStill || state.Serial == 0) && Window.Newest.TimeNs - state.TimeNs < YouthNs;
+                isShifted |= !state.IsStill && Math.Abs(Cameras.ToImuTime(state.CameraTimeNs) - state.TimeNs) > MostShiftNs;
+            }
+
+            return isYoung && isShifted;
+        }
+    }
 
     /// <summary>Brings the IMU's noise up to date with its vibration, whether or not there is a window.</summary>
     public void Listen(long timeNs)
@@ -101,7 +123,6 @@ internal sealed class WindowStepper
     public void Adopt()
     {
         _learntNs = Window.States[0].TimeNs;
-        _yawVariance = 0;
         _standstill.Begin();
         Health.Begin(Window.Newest.TimeNs);
         Aids.Begin();
@@ -135,7 +156,7 @@ internal sealed class WindowStepper
         BodyState state = newest.Values;
         Health health = Health.Judge(state, isFinite, seen, inliers, Aids.IsHolding);
         Pose pose = _hasAbsoluteSensor ? state.WorldFromBody : state.WorldFromBody with { Position = _standstill.Steady(state.WorldFromBody.Position) };
-        var estimate = new Estimate(state.TimeNs, pose, state.Velocity, state.Bias, Covariance(), health);
+        var estimate = new Estimate(state.TimeNs, pose, state.Velocity, state.Bias, Window.CovarianceOf(newest), health);
         newest.IsKeyframe = Window.States.Count < 2 || _keyframes.IsKeyframe(seen, frame is null ? 0 : frame[0].Length);
         if (newest.IsKeyframe && Cameras.Count > 0)
         {
@@ -218,19 +239,6 @@ internal sealed class WindowStepper
         }
 
         return factor.JumpVariance > 0;
-    }
-
-    /// <summary>
-    /// The newest pose's covariance. Yaw's variance dips a little whenever the gyroscope's bias becomes better known.
-    /// Unless something can measure yaw, it is reported at the most that it has been.
-    /// </summary>
-    private PoseCovariance Covariance()
-    {
-        PoseCovariance covariance = Window.CovarianceOf(Window.Newest);
-        double yaw = covariance.Attitude[2, 2];
-        _yawVariance = _hasAbsoluteSensor || Window.HasOutsideFactors || yaw > _yawVariance ? yaw : _yawVariance;
-        Matrix3D attitude = covariance.Attitude;
-        return covariance with { Attitude = attitude with { Row2 = attitude.Row2 with { Z = _yawVariance } } };
     }
 
     /// <summary>Learns, once each, from the IMU factors that lead up to the state at an index.</summary>

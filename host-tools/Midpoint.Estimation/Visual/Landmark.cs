@@ -21,7 +21,8 @@ internal struct Observation
 /// it, and no unknown; direction and inverse depth are the three unknowns. So an observation involves its own view alone,
 /// and a point at infinity is an ordinary one. Landmarks are reused.
 /// </summary>
-internal sealed class Landmark
+/// <param name="capacity">The most views that a window has.</param>
+internal sealed class Landmark(int capacity)
 {
     /// <summary>Nothing is nearer than 5 cm.</summary>
     public const double NearestInverseDepth = 20;
@@ -32,7 +33,7 @@ internal sealed class Landmark
     /// <summary>The state of the last elimination, for the step that follows it.</summary>
     public LandmarkFactorization Factorization;
 
-    private Observation[] _observations = new Observation[8];
+    private readonly Observation[] _observations = new Observation[capacity];
     private int _count;
 
     public long TrackId { get; private set; }
@@ -82,15 +83,7 @@ internal sealed class Landmark
         (Factorization.Freedom, WeighedInverseDepth) = (isFinal ? 2 * _count - 3 : 0, Math.Max(InverseDepth, 0));
     }
 
-    public void Add(in Observation observation)
-    {
-        if (_count == _observations.Length)
-        {
-            Array.Resize(ref _observations, 2 * _count);
-        }
-
-        _observations[_count++] = observation;
-    }
+    public void Add(in Observation observation) => _observations[_count++] = observation;
 
     /// <summary>Drops the observations of the newest state.</summary>
     public void Forget(WindowState newest)

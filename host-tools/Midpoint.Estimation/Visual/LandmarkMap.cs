@@ -31,6 +31,7 @@ internal sealed class LandmarkMap
 
     private readonly SlidingWindow _window;
     private readonly CameraRig _rig;
+    private readonly int _mostViews;
     private readonly Dictionary<long, Landmark> _byTrack = [];
     private readonly List<Landmark> _all = [], _leaving = [];
     private readonly Stack<Landmark> _spare = [];
@@ -39,7 +40,7 @@ internal sealed class LandmarkMap
 
     public LandmarkMap(SlidingWindow window, CameraRig rig, EstimatorOptions options, int mostStates)
     {
-        (_window, _rig, Noise) = (window, rig, new TrackNoise(options));
+        (_window, _rig, _mostViews, Noise) = (window, rig, mostStates * rig.Count, new TrackNoise(options));
         Term = new LandmarkTerm(window, rig, Noise, options, mostStates) { Landmarks = _all };
     }
 
@@ -275,7 +276,7 @@ internal sealed class LandmarkMap
 
     private Landmark Start(long trackId, double inverseDepth, double sigma)
     {
-        Landmark landmark = _spare.TryPop(out Landmark? spare) ? spare : new Landmark();
+        Landmark landmark = _spare.TryPop(out Landmark? spare) ? spare : new Landmark(_mostViews);
         landmark.Begin(trackId, inverseDepth, sigma);
         _all.Add(landmark);
         return _byTrack[trackId] = landmark;

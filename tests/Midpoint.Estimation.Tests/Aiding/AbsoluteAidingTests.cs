@@ -1,7 +1,7 @@
 using Midpoint.Geometry;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
-using static Midpoint.Estimation.Tests.Aiding.SimulatedRun;
+using static Midpoint.Estimation.Tests.SimulatedRun;
 
 namespace Midpoint.Estimation.Tests.Aiding;
 

@@ -2,7 +2,7 @@ using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
-using static Midpoint.Estimation.Tests.Aiding.SimulatedRun;
+using static Midpoint.Estimation.Tests.SimulatedRun;
 
 namespace Midpoint.Estimation.Tests.Aiding;
 

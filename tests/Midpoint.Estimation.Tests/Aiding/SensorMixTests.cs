@@ -4,7 +4,7 @@ using Midpoint.Recordings;
 using Midpoint.Recordings.Evaluation;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
-using static Midpoint.Estimation.Tests.Aiding.SimulatedRun;
+using static Midpoint.Estimation.Tests.SimulatedRun;
 
 namespace Midpoint.Estimation.Tests.Aiding;
 
