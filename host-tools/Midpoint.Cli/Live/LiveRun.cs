@@ -24,6 +24,7 @@ internal sealed class LiveRun : IDisposable
     /// <summary>How long after the start a sensor that has given nothing is named.</summary>
     private const long SilenceNs = 5 * Nanoseconds.PerSecond;
 
+    private readonly StoredPng png = new();
     private readonly LiveInput input;
     private readonly Session session;
     private readonly PoseStream poses;
@@ -36,7 +37,7 @@ internal sealed class LiveRun : IDisposable
         LiveInput input, Session session, RecordingWriter writer, PoseStream poses, bool atImuRate, CancellationTokenSource stop)
     {
         (this.input, this.session, this.poses, this.stop) = (input, session, poses, stop);
-        recorder = new(RecorderCapacity, stop, writer.Write, idle: writer.Flush);
+        recorder = new(RecorderCapacity, stop, measurement => writer.Write(ForDisk(measurement)), idle: writer.Flush);
         Estimator estimator = session.Estimator;
         estimator.Estimated += estimate =>
         {
@@ -95,7 +96,14 @@ internal sealed class LiveRun : IDisposable
         return code;
     }
 
-    public void Dispose() => recorder.Dispose();
+    public void Dispose()
+    {
+        recorder.Dispose();
+        png.Dispose();
+    }
+
+    private Measurement ForDisk(Measurement measurement) =>
+        measurement is ImageMeasurement { Content: GrayImage gray } image ? image with { Content = png.Encode(gray) } : measurement;
 
     private void ShowState(bool namesSilence)
     {

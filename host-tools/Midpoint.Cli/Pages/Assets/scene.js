@@ -106,6 +106,9 @@ class Scene {
       this.stroke(path.slice(3 * from, 3 * to + 3), themeColour(HEALTH[health[from]]), 2);
       from = to;
     }
+
+    // The pose is fresher than the path.
+    if (this.pose) this.stroke([...path.slice(-3), ...this.pose.position], themeColour(this.pose.health), 2);
   }
 
   /** The body's axes, and the outline of the position's 3σ ellipsoid: its covariance projected on the screen. */
