@@ -33,6 +33,12 @@ public sealed class ParameterBlock
     public bool IsLandmark { get; init; }
 
     /// <summary>
+    /// Whether it is factored before the blocks without this mark. That changes no result, but saves time for a chain of
+    /// blocks that each touch only a few of a densely connected rest.
+    /// </summary>
+    public bool ComesFirst { get; set; }
+
+    /// <summary>
     /// Whether Jacobians stay at the value that the block had when a marginalisation prior first touched it, so that
     /// the prior and the factors agree on what cannot be observed. Turn it off for calibration parameters.
     /// </summary>

@@ -1,4 +1,5 @@
 using Midpoint.Geometry;
+using Midpoint.Geometry.Dense;
 using Midpoint.Optimization;
 using Midpoint.Sensors;
 using Midpoint.Vision;
@@ -11,6 +12,9 @@ namespace Midpoint.Estimation;
 /// </summary>
 internal sealed class CameraRig
 {
+    /// <summary>Six for the pose, and one for the offset.</summary>
+    public const int Unknowns = 7;
+
     /// <summary>How good a usual calibration is, in metres, radians and seconds. The data overrule these soon where it is worse.</summary>
     private const double PositionSigma = 0.01, RotationSigma = 0.01, TimeSigma = 0.015;
 
@@ -103,16 +107,16 @@ internal sealed class CameraRig
             view.IsFrozen = first != body;
             view.Velocity = bodyFromCamera.Rotation.Inverse() * velocity;
 
-            const int Stride = CameraView.MapColumns;
-            Span<double> centre = view.Map, turn = centre[(3 * Stride)..];
-            Matrix3D.Identity.Write(centre, Stride);
-            (bodyAxes * Matrix3D.Skew(-bodyFromCamera.Position)).Write(centre[3..], Stride);
-            bodyAxes.Write(turn[3..], Stride);
-            (first.Rotation * bodyFromShifted.Rotation).ToMatrix().Write(centre[6..], Stride);
-            (headAxes * Matrix3D.Skew(-_firstFromCamera[view.Camera].Position)).Write(centre[9..], Stride);
-            headAxes.Write(turn[9..], Stride);
-            (centre[12], centre[12 + Stride], centre[12 + 2 * Stride]) = bodyAxes * velocity;
-            (turn[12], turn[12 + Stride], turn[12 + 2 * Stride]) = bodyAxes * state.AngularVelocity;
+            const int Stride = DenseMatrix.Tile;
+            Span<double> byPose = view.ByPose.Values, centre = view.ByCalibration.Values, turn = centre[(3 * Stride)..];
+            Matrix3D.Identity.Write(byPose, Stride);
+            (bodyAxes * Matrix3D.Skew(-bodyFromCamera.Position)).Write(byPose[3..], Stride);
+            bodyAxes.Write(byPose[(3 * Stride + 3)..], Stride);
+            (first.Rotation * bodyFromShifted.Rotation).ToMatrix().Write(centre, Stride);
+            (headAxes * Matrix3D.Skew(-_firstFromCamera[view.Camera].Position)).Write(centre[3..], Stride);
+            headAxes.Write(turn[3..], Stride);
+            (centre[6], centre[6 + Stride], centre[6 + 2 * Stride]) = bodyAxes * velocity;
+            (turn[6], turn[6 + Stride], turn[6 + 2 * Stride]) = bodyAxes * state.AngularVelocity;
         }
     }
 

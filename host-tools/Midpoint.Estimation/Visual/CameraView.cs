@@ -1,16 +1,14 @@
 using Midpoint.Geometry;
+using Midpoint.Geometry.Dense;
 
 namespace Midpoint.Estimation;
 
 /// <summary>
 /// One camera at one state. Observations are linearised against the view's own step in the world frame, (dc, dφ), which
-/// <see cref="Map"/> then shares out among the state's pose, the extrinsic pose and the time offset.
+/// two small matrices then share out among the state's pose, the extrinsic pose and the time offset.
 /// </summary>
 internal sealed class CameraView(WindowState state, int camera)
 {
-    /// <summary>The columns of <see cref="Map"/>: six for the pose, six for the extrinsic pose and one for the time offset.</summary>
-    public const int MapColumns = 13;
-
     // Fields, so that the inner loops read them without a copy.
     public Matrix3D WorldFromCamera;
     public Vector3D Centre;
@@ -31,8 +29,11 @@ internal sealed class CameraView(WindowState state, int camera)
 
     public int Camera { get; } = camera;
 
-    /// <summary>The derivative of the view's step by the blocks' steps, in six rows.</summary>
-    public double[] Map { get; } = new double[6 * MapColumns];
+    /// <summary>The derivative of the view's step by the pose's.</summary>
+    public DenseMatrix ByPose { get; } = new(6, 6);
+
+    /// <summary>The derivative of the view's step by the extrinsic pose's and the time offset's.</summary>
+    public DenseMatrix ByCalibration { get; } = new(6, CameraRig.Unknowns);
 
     /// <summary>Its first column among all views.</summary>
     public int Column { get; set; }

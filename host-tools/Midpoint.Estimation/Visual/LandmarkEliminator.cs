@@ -195,10 +195,10 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
                 value[6] -= vByPoint.Dot(view.Velocity) * observation.RowTime;
             }
 
-            (jacobian[0], jacobian[1], jacobian[2]) = uByRay * -inverseDepth;
-            (jacobian[3], jacobian[4], jacobian[5]) = uByRay.Cross(ray);
-            (jacobian[8], jacobian[9], jacobian[10]) = vByRay * -inverseDepth;
-            (jacobian[11], jacobian[12], jacobian[13]) = vByRay.Cross(ray);
+            (uByRay * -inverseDepth).Write(jacobian);
+            uByRay.Cross(ray).Write(jacobian[3..]);
+            (vByRay * -inverseDepth).Write(jacobian[8..]);
+            vByRay.Cross(ray).Write(jacobian[11..]);
         }
     }
 
@@ -211,7 +211,7 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         LandmarkFactorization factor = landmark.Factorization;
         ReadOnlySpan<double> weighted = MemoryMarshal.Cast<Vector512<double>, double>(_weighted.AsSpan());
         Span<Vector512<double>> diagonal = system.Diagonal;
-        ref double rows = ref system.Reserve(observations[0].View.Column, observations[^1].View.Column, out nint toRight);
+        Span<double> leftRows = system.Reserve(observations[0].View.Column, observations[^1].View.Column, out Span<double> rightRows);
         ref double stored = ref couplings[..(CouplingSize * observations.Length + 2)][0];
         nuint stride = (nuint)system.Stride;
         var gradientLane = Vector512.Create(0.0, 0, 0, 0, 0, 0, 1, 0);
@@ -238,7 +238,7 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
 
             double u = _weights.U[i], v = _weights.V[i];
             nuint driftRow = (nuint)(3 + 2 * view.Camera) * stride;
-            ref double left = ref Unsafe.Add(ref rows, view.Column), right = ref Unsafe.Add(ref left, toRight);
+            ref double left = ref leftRows[view.Column], right = ref rightRows[view.Column];
             z0.StoreUnsafe(ref left);
             z1.StoreUnsafe(ref left, stride);
             z2.StoreUnsafe(ref left, 2 * stride);

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Midpoint.Geometry.Dense;
@@ -12,7 +11,7 @@ namespace Midpoint.Estimation;
 /// </summary>
 internal sealed class ViewSystem(CameraRig rig)
 {
-    private const int BatchRows = 40, CalibrationColumns = CameraView.MapColumns - 6;
+    private const int BatchRows = 40;
 
     private readonly DenseMatrix _normal = new(), _left = new(), _right = new(), _half = new(), _turned = new(), _reduced = new();
     private readonly DenseMatrix _diagonal = new(), _steps = new();
@@ -49,13 +48,18 @@ internal sealed class ViewSystem(CameraRig rig)
         _diagonal.Reset(columns, 8);
 
         // A view's six values are stored as eight, which the next view then writes over: the last needs room for two more.
-        _left.Reset(Math.Max(BatchRows, RowsPerLandmark), columns + 2);
-        _right.Reset(_left.Rows, _left.Columns);
+        // Each flush leaves both all zeros.
+        if (_left.Columns != columns + 2)
+        {
+            _left.Reset(Math.Max(BatchRows, RowsPerLandmark), columns + 2);
+            _right.Reset(_left.Rows, _left.Columns);
+        }
+
         (_rows, _first, _end) = (0, columns, 0);
     }
 
-    /// <summary>The first of a landmark's rows in A, for views from column <paramref name="first"/> to <paramref name="last"/>.</summary>
-    public ref double Reserve(int first, int last, out nint distanceToRight)
+    /// <summary>A landmark's rows in A and B, for views from column <paramref name="first"/> to <paramref name="last"/>.</summary>
+    public Span<double> Reserve(int first, int last, out Span<double> right)
     {
         if (_rows + RowsPerLandmark > _left.Rows)
         {
@@ -64,8 +68,8 @@ internal sealed class ViewSystem(CameraRig rig)
 
         (_first, _end) = (Math.Min(_first, first), Math.Max(_end, last + 6));
         _rows += RowsPerLandmark;
-        distanceToRight = Unsafe.ByteOffset(ref _left[0, 0], ref _right[0, 0]) / sizeof(double);
-        return ref _left[_rows - RowsPerLandmark, 0];
+        right = _right.Values.Slice((_rows - RowsPerLandmark) * Stride, RowsPerLandmark * Stride);
+        return _left.Values.Slice((_rows - RowsPerLandmark) * Stride, RowsPerLandmark * Stride);
     }
 
     /// <summary>Six rows of eight lanes for each view: its own block of H, then its gradient in lane 6.</summary>
@@ -75,7 +79,7 @@ internal sealed class ViewSystem(CameraRig rig)
     public DenseMatrix Finish()
     {
         Flush();
-        int size = _normal.Rows, columns = 6 * _states.Count + CalibrationColumns;
+        int size = _normal.Rows, columns = 6 * _states.Count + CameraRig.Unknowns;
         for (int row = 0; row < size; row++)
         {
             DenseKernels.AddScaled(1, _diagonal.Row(row)[..6], _normal.Row(row).Slice(row - row % 6, 6));
@@ -83,16 +87,17 @@ internal sealed class ViewSystem(CameraRig rig)
         }
 
         _normal.MirrorUpper();
-        _half.Reset(columns, size + 1);
-        AddMapped(_normal, _half);
+        _half.Reset(columns + 1, size + 1);
+        AddMapped(_normal, _half, upperOnly: false);
         _turned.TransposeFrom(_half);
-        _reduced.Reset(columns, columns + 1);
-        AddMapped(_turned, _reduced);
+        _reduced.Reset(columns + 1, columns + 1);
+        AddMapped(_turned, _reduced, upperOnly: true);
         for (int row = 0; row < columns; row++)
         {
             _reduced[row, columns] = _half[row, size];
         }
 
+        _reduced.Reshape(columns, columns + 1);
         return _reduced;
     }
 
@@ -100,17 +105,17 @@ internal sealed class ViewSystem(CameraRig rig)
     public ReadOnlySpan<Vector512<double>> Steps()
     {
         _steps.Reset(_normal.Rows / 6, 6);
-        Span<double> step = stackalloc double[CameraView.MapColumns];
-        rig.ExtrinsicBlock.Step.CopyTo(step[6..]);
-        step[12] = rig.TimeOffsetBlock.Step[0];
+        Span<double> calibration = stackalloc double[CameraRig.Unknowns];
+        rig.ExtrinsicBlock.Step.CopyTo(calibration);
+        calibration[6] = rig.TimeOffsetBlock.Step[0];
         foreach (WindowState state in _states)
         {
-            state.PoseBlock.Step.CopyTo(step);
             foreach (CameraView view in state.Views)
             {
                 for (int row = 0; row < 6; row++)
                 {
-                    _steps[view.Column / 6, row] = DenseKernels.Dot(view.Map.AsSpan(row * step.Length, step.Length), step);
+                    _steps[view.Column / 6, row] =
+                        DenseKernels.Dot(view.ByPose.Row(row), state.PoseBlock.Step) + DenseKernels.Dot(view.ByCalibration.Row(row), calibration);
                 }
             }
         }
@@ -133,25 +138,16 @@ internal sealed class ViewSystem(CameraRig rig)
         (_rows, _first, _end) = (0, _normal.Rows, 0);
     }
 
-    /// <summary>target += Mᵀ source.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddMapped(DenseMatrix source, DenseMatrix target)
+    /// <summary>target += Mᵀ source, for a target with one row to spare, as panels have eight.</summary>
+    private void AddMapped(DenseMatrix source, DenseMatrix target, bool upperOnly)
     {
+        int calibration = 6 * _states.Count;
         for (int i = 0; i < _states.Count; i++)
         {
             foreach (CameraView view in _states[i].Views)
             {
-                for (int row = 0; row < 6; row++)
-                {
-                    ReadOnlySpan<double> from = source.Row(view.Column + row), map = view.Map.AsSpan(row * CameraView.MapColumns);
-                    for (int column = 0; column < CameraView.MapColumns; column++)
-                    {
-                        if (map[column] != 0)
-                        {
-                            DenseKernels.AddScaled(map[column], from, target.Row(column + 6 * (column < 6 ? i : _states.Count - 1))[..from.Length]);
-                        }
-                    }
-                }
+                DenseKernels.AddPanelProduct(view.ByPose, source, view.Column, target, 6 * i, upperOnly ? 6 * i : 0);
+                DenseKernels.AddPanelProduct(view.ByCalibration, source, view.Column, target, calibration, upperOnly ? calibration : 0);
             }
         }
     }

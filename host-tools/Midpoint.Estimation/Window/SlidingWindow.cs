@@ -156,6 +156,9 @@ public sealed class SlidingWindow
         (state.Values, state.HasMotion, state.IsKeyframe) = (values, true, false);
         state.Serial = _states.Count == 0 ? 0 : Newest.Serial + 1;
         _states.Add(state);
+
+        // Landmarks tie all poses together, and until the window slides every state has its velocity and biases too.
+        state.MotionBlock.ComesFirst = _cameras > 0 && FirstInertial == 0;
         Problem.Add(state.PoseBlock);
         Problem.Add(state.MotionBlock);
         return state;

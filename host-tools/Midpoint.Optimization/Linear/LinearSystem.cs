@@ -120,9 +120,15 @@ internal sealed class LinearSystem(Problem problem)
     {
         (Size, IsFactored) = (0, false);
         _landmarkOf.Clear();
-        foreach (ParameterBlock block in problem.BlockList)
+        foreach (bool first in (ReadOnlySpan<bool>)[true, false])
         {
-            block.Column = block.IsConstant || block.IsLandmark ? -1 : (Size += block.Size) - block.Size;
+            foreach (ParameterBlock block in problem.BlockList)
+            {
+                if (block.ComesFirst == first)
+                {
+                    block.Column = block.IsConstant || block.IsLandmark ? -1 : (Size += block.Size) - block.Size;
+                }
+            }
         }
 
         _equations.Reset(Size);

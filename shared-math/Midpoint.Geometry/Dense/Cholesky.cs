@@ -1,5 +1,5 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Midpoint.Geometry.Dense;
 
@@ -14,7 +14,8 @@ public static unsafe class Cholesky
     /// <summary>
     /// Replaces the upper triangle of the leading square of <paramref name="matrix"/> by U and its lower triangle by zeros.
     /// Columns to the right of the square are right-hand sides B, and become U⁻ᵀB. A direction with no information
-    /// gets a row of zeros, which the solves pass over.
+    /// gets a row of zeros, which the solves pass over. Zeros at the top of a column stay zeros and cost nothing, so a banded
+    /// matrix is quick.
     /// </summary>
     /// <returns>The rank.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -24,6 +25,12 @@ public static unsafe class Cholesky
         int size = matrix.Rows, stride = matrix.Stride, rank = 0;
         double* origin = matrix.Pointer;
         double* floors = stackalloc double[Tile];
+        Span<int> starts = stride <= 8192 ? stackalloc int[stride / Tile] : new int[stride / Tile];
+        for (int column = 0; column < stride; column += Tile)
+        {
+            starts[column / Tile] = FirstRow(origin + column, stride, Math.Min(column, size));
+        }
+
         for (int top = 0; top < size; top += Tile)
         {
             int height = Math.Min(Tile, size - top);
@@ -33,9 +40,14 @@ public static unsafe class Cholesky
                 floors[i] = RelativeTolerance * panel[i * stride + top + i];
             }
 
-            for (int column = top; column < stride && top > 0; column += Tile)
+            for (int column = top; column < stride; column += Tile)
             {
-                TileProduct.Add(origin + top, stride, origin + column, stride, top, -1, panel + column, stride);
+                int start = Math.Max(starts[top / Tile], starts[column / Tile]);
+                if (start < top)
+                {
+                    double* rows = origin + start * stride;
+                    TileProduct.Add(rows + top, stride, rows + column, stride, top - start, -1, panel + column, stride);
+                }
             }
 
             for (int i = 0; i < height; i++)
@@ -74,6 +86,18 @@ public static unsafe class Cholesky
         }
     }
 
+    /// <summary>The first of some rows in which a column of tiles has anything but zeros.</summary>
+    private static int FirstRow(double* column, nint stride, int rows)
+    {
+        int row = 0;
+        while (row < rows && Vector512.Load(column + row * stride) == Vector512<double>.Zero)
+        {
+            row++;
+        }
+
+        return row;
+    }
+
     /// <summary>Takes the panel's finished rows out of its row <paramref name="index"/>, and scales that by its pivot.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool FinishRow(double* panel, nint stride, int width, int index, double floor)
@@ -91,13 +115,19 @@ public static unsafe class Cholesky
             return false;
         }
 
-        var scale = new Vector<double>(1 / Math.Sqrt(pivot));
-        for (int column = 0; column < width; column += Vector<double>.Count)
+        double* weights = stackalloc double[Tile];
+        for (int k = 0; k < index; k++)
         {
-            Vector<double> sum = Vector.Load(row + column);
-            for (double* above = panel; above < row; above += stride)
+            weights[k] = -panel[k * stride + index];
+        }
+
+        double scale = 1 / Math.Sqrt(pivot);
+        for (int column = 0; column < width; column += Tile)
+        {
+            Vector512<double> sum = Vector512.Load(row + column);
+            for (int k = 0; k < index; k++)
             {
-                sum -= new Vector<double>(above[index]) * Vector.Load(above + column);
+                sum = Vector512.MultiplyAddEstimate(Vector512.Create(weights[k]), Vector512.Load(panel + k * stride + column), sum);
             }
 
             (sum * scale).Store(row + column);

@@ -65,6 +65,23 @@ public static unsafe class DenseKernels
         }
     }
 
+    /// <summary>
+    /// Adds AᵀB to the eight rows of C from <paramref name="cRow"/> on, where A has up to eight columns and B stands for as many
+    /// rows from <paramref name="bRow"/> on as A has. Columns left of the tile that holds <paramref name="first"/> are skipped.
+    /// </summary>
+    public static void AddPanelProduct(DenseMatrix a, DenseMatrix b, int bRow, DenseMatrix c, int cRow, int first = 0)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(bRow | cRow | first);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(a.Stride, Tile);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(bRow + a.Rows, b.Rows);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(cRow + Tile, DenseMatrix.Padded(c.Rows));
+        double* from = b.Pointer + bRow * b.Stride, to = c.Pointer + cRow * c.Stride;
+        for (int column = first & -Tile; column < Math.Min(b.Stride, c.Stride); column += Tile)
+        {
+            TileProduct.Add(a.Pointer, Tile, from + column, b.Stride, a.Rows, 1, to + column, c.Stride);
+        }
+    }
+
     /// <summary>The upper triangle of C = AᵀA. Below the diagonal C is undefined.</summary>
     public static void Gram(DenseMatrix a, DenseMatrix c)
     {

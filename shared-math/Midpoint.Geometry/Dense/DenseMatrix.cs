@@ -49,7 +49,7 @@ public sealed unsafe class DenseMatrix
         Values.Clear();
     }
 
-    /// <summary>Gives the matrix a new size and leaves its entries undefined, for a caller that writes all that it reads.</summary>
+    /// <summary>Gives the matrix a new size. Its entries are undefined, unless only rows are cut off.</summary>
     public void Reshape(int rows, int columns)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(rows);

@@ -7,7 +7,21 @@ namespace Midpoint.Estimation.Tests.Window;
 /// <summary>A window that starts from a simulation's true state and is stepped by hand, so that its parts can be examined.</summary>
 internal static class FilledWindow
 {
-    public static WindowStepper Of(Scenario scenario, EstimatorOptions options, bool slides = false)
+    /// <summary>Solves each frame: to the scenario's end if it slides, or else until the window is full.</summary>
+    public static WindowStepper Of(Scenario scenario, EstimatorOptions options, bool slides = false) =>
+        Step(scenario, options, (stepper, frame) =>
+        {
+            stepper.Solve(frame);
+            if (slides)
+            {
+                stepper.Slide();
+            }
+
+            return slides || stepper.Window.States.Count < options.Keyframes;
+        });
+
+    /// <param name="goesOn">Called once each frame is in the window.</param>
+    public static WindowStepper Step(Scenario scenario, EstimatorOptions options, Func<WindowStepper, Frame, bool> goesOn)
     {
         var simulator = new Simulator(scenario);
         Measurement[] measurements = [.. simulator.Measurements()];
@@ -35,12 +49,7 @@ internal static class FilledWindow
             }
 
             stepper.Advance(frame.CameraTimeNs, frame);
-            stepper.Solve(frame);
-            if (slides)
-            {
-                stepper.Slide();
-            }
-            else if (stepper.Window.States.Count == options.Keyframes)
+            if (!goesOn(stepper, frame))
             {
                 break;
             }
