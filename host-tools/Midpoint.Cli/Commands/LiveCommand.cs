@@ -65,7 +65,7 @@ internal sealed class LiveCommand : ICommandDefinition
         // All that can be wrong with the arguments shows before anything is captured. The IMU's figures come with the board.
         Rig expected = settings.Settings.ToRig(new ImuCalibration(new ImuNoise(1, 1, 1, 1)), names);
         var others = sensors.Open(parsed, expected).ToList();
-        Rehearse(expected, settings);
+        CheckSettings(expected, settings);
         using var interruption = new Interruption();
         var stop = CancellationTokenSource.CreateLinkedTokenSource(interruption.Token);
         using var poseStream = new PoseStream(target, terminal.Output, stop);
@@ -98,7 +98,7 @@ internal sealed class LiveCommand : ICommandDefinition
     }
 
     /// <summary>Each part checks its own settings when it is made.</summary>
-    private static void Rehearse(Rig rig, FusionSettings settings)
+    private static void CheckSettings(Rig rig, FusionSettings settings)
     {
         var estimator = new Estimator(rig, settings.Estimator);
         _ = settings.Loops is null ? null : new LoopCloser(estimator);

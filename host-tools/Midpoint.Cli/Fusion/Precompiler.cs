@@ -5,6 +5,8 @@ using Midpoint.Estimation;
 using Midpoint.Estimation.Loops;
 using Midpoint.Geometry;
 using Midpoint.Optimization;
+using Midpoint.Sensors;
+using Midpoint.Simulation;
 using Midpoint.Vision;
 
 namespace Midpoint.Cli.Fusion;
@@ -29,11 +31,17 @@ internal static class Precompiler
 
     private static readonly ConcurrentQueue<Type> Usual = new(TypesByLoops[false]), ForLoops = new(TypesByLoops[true]);
 
+    private static bool isRehearsalTaken;
+
     /// <summary>Works on another thread, while the input is opened.</summary>
     public static void Start() => new Thread(() => Finish(withLoops: false)) { IsBackground = true }.Start();
 
     /// <summary>Leaves the rest to the runtime.</summary>
-    public static void Abandon() => Usual.Clear();
+    public static void Abandon()
+    {
+        Usual.Clear();
+        Volatile.Write(ref isRehearsalTaken, true);
+    }
 
     /// <summary>Compiles what no other thread has taken.</summary>
     public static void Finish(bool withLoops)
@@ -45,6 +53,22 @@ internal static class Precompiler
             {
                 RuntimeHelpers.PrepareMethod(method.MethodHandle);
             }
+        }
+
+        if (!Interlocked.Exchange(ref isRehearsalTaken, true))
+        {
+            Rehearse();
+        }
+    }
+
+    /// <summary>Generic code is compiled for each use, which only running it reveals: fill a small window, and slide it.</summary>
+    private static void Rehearse()
+    {
+        var flight = new Simulator(new Scenario { Duration = 3, Camera = new() { TrackCount = 40 } });
+        var estimator = new Estimator(flight.Rig, new EstimatorOptions { Keyframes = 8 });
+        foreach (Measurement measurement in flight.Measurements())
+        {
+            estimator.Add(measurement);
         }
     }
 
