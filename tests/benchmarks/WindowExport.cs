@@ -35,7 +35,7 @@ internal sealed class WindowExport(BinaryWriter writer)
             {
                 double weight = Math.Sqrt(observation.Weight);
                 Write(states.IndexOf(observation.View.State));
-                Write(bodyFromCamera.Rotation * observation.UByBearing * weight, bodyFromCamera.Rotation * observation.VByBearing * weight);
+                Write(bodyFromCamera.Rotation * observation.Lens.U * weight, bodyFromCamera.Rotation * observation.Lens.V * weight);
             }
         }
     }

@@ -6,7 +6,7 @@ using Midpoint.Vision;
 namespace Midpoint.Estimation;
 
 /// <summary>A track point with its unit bearing, and the derivatives of its pixel by that bearing.</summary>
-internal readonly record struct Sighting(TrackPoint Point, Vector3D Bearing, Vector3D UByBearing, Vector3D VByBearing);
+internal readonly record struct Sighting(TrackPoint Point, Vector3D Bearing, VectorPair Lens);
 
 /// <summary>What the cameras saw at one time, in order of track id. Frames are reused.</summary>
 internal sealed class Frame(int cameras)
@@ -44,7 +44,7 @@ internal sealed class Frame(int cameras)
                 && lens.TryProject(bearing, out _, out _, out Vector3D uByBearing, out Vector3D vByBearing))
             {
                 isOrdered &= list.Count == 0 || list[^1].Point.Id < point.Id;
-                list.Add(new Sighting(point, bearing, uByBearing, vByBearing));
+                list.Add(new Sighting(point, bearing, new VectorPair(uByBearing, vByBearing)));
             }
         }
 

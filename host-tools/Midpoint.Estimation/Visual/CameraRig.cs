@@ -127,20 +127,13 @@ internal sealed class CameraRig
     public Observation Observe(CameraView view, in Sighting sighting)
     {
         CameraCalibration camera = Stated[view.Camera];
-        var observation = new Observation
-        {
-            View = view,
-            Bearing = sighting.Bearing,
-            UByBearing = sighting.UByBearing,
-            VByBearing = sighting.VByBearing,
-        };
+        var observation = new Observation { View = view, Bearing = sighting.Bearing, Lens = sighting.Lens };
         if (camera.ReadoutTime != 0)
         {
             observation.RowTime = camera.ReadoutTime * (sighting.Point.V / (camera.Intrinsics.Height - 1) - 0.5);
             Rotation cameraFromBody = (BodyFromFirst.Rotation * _firstFromCamera[view.Camera].Rotation).Inverse();
             Rotation turn = Rotation.Exp(cameraFromBody * view.State.AngularVelocity * observation.RowTime);
-            observation.Bearing = turn * sighting.Bearing;
-            (observation.UByBearing, observation.VByBearing) = (turn * sighting.UByBearing, turn * sighting.VByBearing);
+            (observation.Bearing, observation.Lens) = (turn * sighting.Bearing, turn.ToMatrix() * sighting.Lens);
         }
 
         return observation;

@@ -7,7 +7,10 @@ namespace Midpoint.Estimation;
 internal struct Observation
 {
     public CameraView View;
-    public Vector3D Bearing, UByBearing, VByBearing;
+    public Vector3D Bearing;
+
+    /// <summary>The derivative of the pixel by the bearing.</summary>
+    public VectorPair Lens;
 
     /// <summary>Seconds from the middle row's exposure to this point's.</summary>
     public double RowTime;
@@ -133,7 +136,9 @@ internal sealed class Landmark(int capacity)
 
     /// <summary>That ray in the frame of an observation's camera, at the time of its row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector3D InCamera(in Observation observation) =>
-        observation.View.WorldFromCamera.TransposeTimes(RayFrom(observation.View.Centre))
-        - observation.View.Velocity * (InverseDepth * observation.RowTime);
+    public Vector3D InCamera(in Observation observation)
+    {
+        Vector3D point = observation.View.WorldFromCamera.TransposeTimes(RayFrom(observation.View.Centre));
+        return observation.RowTime == 0 ? point : point - observation.View.Velocity * (InverseDepth * observation.RowTime);
+    }
 }

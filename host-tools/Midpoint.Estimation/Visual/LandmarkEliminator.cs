@@ -38,12 +38,9 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
 
     /// <summary>An observation's residual in pixels.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (double U, double V) Residual<TResidual>(Vector3D point, in Observation observation)
-        where TResidual : IBearingResidual
-    {
-        double scale = TResidual.InverseScale(point, observation.Bearing, out _);
-        return (observation.UByBearing.Dot(point) * scale, observation.VByBearing.Dot(point) * scale);
-    }
+    public static Vector128<double> Residual<TResidual>(Vector3D point, in Observation observation)
+        where TResidual : IBearingResidual =>
+        observation.Lens.Dot(point) * TResidual.InverseScale(point, observation.Bearing, out _);
 
     /// <summary>Twice the cost, with the weights of the last linearisation.</summary>
     public double Misfit<TResidual>(Landmark landmark)
@@ -52,8 +49,7 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         Span<Observation> observations = landmark.Observations;
         for (int i = 0; i < observations.Length; i++)
         {
-            var (u, v) = Residual<TResidual>(landmark.InCamera(observations[i]), observations[i]);
-            _values[i] = Vector512.Create(u, v, 0, 0, 0, 0, 0, 0);
+            _values[i] = Residual<TResidual>(landmark.InCamera(observations[i]), observations[i]).ToVector256().ToVector512();
         }
 
         _weights.Apply(landmark, rig.Count, noise.Drift, _values, _weighted);
@@ -120,19 +116,15 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         return squares;
     }
 
-    private static (Vector3D U, Vector3D V) Differentiate<TResidual>(Vector3D point, in Observation observation)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static VectorPair Differentiate<TResidual>(Vector3D point, Observation observation)
         where TResidual : IBearingResidual
     {
         const double Step = 1e-6;
-        Span<double> slopes = stackalloc double[6];
-        for (int axis = 0; axis < 3; axis++)
-        {
-            Vector3D step = (axis == 0 ? Vector3D.UnitX : axis == 1 ? Vector3D.UnitY : Vector3D.UnitZ) * Step;
-            var (ahead, behind) = (Residual<TResidual>(point + step, observation), Residual<TResidual>(point - step, observation));
-            (slopes[axis], slopes[3 + axis]) = ((ahead.U - behind.U) / (2 * Step), (ahead.V - behind.V) / (2 * Step));
-        }
+        return new VectorPair(Slope(Vector3D.UnitX), Slope(Vector3D.UnitY), Slope(Vector3D.UnitZ));
 
-        return (Vector3D.Read(slopes), Vector3D.Read(slopes[3..]));
+        Vector128<double> Slope(Vector3D axis) =>
+            (Residual<TResidual>(point + axis * Step, observation) - Residual<TResidual>(point - axis * Step, observation)) / (2 * Step);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -155,50 +147,43 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         where TResidual : IBearingResidual
     {
         Span<Observation> observations = landmark.Observations;
-        Span<double> values = MemoryMarshal.Cast<Vector512<double>, double>(_values.AsSpan());
-        Span<double> jacobians = MemoryMarshal.Cast<Vector512<double>, double>(_jacobians.AsSpan());
+        Span<Vector128<double>> values = MemoryMarshal.Cast<Vector512<double>, Vector128<double>>(_values.AsSpan());
+        Span<Vector128<double>> jacobians = MemoryMarshal.Cast<Vector512<double>, Vector128<double>>(_jacobians.AsSpan());
         double limit = InlierLimit * noise.ResidualVariance(landmark.Wear) * landmark.NoiseScale;
-        double weight = 1 / (noise.White * noise.White * landmark.NoiseScale);
-        double inverseDepth = landmark.InverseDepth;
-        Vector3D first = landmark.Factorization.First, second = landmark.Factorization.Second;
+        double weight = 1 / (noise.White * noise.White * landmark.NoiseScale), inverseDepth = landmark.InverseDepth;
         for (int i = 0; i < observations.Length; i++)
         {
             ref Observation observation = ref observations[i];
             CameraView view = observation.View;
             Vector3D point = landmark.InCamera(observation);
             double scale = TResidual.InverseScale(point, observation.Bearing, out Vector3D normal);
-            double u = observation.UByBearing.Dot(point) * scale, v = observation.VByBearing.Dot(point) * scale;
-            Vector3D uByPoint = (observation.UByBearing - normal * u) * scale, vByPoint = (observation.VByBearing - normal * v) * scale;
+            Vector128<double> residual = observation.Lens.Dot(point) * scale;
+            double squared = Vector128.Dot(residual, residual);
+            bool isBehind = point.Dot(observation.Bearing) <= 0;
+            observation.Weight = isBehind ? weight * 1e-9 : squared <= limit ? weight : weight * limit / squared;
+
+            VectorPair byPoint = observation.Lens.Less(residual, normal) * scale;
             if (UseNumericJacobians)
             {
-                (uByPoint, vByPoint) = Differentiate<TResidual>(point, observation);
+                byPoint = Differentiate<TResidual>(point, observation);
             }
 
-            double squared = u * u + v * v;
-            observation.Weight = point.Dot(observation.Bearing) <= 0 ? weight * 1e-9 : squared <= limit ? weight : weight * limit / squared;
             Vector3D baseline = landmark.Origin - view.FirstCentre, ray = landmark.Direction + baseline * inverseDepth;
-            Vector3D uByRay = view.WorldFromCamera * uByPoint, vByRay = view.WorldFromCamera * vByPoint;
+            Vector128<double> byRowTravel = observation.RowTime == 0 ? default : byPoint.Dot(view.Velocity) * -observation.RowTime;
+            VectorPair byRay = view.WorldFromCamera * byPoint;
             if (view.IsFrozen)
             {
-                // The length of a ray cannot be seen. That must hold for the first estimate's ray, as it does for the present one.
-                Vector3D along = ray / ray.SquaredLength, skew = observation.RowTime == 0 ? default : view.WorldFromCamera * view.Velocity * (-inverseDepth * observation.RowTime);
-                (uByRay, vByRay) = (uByRay - along * uByRay.Dot(ray + skew), vByRay - along * vByRay.Dot(ray + skew));
+                // The length of a ray cannot be seen. That must hold for the first estimate's ray, as for the present one.
+                byRay = byRay.Less((byRay.Dot(ray) + byRowTravel * inverseDepth) / ray.SquaredLength, ray);
             }
 
-            Span<double> value = values.Slice(8 * i, 8), jacobian = jacobians.Slice(16 * i, 16);
-            (value[0], value[1], value[3]) = (uByRay.Dot(first), uByRay.Dot(second), u);
-            (value[4], value[5], value[7]) = (vByRay.Dot(first), vByRay.Dot(second), v);
-            (value[2], value[6]) = (uByRay.Dot(baseline), vByRay.Dot(baseline));
-            if (observation.RowTime != 0)
-            {
-                value[2] -= uByPoint.Dot(view.Velocity) * observation.RowTime;
-                value[6] -= vByPoint.Dot(view.Velocity) * observation.RowTime;
-            }
-
-            (uByRay * -inverseDepth).Write(jacobian);
-            uByRay.Cross(ray).Write(jacobian[3..]);
-            (vByRay * -inverseDepth).Write(jacobian[8..]);
-            vByRay.Cross(ray).Write(jacobian[11..]);
+            Span<Vector128<double>> value = values.Slice(4 * i, 4), jacobian = jacobians.Slice(8 * i, 8);
+            VectorPair byCentre = byRay * -inverseDepth, byTurn = byRay.Cross(ray);
+            VectorPair.Store(byRay.Dot(landmark.Factorization.First), byRay.Dot(landmark.Factorization.Second), out value[0], out value[2]);
+            VectorPair.Store(byRay.Dot(baseline) + byRowTravel, residual, out value[1], out value[3]);
+            VectorPair.Store(byCentre.X, byCentre.Y, out jacobian[0], out jacobian[4]);
+            VectorPair.Store(byCentre.Z, byTurn.X, out jacobian[1], out jacobian[5]);
+            VectorPair.Store(byTurn.Y, byTurn.Z, out jacobian[2], out jacobian[6]);
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using Midpoint.Geometry;
 
 namespace Midpoint.Estimation;
@@ -254,8 +255,8 @@ internal sealed class LandmarkMap
         for (int i = observations.Length - 1; i >= 0 && observations[i].View.State == newest; i--)
         {
             Vector3D point = landmark.InCamera(observations[i]);
-            var (u, v) = LandmarkEliminator.Residual<SphereResidual>(point, observations[i]);
-            if (!(u * u + v * v < limit && point.Dot(observations[i].Bearing) > 0))
+            Vector128<double> residual = LandmarkEliminator.Residual<SphereResidual>(point, observations[i]);
+            if (!(Vector128.Dot(residual, residual) < limit && point.Dot(observations[i].Bearing) > 0))
             {
                 return false;
             }

@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using Midpoint.Geometry;
 
 namespace Midpoint.Estimation;
@@ -21,9 +22,9 @@ internal static class Triangulation
             CameraView view = observation.View;
             Vector3D far = view.WorldFromCamera.TransposeTimes(landmark.Direction);
             Vector3D baseline = view.WorldFromCamera.TransposeTimes(landmark.Origin - view.Centre) - view.Velocity * observation.RowTime;
-            double u = observation.UByBearing.Dot(baseline), v = observation.VByBearing.Dot(baseline);
-            information += weight * (u * u + v * v);
-            pull -= weight * (u * observation.UByBearing.Dot(far) + v * observation.VByBearing.Dot(far));
+            Vector128<double> slope = observation.Lens.Dot(baseline);
+            information += weight * Vector128.Dot(slope, slope);
+            pull -= weight * Vector128.Dot(slope, observation.Lens.Dot(far));
         }
 
         double guess = 1 / (landmark.GuessSigma * landmark.GuessSigma);
