@@ -44,7 +44,9 @@ public sealed class Estimator
     /// <summary>Each state as it is first known: one for each frame, and ten a second while no frames come.</summary>
     public event Action<Estimate>? Estimated;
 
-    /// <summary>The same states, in the same order, at their last refinement. They keep the covariance that they first had.</summary>
+    /// <summary>
+    /// The same states, in the same order, at their last refinement. They keep the covariance that they first had.
+    /// </summary>
     public event Action<Estimate>? Smoothed;
 
     /// <summary>The latest estimate carried on to each IMU sample or knot as that arrives, for control loops.</summary>
@@ -77,7 +79,8 @@ public sealed class Estimator
     public int Resets => _supervisor.Resets;
 
     /// <summary>The rig with its calibration as now estimated.</summary>
-    public Rig Calibration => _rig with { Cameras = _stepper.Cameras.Calibration, Aids = [.. Aiding.Select(static aid => aid.Calibration)] };
+    public Rig Calibration =>
+        _rig with { Cameras = _stepper.Cameras.Calibration, Aids = [.. Aiding.Select(static aid => aid.Calibration)] };
 
     /// <summary>What has been made of each aiding sensor, in the order of <see cref="Rig.Aids"/>.</summary>
     public IReadOnlyList<AidingStatus> Aiding => _stepper.Aids.Status;
@@ -88,10 +91,14 @@ public sealed class Estimator
     /// <summary>The last frame's solve.</summary>
     public SolverSummary LastSolve => _stepper.LastSolve;
 
-    /// <summary>The place on Earth of a position in the estimates' world frame; null until GNSS has shown where that frame lies.</summary>
+    /// <summary>
+    /// The place on Earth of a position in the estimates' world frame; null until GNSS has shown where that frame lies.
+    /// </summary>
     public GeodeticPoint? ToGeodetic(Vector3D position) => _stepper.Aids.ToGeodetic(position);
 
-    /// <summary>Takes an IMU sample, a board's delta, a camera's tracks or an aiding measurement, and copies what it keeps.</summary>
+    /// <summary>
+    /// Takes an IMU sample, a board's delta, a camera's tracks or an aiding measurement, and copies what it keeps.
+    /// </summary>
     public void Add(Measurement measurement)
     {
         _clockNs = Math.Max(_clockNs, measurement.TimeNs);
@@ -110,7 +117,8 @@ public sealed class Estimator
                 _stepper.Aids.Add(aid);
                 break;
             default:
-                throw new ArgumentException($"The rig has no sensor for this {measurement.GetType().Name}, or it is an image still to be tracked.");
+                throw new ArgumentException(
+                    $"The rig has no sensor for this {measurement.GetType().Name}, or it is an image still to be tracked.");
         }
 
         _scheduler.Drain(_clockNs, isLast: false);
@@ -128,7 +136,8 @@ public sealed class Estimator
         {
             _stepper.Smoother.ReleaseAll();
             Report(_rig.Cameras.Count > 0 ? CalibrationFindings.TimeOffset(_stepper.Cameras) : null);
-            Report(_rig.Cameras.Count + _rig.Aids.Count > 0 ? _stepper.HasLearntNoise ? CalibrationFindings.Noise(_rig.Imu.Noise, AdaptedNoise) : null : null);
+            bool hasEvidence = _rig.Cameras.Count + _rig.Aids.Count > 0 && _stepper.HasLearntNoise;
+            Report(hasEvidence ? CalibrationFindings.Noise(_rig.Imu.Noise, AdaptedNoise) : null);
             foreach (Finding finding in _stepper.Aids.Findings())
             {
                 Report(finding);

@@ -34,7 +34,9 @@ public sealed record EstimatorOptions
     /// <summary>How many keyframes the window holds.</summary>
     public int Keyframes { get; init; } = 20;
 
-    /// <summary>How many of the newest keyframes keep their velocity and biases when there is a camera. The others are poses.</summary>
+    /// <summary>
+    /// How many of the newest keyframes keep their velocity and biases when there is a camera. The others are poses.
+    /// </summary>
     public int InertialKeyframes { get; init; } = 3;
 
     /// <summary>The least time between keyframes, in seconds.</summary>
@@ -98,7 +100,8 @@ public sealed record EstimatorOptions
     {
         if (!(value >= least && value <= most))
         {
-            throw new InputException(FormattableString.Invariant($"estimator.{key} is {value}. Set it between {least} and {most}."));
+            throw new InputException(
+                FormattableString.Invariant($"estimator.{key} is {value}. Set it between {least} and {most}."));
         }
     }
 }

@@ -76,7 +76,9 @@ public sealed class ParameterBlock
 
     internal void Release() => (Owner, IsFrozen, Column) = (null, false, -1);
 
-    /// <summary>Applies a share of <see cref="LastStep"/>. A frozen block adds it in the tangent space of its first estimate.</summary>
+    /// <summary>
+    /// Applies a share of <see cref="LastStep"/>. A frozen block adds it in the tangent space of its first estimate.
+    /// </summary>
     internal void Move(double share)
     {
         for (int i = 0; i < LastStep.Length; i++)

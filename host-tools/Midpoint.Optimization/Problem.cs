@@ -104,7 +104,8 @@ public sealed class Problem
         {
             if (block.Owner != this || Prior.Blocks.Contains(block))
             {
-                throw new InvalidOperationException("The block is not in this problem, or is in its prior and must be marginalised.");
+                throw new InvalidOperationException(
+                    "The block is not in this problem, or is in its prior and must be marginalised.");
             }
         }
 

@@ -37,7 +37,8 @@ public class DenseTests
 
         DenseKernels.Gram(a, factor);
         factor.MirrorUpper();
-        double[] x = [.. units.Select(unit => 1 / unit)], b = [.. Enumerable.Range(0, size).Select(i => DenseKernels.Dot(factor.Row(i), x))];
+        double[] x = [.. units.Select(unit => 1 / unit)],
+            b = [.. Enumerable.Range(0, size).Select(i => DenseKernels.Dot(factor.Row(i), x))];
         Assert.Equal(size, Cholesky.Factor(factor));
         Cholesky.SolveLower(factor, b);
         Cholesky.SolveUpper(factor, b);

@@ -14,7 +14,8 @@ public class RotationTests
         foreach (Vector3D axis in Axes)
         {
             Rotation rotation = Rotation.Exp(axis * angle);
-            Vector3D expected = point * Math.Cos(angle) + axis.Cross(point) * Math.Sin(angle) + axis * (axis.Dot(point) * (1 - Math.Cos(angle)));
+            Vector3D expected =
+                point * Math.Cos(angle) + axis.Cross(point) * Math.Sin(angle) + axis * (axis.Dot(point) * (1 - Math.Cos(angle)));
             Assert.InRange((rotation * point - expected).Length, 0, 1e-14);
             Assert.InRange((rotation.ToMatrix() * point - expected).Length, 0, 1e-14);
             Assert.InRange((rotation.Log() - axis * angle).Length, 0, 1e-14);
@@ -61,7 +62,8 @@ public class RotationTests
     }
 
     [Fact]
-    public void Yaw_ignores_tilt() => Assert.Equal(-2.5, (Rotation.Exp(new(0, 0, -2.5)) * Rotation.Exp(new(0.7, -0.4, 0))).Yaw, 1e-12);
+    public void Yaw_ignores_tilt() =>
+        Assert.Equal(-2.5, (Rotation.Exp(new(0, 0, -2.5)) * Rotation.Exp(new(0.7, -0.4, 0))).Yaw, 1e-12);
 
     [Fact]
     public void Poses_compose_invert_and_interpolate()
@@ -81,7 +83,8 @@ public class RotationTests
     [InlineData(0, 0, 0)]
     public void Eigenvalues_come_largest_first_with_their_vectors(double first, double second, double third)
     {
-        Matrix3D axes = Rotation.Exp(new(0.3, -1, 2)).ToMatrix(), matrix = axes * Matrix3D.Diagonal(third, first, second) * axes.Transposed();
+        Matrix3D axes = Rotation.Exp(new(0.3, -1, 2)).ToMatrix(),
+            matrix = axes * Matrix3D.Diagonal(third, first, second) * axes.Transposed();
         Vector3D values = SymmetricEigen.Decompose(matrix, out Matrix3D vectors);
         Assert.InRange((values - new Vector3D(first, second, third)).Length, 0, 1e-13);
         Assert.InRange((vectors * matrix * vectors.Transposed() - Matrix3D.Diagonal(first, second, third)).Norm, 0, 1e-13);
@@ -94,6 +97,7 @@ public class RotationTests
     public void The_nearest_rotation_is_proper_even_for_flat_or_mirrored_data(double third)
     {
         Rotation rotation = Rotation.Exp(new(2, -1, 0.5));
-        Assert.InRange((NearestRotation.To(rotation.ToMatrix() * Matrix3D.Diagonal(3, 2, third)).Inverse() * rotation).Angle, 0, 1e-12);
+        Assert.InRange((NearestRotation.To(rotation.ToMatrix() * Matrix3D.Diagonal(3, 2, third)).Inverse() * rotation).Angle, 0,
+            1e-12);
     }
 }

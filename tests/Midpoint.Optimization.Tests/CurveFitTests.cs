@@ -41,7 +41,8 @@ public class CurveFitTests
     [InlineData("Nielsen", 1.0 / 3, 2, 4)]
     [InlineData("Marquardt", 1.0 / 3, 2, 2)]
     [InlineData("Scaled", 1.0 / 9, 11, 11)]
-    public void Each_strategy_changes_its_damping_by_its_own_rule(string method, double accepted, double rejected, double rejectedAgain)
+    public void Each_strategy_changes_its_damping_by_its_own_rule(
+        string method, double accepted, double rejected, double rejectedAgain)
     {
         SolverOptions options = Methods.Named(method) with { InitialDamping = 1e-3 };
         var linear = new Solver().Solve(Curve(false, 0, null, false).Problem, options).Iterations;
@@ -94,7 +95,8 @@ public class CurveFitTests
 
     private static double Error(ParameterBlock block) => block.Values.ToArray().Zip(Truth, (a, b) => Math.Abs(a - b)).Max();
 
-    private static (Problem Problem, ParameterBlock Block) Curve(bool isExponential, double start, Loss? loss, bool outliers, int seed = 1)
+    private static (Problem Problem, ParameterBlock Block) Curve(
+        bool isExponential, double start, Loss? loss, bool outliers, int seed = 1)
     {
         var (random, problem, block) = (new Random(seed), new Problem(), new ParameterBlock(start, start, start));
         double sigma = isExponential ? 0.05 : 0.01;
@@ -112,7 +114,8 @@ public class CurveFitTests
     {
         public override void Evaluate(ReadOnlySpan<double[]> values, Span<double> residual, Jacobians jacobians)
         {
-            double quadratic = values[0][0] * x * x + values[0][1] * x + values[0][2], slope = isExponential ? Math.Exp(quadratic) : 1;
+            double quadratic = values[0][0] * x * x + values[0][1] * x + values[0][2], slope = isExponential
+                ? Math.Exp(quadratic) : 1;
             residual[0] = (isExponential ? slope : quadratic) - y;
             if (jacobians.AreWanted)
             {

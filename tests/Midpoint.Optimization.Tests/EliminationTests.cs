@@ -14,7 +14,8 @@ public class EliminationTests
     public void The_Schur_complement_takes_the_same_steps_as_the_whole_system(string method)
     {
         SolverOptions options = Methods.Named(method) with { MaxIterations = 4, InitialRadius = 30 };
-        SolverSummary whole = new Solver().Solve(Survey(false).Problem, options), reduced = new Solver().Solve(Survey(true).Problem, options);
+        SolverSummary whole = new Solver().Solve(Survey(false).Problem, options),
+            reduced = new Solver().Solve(Survey(true).Problem, options);
         Assert.InRange(whole.FinalCost, 0, whole.InitialCost / 10);
         Assert.Equal(4, reduced.Iterations.Count);
         Assert.All(whole.Iterations.Zip(reduced.Iterations), pair => Assert.Equal(1, pair.First.Cost / pair.Second.Cost, 1e-7));
@@ -110,7 +111,8 @@ public class EliminationTests
     private static NumericFactor Link(ParameterBlock from, ParameterBlock to, Random random)
     {
         double x = random.NextNormal(), y = random.NextNormal();
-        return new NumericFactor(2, (v, r) => (r[0], r[1]) = (v[1][0] - v[0][0] - x + 0.5 * v[0][1], v[1][1] - v[0][1] - y), from, to);
+        return new NumericFactor(2, (v, r) =>
+            (r[0], r[1]) = (v[1][0] - v[0][0] - x + 0.5 * v[0][1], v[1][1] - v[0][1] - y), from, to);
     }
 
     /// <summary>Four poses, the first of them fixed, that each measure twelve points in their own frame.</summary>

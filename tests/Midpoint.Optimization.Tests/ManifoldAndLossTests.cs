@@ -19,7 +19,8 @@ public class ManifoldAndLossTests
     public void Minus_undoes_Plus_and_a_prior_has_the_right_Jacobian(string name, double length)
     {
         var (manifold, point) = Manifolds[name];
-        double[] step = [.. Enumerable.Range(0, manifold.TangentSize).Select(i => (i % 2 == 0 ? length : -length) / Math.Sqrt(manifold.TangentSize))];
+        double[] step = [.. Enumerable.Range(0, manifold.TangentSize).Select(i =>
+            (i % 2 == 0 ? length : -length) / Math.Sqrt(manifold.TangentSize))];
         var block = new ParameterBlock(manifold);
         point.CopyTo(block.Values);
         var prior = new PriorFactor(block, Whitening.FromSigmas([.. step.Select(_ => 2.0)]));
@@ -59,12 +60,14 @@ public class ManifoldAndLossTests
         foreach (var (i, j) in ((int, int)[])[(0, 0), (0, 1), (1, 1)])
         {
             Assert.Equal(first * residual[i], normal[i, 2], 1e-14);
-            Assert.Equal((i == j ? first : 0) + (keepsSecondDerivative ? 2 * second * residual[i] * residual[j] : 0), normal[i, j], 1e-14);
+            Assert.Equal((i == j ? first : 0) + (keepsSecondDerivative ? 2 * second * residual[i] * residual[j] : 0),
+                normal[i, j], 1e-14);
         }
     }
 
     [Fact]
-    public void A_wrong_Jacobian_fails_the_check() => Assert.InRange(JacobianCheck.WorstError(new WrongSign(new ParameterBlock(3.0))), 1, 3);
+    public void A_wrong_Jacobian_fails_the_check() =>
+        Assert.InRange(JacobianCheck.WorstError(new WrongSign(new ParameterBlock(3.0))), 1, 3);
 
     [Fact]
     public void Whitening_turns_a_covariance_into_the_identity_and_refuses_a_singular_one()

@@ -56,7 +56,8 @@ internal sealed class WindowBenchmark : IBenchmark
             foreach (string[] cells in ceres?.Run(folder["window.bin"], $"{target}").Select(line => line.Split(' ')) ?? [])
             {
                 double[] figures = [.. cells[1..].Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))];
-                table.Row([.. size, $"Ceres, {cells[0]}", $"{figures[2]}", $"{figures[1]:F1}", $"{figures[0] * 1e3:F2}", $"{figures[0] / seconds:F1}"]);
+                table.Row([.. size, $"Ceres, {cells[0]}", $"{figures[2]}", $"{figures[1]:F1}", $"{figures[0] * 1e3:F2}",
+                    $"{figures[0] / seconds:F1}"]);
             }
         }
     }
@@ -86,14 +87,16 @@ internal sealed class WindowBenchmark : IBenchmark
     private static Action Displacer(WindowStepper stepper)
     {
         var random = new Random(1);
-        Vector3D Draw(double size) => new Vector3D(random.NextDouble() - 0.5, random.NextDouble() - 0.5, random.NextDouble() - 0.5) * (2 * size);
+        Vector3D Draw(double size) =>
+            new Vector3D(random.NextDouble() - 0.5, random.NextDouble() - 0.5, random.NextDouble() - 0.5) * (2 * size);
         var states = stepper.Window.States.Skip(1).Select(state => (state, values: state.Values with
         {
             WorldFromBody = state.WorldFromBody * new Pose(Rotation.Exp(Draw(0.001)), Draw(0.02)),
             Velocity = state.Velocity + Draw(0.05),
         })).ToList();
         var landmarks = stepper.Map.Term.Landmarks
-            .Select(landmark => (landmark, values: (landmark.Origin, landmark.Direction, landmark.InverseDepth * (1 + Draw(0.05).X)))).ToList();
+            .Select(landmark =>
+                (landmark, values: (landmark.Origin, landmark.Direction, landmark.InverseDepth * (1 + Draw(0.05).X)))).ToList();
         return () =>
         {
             states.ForEach(static at => at.state.Values = at.values);

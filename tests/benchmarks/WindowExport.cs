@@ -22,7 +22,8 @@ internal sealed class WindowExport(BinaryWriter writer)
         states.ForEach(state => Write([.. state.PoseBlock.Values, .. state.MotionBlock.Values]));
         landmarks.ForEach(landmark => Write(0, 0, landmark.InverseDepth));
         states[1..].ForEach(state => Write(state.Incoming!, stepper.Window.Gravity));
-        PriorFactor prior = stepper.Window.Problem.Factors.OfType<PriorFactor>().First(factor => factor.Blocks[0] == states[0].MotionBlock);
+        PriorFactor prior =
+            stepper.Window.Problem.Factors.OfType<PriorFactor>().First(factor => factor.Blocks[0] == states[0].MotionBlock);
         Write(prior.Mean);
         WriteWhitening(prior);
         Pose bodyFromCamera = stepper.Cameras.BodyFromFirst;
@@ -54,7 +55,8 @@ internal sealed class WindowExport(BinaryWriter writer)
         WriteWhitening(factor);
     }
 
-    private void WriteSideBySide(in Matrix3D left, in Matrix3D right) => Write(left.Row0, right.Row0, left.Row1, right.Row1, left.Row2, right.Row2);
+    private void WriteSideBySide(in Matrix3D left, in Matrix3D right) =>
+        Write(left.Row0, right.Row0, left.Row1, right.Row1, left.Row2, right.Row2);
 
     /// <summary>Column after column.</summary>
     private void WriteWhitening(Factor factor)

@@ -1,6 +1,7 @@
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Sensors;
+using static System.FormattableString;
 
 namespace Midpoint.Estimation;
 
@@ -12,8 +13,9 @@ internal static class CalibrationFindings
     {
         string name = rig.Stated[0].Name;
         double error = rig.TimeOffset - rig.Stated[0].TimeOffset;
-        return Math.Abs(error) < 0.016 ? null : new Finding("time-offset", Severity.Warning, FormattableString.Invariant(
-            $"The stamps of {name} are {Math.Abs(error) * 1e3:F0} ms too {(error > 0 ? "early" : "late")} for the IMU's clock. The run corrects that; to be right from the first frame, set {name}.time_offset={rig.TimeOffset:F4}."));
+        return Math.Abs(error) < 0.016 ? null : new Finding("time-offset", Severity.Warning,
+            Invariant($"The stamps of {name} are {Math.Abs(error) * 1e3:F0} ms too {(error > 0 ? "early" : "late")} for the IMU's clock. ")
+            + Invariant($"The run corrects that; to be right from the first frame, set {name}.time_offset={rig.TimeOffset:F4}."));
     }
 
     public static Finding Rotation(CameraRig rig, ExtrinsicMode mode)
@@ -28,9 +30,11 @@ internal static class CalibrationFindings
 
         return degrees > 20 && double.RadiansToDegrees((stated * found).Angle) < 10
             ? new Finding("extrinsic-inverted", Severity.Warning,
-                $"The gyroscope agrees with the inverse of {name}'s T_BS, as if Kalibr's T_cam_imu had been pasted in. The run uses the rotation that it measured; invert the matrix to correct the position too.")
-            : new Finding("extrinsic-wrong", Severity.Warning, FormattableString.Invariant(
-                $"The rotation in {name}'s T_BS is {degrees:F0} degrees from what the gyroscope shows. The run uses the measured one, the quaternion {found}; correct T_BS or pass the written calibration with --config."));
+                $"The gyroscope agrees with the inverse of {name}'s T_BS, as if Kalibr's T_cam_imu had been pasted in. "
+                + "The run uses the rotation that it measured; invert the matrix to correct the position too.")
+            : new Finding("extrinsic-wrong", Severity.Warning,
+                Invariant($"The rotation in {name}'s T_BS is {degrees:F0} degrees from what the gyroscope shows. The run uses the ")
+                + $"measured one, the quaternion {found}; correct T_BS or pass the written calibration with --config.");
     }
 
     /// <summary>Null when the learnt noise is within what vibration commonly adds.</summary>
@@ -38,7 +42,10 @@ internal static class CalibrationFindings
     {
         double gyroscope = learnt.GyroscopeNoiseDensity / stated.GyroscopeNoiseDensity;
         double accelerometer = learnt.AccelerometerNoiseDensity / stated.AccelerometerNoiseDensity;
-        return Math.Max(gyroscope, accelerometer) < 8 ? null : new Finding("noise-implausible", Severity.Info, FormattableString.Invariant(
-            $"The residuals show {gyroscope:F1} times the stated gyroscope noise and {accelerometer:F1} times the accelerometer's, as vibration or a scale error would. The run adapts to that; the densities that fit are gyroscope_noise_density={learnt.GyroscopeNoiseDensity:G2} and accelerometer_noise_density={learnt.AccelerometerNoiseDensity:G2}."));
+        return Math.Max(gyroscope, accelerometer) < 8 ? null : new Finding("noise-implausible", Severity.Info,
+            Invariant($"The residuals show {gyroscope:F1} times the stated gyroscope noise and {accelerometer:F1} times the ")
+            + "accelerometer's, as vibration, a scale error or a wrong focal length would. The run adapts to that; the densities "
+            + Invariant($"that fit are gyroscope_noise_density={learnt.GyroscopeNoiseDensity:G2} and ")
+            + Invariant($"accelerometer_noise_density={learnt.AccelerometerNoiseDensity:G2}."));
     }
 }

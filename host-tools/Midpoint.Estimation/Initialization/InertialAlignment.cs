@@ -52,7 +52,8 @@ internal sealed class InertialAlignment
             var (time, inertial, centre) = _points[i / 3];
             int axis = i % 3;
             (_rows[i, axis], _rows[i, 3 + axis], _rows[i, GravityColumn + axis]) = (-1, -time, time * time / 2);
-            (_rows[i, ScaleColumn], _rows[i, Unknowns]) = (scale is null ? centre[axis] : 0, inertial[axis] - (scale ?? 0) * centre[axis]);
+            (_rows[i, ScaleColumn], _rows[i, Unknowns]) =
+                (scale is null ? centre[axis] : 0, inertial[axis] - (scale ?? 0) * centre[axis]);
         }
 
         // The accelerometer's bias along gravity is unknown too, so the length is held only about as firmly as one point.

@@ -27,7 +27,8 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
     private const double DeafAccelerometer = 10;
 
     // The way to the right scale is a curved valley, which full steps follow far sooner than tested ones.
-    private static readonly SolverOptions Steps = new() { Method = SolverMethod.GaussNewton, AbsoluteTolerance = 5, EvaluateFinalCost = false };
+    private static readonly SolverOptions Steps =
+        new() { Method = SolverMethod.GaussNewton, AbsoluteTolerance = 5, EvaluateFinalCost = false };
 
     private readonly List<Frame> _frames = [];
     private readonly InertialAlignment _alignment = new();
@@ -96,12 +97,15 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         foreach (Frame frame in _frames)
         {
             long timeNs = rig.ToImuTime(frame.CameraTimeNs);
-            _alignment.Add(Nanoseconds.ToSeconds(timeNs - firstNs), window.Inertial.IntegrateMean(firstNs, timeNs, bias).Alpha, default);
+            _alignment.Add(
+                Nanoseconds.ToSeconds(timeNs - firstNs), window.Inertial.IntegrateMean(firstNs, timeNs, bias).Alpha, default);
         }
 
         double excitation = _alignment.Excitation();
-        return IsStereo || excitation >= LeastExcitation || Fail(Invariant(
-            $"The motion strays {excitation * 1e3:F1} mm from steady acceleration, and {LeastExcitation * 1e3:F0} mm are needed to see the scale. Speed up and slow down, move from side to side, or stand still for half a second."));
+        return IsStereo || excitation >= LeastExcitation || Fail(
+            Invariant($"The motion strays {excitation * 1e3:F1} mm from steady acceleration, and {LeastExcitation * 1e3:F0} ")
+            + "mm are needed to see the scale. Speed up and slow down, move from side to side, or stand still for "
+            + "half a second.");
     }
 
     /// <returns>The factors that held the gauge.</returns>
@@ -110,7 +114,8 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         long firstNs = rig.ToImuTime(_frames[0].CameraTimeNs);
         Vector3D up = InertialAlignment.MeanForce(window.Inertial, firstNs, rig.ToImuTime(_frames[^1].CameraTimeNs), bias);
         var start = new StartState(
-            new BodyState(firstNs, new Pose(Rotation.Between(up, Vector3D.UnitZ), default), default, bias), VelocitySigma: 30, TiltSigma: 1e-3, GyroscopeBiasSigma: 0.01);
+            new BodyState(firstNs, new Pose(Rotation.Between(up, Vector3D.UnitZ), default), default, bias),
+            VelocitySigma: 30, TiltSigma: 1e-3, GyroscopeBiasSigma: 0.01);
         WindowState first = window.Begin(start.State);
         map.Begin();
         map.TypicalInverseDepth = LandmarkMap.FirstInverseDepth;
@@ -119,7 +124,7 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         foreach (Frame frame in _frames)
         {
             WindowState state = frame == _frames[0] ? first : window.Append(rig.ToImuTime(frame.CameraTimeNs));
-            state.Values = state.Values with { WorldFromBody = state.WorldFromBody with { Position = default }, Velocity = default };
+            state.Values = new BodyState(state.TimeNs, new Pose(state.WorldFromBody.Rotation, default), default, bias);
             state.IsKeyframe = true;
             map.Observe(frame, isStill: false);
             map.StartTracks(frame);
@@ -152,7 +157,9 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         int withDepth = map.Landmarks.Count(landmark => landmark.HasDepth);
         if (withDepth < LeastTracks)
         {
-            return Fail($"{withDepth} tracks show parallax, and {LeastTracks} are needed. Move sideways, not only turning, or stand still for half a second.");
+            return Fail(
+                $"{withDepth} tracks show parallax, and {LeastTracks} are needed. Move sideways, not only turning, "
+                + "or stand still for half a second.");
         }
 
         BodyState first = window.States[0].Values;
@@ -160,16 +167,19 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         _alignment.Clear();
         foreach (WindowState state in window.States)
         {
-            Vector3D alpha = first.WorldFromBody.Rotation * window.Inertial.IntegrateMean(first.TimeNs, state.TimeNs, first.Bias).Alpha;
-            _alignment.Add(Nanoseconds.ToSeconds(state.TimeNs - first.TimeNs), alpha + state.WorldFromBody.Rotation * lever, state.WorldFromBody * lever);
+            Vector3D alpha =
+                first.WorldFromBody.Rotation * window.Inertial.IntegrateMean(first.TimeNs, state.TimeNs, first.Bias).Alpha;
+            _alignment.Add(Nanoseconds.ToSeconds(state.TimeNs - first.TimeNs), alpha + state.WorldFromBody.Rotation * lever,
+                state.WorldFromBody * lever);
         }
 
         _alignment.Align(window.Gravity, options.Gravity, IsStereo ? 1 : null);
         var (velocity, gravity, scale) = _alignment.Result;
         if (!(scale > 0 && Math.Abs(gravity.Length - options.Gravity) < 0.2 * options.Gravity))
         {
-            return Fail(Invariant(
-                $"The camera's path does not fit the accelerometer's (scale {scale:G2}, gravity {gravity.Length:F1} m/s²). Move more briskly, and check the accelerometer's unit and axes."));
+            return Fail(
+                Invariant($"The camera's path does not fit the accelerometer's (scale {scale:G2}, gravity ")
+                + Invariant($"{gravity.Length:F1} m/s²). Move more briskly, and check the accelerometer's unit and axes."));
         }
 
         Rotation upright = Rotation.Between(gravity, Vector3D.UnitZ);
@@ -192,7 +202,8 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
     {
         foreach (Landmark landmark in map.Landmarks)
         {
-            (landmark.Origin, landmark.Direction) = (newFromOld * (landmark.Origin * scale), newFromOld.Rotation * landmark.Direction);
+            (landmark.Origin, landmark.Direction) =
+                (newFromOld * (landmark.Origin * scale), newFromOld.Rotation * landmark.Direction);
             landmark.InverseDepth /= scale;
             landmark.GuessedInverseDepth /= scale;
             landmark.GuessSigma /= scale;
@@ -209,7 +220,9 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
     {
         int published = _frames.FindIndex(frame => frame.Published is not null);
         WindowState held = published < 0 ? window.Newest : window.States[published];
-        var start = new StartState(held.Values with { WorldFromBody = held.WorldFromBody with { Position = default } }, 30, 1, 0.05);
+        var start = new StartState(
+            held.Values with { WorldFromBody = held.WorldFromBody with { Position = default } },
+            VelocitySigma: 30, TiltSigma: 1, GyroscopeBiasSigma: 0.05);
         start = published < 0 ? start : start.TiedTo(_frames[published].Published!.Value);
         Pose move = start.State.WorldFromBody * held.WorldFromBody.Inverse();
         foreach (WindowState state in window.States)
@@ -237,18 +250,21 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         }
 
         double[] misfits = [.. map.Landmarks.Where(landmark => landmark.Observations.Length > 2)
-            .Select(landmark => landmark.Factorization.Misfit * landmark.NoiseScale / (2 * landmark.Observations.Length - 3)).Order()];
+            .Select(landmark =>
+                landmark.Factorization.Misfit * landmark.NoiseScale / (2 * landmark.Observations.Length - 3)).Order()];
         double pixels = misfits.Length == 0 ? double.NaN : Math.Sqrt(misfits[misfits.Length / 2]) * map.Noise.White;
         double tolerated = 2 * map.Noise.White * patience;
         if (!(pixels < tolerated))
         {
-            return Fail(Invariant(
-                $"The tracks miss the fitted motion by {pixels:F1} pixels, and under {tolerated:F1} is needed. Check the camera's intrinsics, its pose on the body and its time offset."));
+            return Fail(
+                Invariant($"The tracks miss the fitted motion by {pixels:F1} pixels, and under {tolerated:F1} is needed. ")
+                + "Check the camera's intrinsics, its pose on the body and its time offset.");
         }
 
         double error = ScaleError(), limit = ScaleLimit * patience;
-        return error < limit || Fail(Invariant(
-            $"The scale is known to {error * 100:F0} %, and {limit * 100:F0} % is needed. Speed up and slow down, or move from side to side."));
+        return error < limit || Fail(
+            Invariant($"The scale is known to {error * 100:F0} %, and {limit * 100:F0} % is needed. Speed up and slow down, ")
+            + "or move from side to side.");
     }
 
     /// <summary>The relative standard deviation of the longest distance from the newest state.</summary>

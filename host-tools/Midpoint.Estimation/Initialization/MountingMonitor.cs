@@ -50,7 +50,8 @@ internal sealed class MountingMonitor
     public GyroscopeFit? Fit { get; private set; }
 
     /// <summary>Whether the camera and the gyroscope differ by more than the two-view estimates can explain.</summary>
-    public bool Disagrees => _candidate is not null || (Fit is { } fit && fit.Misfit > 2 * NoiseFloor && fit.Misfit > 0.3 * fit.Spread.X);
+    public bool Disagrees =>
+        _candidate is not null || (Fit is { } fit && fit.Misfit > 2 * NoiseFloor && fit.Misfit > 0.3 * fit.Spread.X);
 
     /// <summary>The misfit, in rad/s, of an error of a pixel over one turn.</summary>
     private double NoiseFloor => _rig.PixelAngle / Nanoseconds.ToSeconds(TurnNs);
@@ -97,6 +98,13 @@ internal sealed class MountingMonitor
         return isShifted || finding is not null;
     }
 
+    /// <summary>Forgets the turns so far: after a divergence, either sensor's may be false.</summary>
+    public void Forget()
+    {
+        _turns.Clear();
+        (Fit, _candidate) = (null, null);
+    }
+
     private bool AddTurn(IReadOnlyList<Frame> frames)
     {
         Frame last = frames[^1];
@@ -107,7 +115,8 @@ internal sealed class MountingMonitor
         }
 
         _nextTurnNs = last.CameraTimeNs + SpacingNs;
-        while (_turns.Count >= MostTurns || (_turns.Count > 0 && _turns[0].StartNs < last.CameraTimeNs - MemoryNs + 2 * Nanoseconds.PerSecond))
+        while (_turns.Count >= MostTurns
+            || (_turns.Count > 0 && _turns[0].StartNs < last.CameraTimeNs - MemoryNs + 2 * Nanoseconds.PerSecond))
         {
             _turns.RemoveAt(0);
         }
@@ -157,18 +166,21 @@ internal sealed class MountingMonitor
 
     private bool SearchRotation(in GyroscopeFit present)
     {
-        if (_options.Extrinsic == ExtrinsicMode.Fixed || _turns.Count < 2 * LeastTurns || (HasRotation && present.Misfit < 0.2 * present.Spread.X))
+        if (_options.Extrinsic == ExtrinsicMode.Fixed || _turns.Count < 2 * LeastTurns
+            || (HasRotation && present.Misfit < 0.2 * present.Spread.X))
         {
             return false;
         }
 
         GyroscopeFit best = Search(null);
-        if (best.Spread.Y < 4 * best.Misfit || Math.Abs(best.Scale - 1) > 0.15 || (HasRotation && best.Misfit > 0.3 * present.Misfit))
+        if (best.Spread.Y < 4 * best.Misfit || Math.Abs(best.Scale - 1) > 0.15
+            || (HasRotation && best.Misfit > 0.3 * present.Misfit))
         {
             return false;
         }
 
-        (_rig.BodyFromFirst, _rig.TimeOffset, HasRotation) = (_rig.BodyFromFirst with { Rotation = best.BodyFromCamera }, best.TimeOffset, true);
+        (_rig.BodyFromFirst, _rig.TimeOffset, HasRotation) =
+            (_rig.BodyFromFirst with { Rotation = best.BodyFromCamera }, best.TimeOffset, true);
         return true;
     }
 }

@@ -27,10 +27,12 @@ internal sealed class RestDetector(InertialHistory inertial, CameraRig rig, doub
         long fromNs = rig.ToImuTime(frames[first].CameraTimeNs), toNs = rig.ToImuTime(frames[last].CameraTimeNs);
         double duration = Nanoseconds.ToSeconds(toNs - fromNs);
         var bias = new ImuBias(default, inertial.IntegrateMean(fromNs, toNs, default).Rotation.Log() / duration);
-        ImuMotion whole = inertial.IntegrateMean(fromNs, toNs, bias), half = inertial.IntegrateMean(fromNs, fromNs + (toNs - fromNs) / 2, bias);
+        ImuMotion whole = inertial.IntegrateMean(fromNs, toNs, bias),
+            half = inertial.IntegrateMean(fromNs, fromNs + (toNs - fromNs) / 2, bias);
         Vector3D up = whole.Beta / duration;
         var state = new BodyState(fromNs, new Pose(Rotation.Between(up, Vector3D.UnitZ), default), default, bias);
         start = new StartState(state, VelocitySigma: 0.03, TiltSigma: 0.3, GyroscopeBiasSigma: 0.02);
-        return half.Rotation.Angle < 0.005 && (half.Beta - whole.Beta / 2).Length < 0.05 && Math.Abs(up.Length - gravity) < 0.2 * gravity;
+        return half.Rotation.Angle < 0.005 && (half.Beta - whole.Beta / 2).Length < 0.05
+            && Math.Abs(up.Length - gravity) < 0.2 * gravity;
     }
 }

@@ -19,9 +19,10 @@ internal readonly record struct StartState(BodyState State, double VelocitySigma
     {
         Rotation attitude = State.WorldFromBody.Rotation;
         Rotation turn = Rotation.Exp(Vector3D.UnitZ * (anchor.WorldFromBody.Rotation * attitude.Inverse()).Yaw);
+        var pose = new Pose(turn * attitude, anchor.WorldFromBody.Position);
         return this with
         {
-            State = State with { WorldFromBody = new Pose(turn * attitude, anchor.WorldFromBody.Position), Velocity = turn * State.Velocity },
+            State = State with { WorldFromBody = pose, Velocity = turn * State.Velocity },
             PositionSigma = Math.Max(PositionSigma, Math.Sqrt(anchor.Covariance.Position.Trace / 3)),
             YawSigma = Math.Max(YawSigma, Math.Sqrt(anchor.Covariance.Attitude[2, 2])),
         };

@@ -8,7 +8,9 @@ internal sealed class Starter(WindowStepper stepper, FrameStore frames, Estimato
 {
     private const long RetryNs = 240_000_000;
 
-    /// <summary>After this many seconds of failed attempts, twice the scale error is accepted; never more than three times.</summary>
+    /// <summary>
+    /// After this many seconds of failed attempts, twice the scale error is accepted; never more than three times.
+    /// </summary>
     private const double Impatience = 2;
 
     private readonly RestDetector _rest = new(stepper.Window.Inertial, stepper.Cameras, options.Gravity);
@@ -32,7 +34,9 @@ internal sealed class Starter(WindowStepper stepper, FrameStore frames, Estimato
         if (frame is not null && !Mounting.HasRotation)
         {
             double spread = Mounting.Fit?.Spread.Y ?? 0;
-            Lack = Invariant($"The camera's rotation on the body is still to be found. Its turn rate about a second axis varies by {spread:F2} rad/s, and about 0.1 is needed. Turn the rig about two axes.");
+            Lack =
+                "The camera's rotation on the body is still to be found. Its turn rate about a second axis varies "
+                + Invariant($"by {spread:F2} rad/s, and about 0.1 is needed. Turn the rig about two axes.");
             return false;
         }
 
@@ -56,7 +60,8 @@ internal sealed class Starter(WindowStepper stepper, FrameStore frames, Estimato
         IReadOnlyList<Frame> recent = frames.Recent;
         for (int i = 0; i < recent.Count && recent[^1].CameraTimeNs - recent[i].CameraTimeNs >= RestDetector.SpanNs; i++)
         {
-            if (recent[i].CameraTimeNs > _restSearchedNs && stepper.Cameras.ToImuTime(recent[i].CameraTimeNs) >= stepper.Window.Inertial.StartNs)
+            if (recent[i].CameraTimeNs > _restSearchedNs
+                && stepper.Cameras.ToImuTime(recent[i].CameraTimeNs) >= stepper.Window.Inertial.StartNs)
             {
                 _restSearchedNs = recent[i].CameraTimeNs;
                 if (_rest.TryStart(recent, i, out StartState start))
@@ -79,7 +84,10 @@ internal sealed class Starter(WindowStepper stepper, FrameStore frames, Estimato
 
         if (Mounting.Disagrees && Mounting.Fit is { } fit)
         {
-            Lack = Invariant($"The camera and the gyroscope differ by {fit.Misfit:F2} rad/s, in turns that vary by {fit.Spread.X:F2} rad/s. Turn the rig about all axes, and check the gyroscope's unit and axes, the camera's T_BS and the clocks.");
+            Lack =
+                Invariant($"The camera and the gyroscope differ by {fit.Misfit:F2} rad/s, in turns that vary by ")
+                + Invariant($"{fit.Spread.X:F2} rad/s. Turn the rig about all axes, and check the gyroscope's unit and axes, ")
+                + "the camera's T_BS and the clocks.";
             return false;
         }
 
@@ -107,7 +115,8 @@ internal sealed class Starter(WindowStepper stepper, FrameStore frames, Estimato
         long startNs = start.State.TimeNs, offsetNs = stepper.Cameras.ToImuTime(0);
         Frame? first = frames.Recent.FirstOrDefault(frame => frame.CameraTimeNs + offsetNs == startNs);
         stepper.Begin(start, first);
-        foreach (Frame frame in frames.Recent.Where(frame => frame.CameraTimeNs + offsetNs > startNs && frame.CameraTimeNs + offsetNs < nowNs))
+        foreach (Frame frame in frames.Recent.Where(frame =>
+            frame.CameraTimeNs + offsetNs > startNs && frame.CameraTimeNs + offsetNs < nowNs))
         {
             Step(frame.CameraTimeNs + offsetNs, frame);
         }

@@ -4,7 +4,9 @@ using Midpoint.Vision;
 
 namespace Midpoint.Estimation;
 
-/// <summary>Groups the cameras' tracks into frames, holds them until the IMU has caught up, and remembers the last few seconds.</summary>
+/// <summary>
+/// Groups the cameras' tracks into frames, holds them until the IMU has caught up, and remembers the last few seconds.
+/// </summary>
 internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, CameraResidual residual)
 {
     /// <summary>Cameras whose stamps are this close fired together.</summary>
@@ -49,7 +51,8 @@ internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, CameraResidu
             _waiting.Enqueue(_latest);
         }
 
-        _latest!.Fill(tracks.Camera, lenses[tracks.Camera], tracks.Points.Span, residual == CameraResidual.Plane ? PlaneResidual.LeastForward : -1);
+        double leastForward = residual == CameraResidual.Plane ? PlaneResidual.LeastForward : -1;
+        _latest!.Fill(tracks.Camera, lenses[tracks.Camera], tracks.Points.Span, leastForward);
         return !isFull;
     }
 

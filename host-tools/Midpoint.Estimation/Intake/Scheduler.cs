@@ -28,7 +28,8 @@ internal sealed class Scheduler(WindowStepper stepper, Supervisor supervisor)
     {
         long lastNs = supervisor.TimeNs ?? Inertial.StartNs;
         long tickNs = Math.Min(lastNs + TickNs, stepper.Aids.NextRareFix(lastNs));
-        bool isDue = tickNs <= Inertial.EndNs && (stepper.Cameras.Count == 0 ? isLast || tickNs < clockNs : IsInOutage(tickNs, clockNs));
+        bool isDue = tickNs <= Inertial.EndNs
+            && (stepper.Cameras.Count == 0 ? isLast || tickNs < clockNs : IsInOutage(tickNs, clockNs));
         if (isDue)
         {
             supervisor.Process(tickNs, null);

@@ -2,7 +2,9 @@ using Midpoint.Geometry;
 
 namespace Midpoint.Estimation;
 
-/// <summary>What is published between two windows: the last good estimate, carried on by the IMU for as long as that is of use.</summary>
+/// <summary>
+/// What is published between two windows: the last good estimate, carried on by the IMU for as long as that is of use.
+/// </summary>
 internal sealed class GapFiller(SlidingWindow window)
 {
     /// <summary>In seconds.</summary>

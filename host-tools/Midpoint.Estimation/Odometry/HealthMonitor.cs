@@ -31,7 +31,8 @@ internal sealed class HealthMonitor
         double accelerometerBias = state.Bias.Accelerometer.Length, gyroscopeBias = state.Bias.Gyroscope.Length;
         Divergence =
             !isFinite || !(state.Velocity.Length < MostSpeed || !isHeld) ? "the solution ran away"
-            : Nanoseconds.ToSeconds(state.TimeNs - _fittedNs) > LongestMisfit ? $"only {inliers} of {seen} tracks fitted the IMU's motion"
+            : Nanoseconds.ToSeconds(state.TimeNs - _fittedNs) > LongestMisfit
+                ? $"only {inliers} of {seen} tracks fitted the IMU's motion"
             : accelerometerBias > MostAccelerometerBias ? Invariant($"the accelerometer's bias reached {accelerometerBias:F1} m/s²")
             : gyroscopeBias > MostGyroscopeBias ? Invariant($"the gyroscope's bias reached {gyroscopeBias:F2} rad/s")
             : null;

@@ -23,6 +23,7 @@ internal sealed class KeyframePolicy(SlidingWindow window, LandmarkMap map, Esti
         }
 
         double parallax = (newest.WorldFromBody.Position - previous.WorldFromBody.Position).Length * map.TypicalInverseDepth;
-        return sightings > 0 && elapsed >= options.MinKeyframeInterval && (parallax >= options.KeyframeParallax || seen < LeastKept * map.AtKeyframe);
+        return sightings > 0 && elapsed >= options.MinKeyframeInterval
+            && (parallax >= options.KeyframeParallax || seen < LeastKept * map.AtKeyframe);
     }
 }

@@ -4,7 +4,9 @@ using static System.FormattableString;
 
 namespace Midpoint.Estimation;
 
-/// <summary>Takes frames and ticks in order, and sees to it that there is a window: it starts one, steps it, and replaces it.</summary>
+/// <summary>
+/// Takes frames and ticks in order, and sees to it that there is a window: it starts one, steps it, and replaces it.
+/// </summary>
 internal sealed class Supervisor
 {
     /// <summary>A start is made again this often at most: an IMU may really be as biased as it seems.</summary>
@@ -51,7 +53,8 @@ internal sealed class Supervisor
     public void Process(long timeNs, Frame? frame)
     {
         _firstNs ??= timeNs;
-        if (frame is not null && !(IsRunning && _starter.Mounting.IsConfirmed) && _starter.Mounting.Update(_frames.Recent, out Finding? finding))
+        if (frame is not null && !(IsRunning && _starter.Mounting.IsConfirmed)
+            && _starter.Mounting.Update(_frames.Recent, out Finding? finding))
         {
             // The window was built on a wrong calibration. The remembered frames let a new one take over at once.
             Stop(isTrusted: true);
@@ -69,7 +72,8 @@ internal sealed class Supervisor
 
         TimeNs = timeNs;
         _stepper.Listen(timeNs);
-        if (IsRunning && (_stepper.Aids.HasBetterStart(timeNs) || (frame is not null && _stepper.IsMisplaced && _rebuilds++ < MostRebuilds)))
+        if (IsRunning
+            && (_stepper.Aids.HasBetterStart(timeNs) || (frame is not null && _stepper.IsMisplaced && _rebuilds++ < MostRebuilds)))
         {
             Stop(isTrusted: true);
         }
@@ -78,7 +82,8 @@ internal sealed class Supervisor
         {
             _stepper.Advance(timeNs, frame);
         }
-        else if (timeNs > _stepper.Window.Inertial.EndNs + Scheduler.TickNs || !(IsRunning = _starter.TryStart(timeNs, frame, _lastGood)))
+        else if (timeNs > _stepper.Window.Inertial.EndNs + Scheduler.TickNs
+            || !(IsRunning = _starter.TryStart(timeNs, frame, _lastGood)))
         {
             Hold(timeNs, frame);
             return;
@@ -110,11 +115,13 @@ internal sealed class Supervisor
         if ((_stepper.Health.Divergence ?? _stepper.Aids.Divergence) is { } reason)
         {
             Resets++;
-            Reported?.Invoke(new Finding("diverged", Severity.Warning, Invariant(
-                $"After {Nanoseconds.ToSeconds(local.TimeNs - _firstNs!.Value):F1} s {reason}. The estimate starts again from its last good pose; run `midpoint check` on the recording to look for a cause.")));
+            Reported?.Invoke(new Finding("diverged", Severity.Warning,
+                Invariant($"After {Nanoseconds.ToSeconds(local.TimeNs - _firstNs!.Value):F1} s {reason}. The estimate starts ")
+                + "again from its last good pose; run `midpoint check` on the recording to look for a cause."));
             Stop(isTrusted: false);
             _stepper.Cameras.Revert();
             _frames.ForgetBefore(long.MaxValue);
+            _starter.Mounting.Forget();
             Hold(local.TimeNs, frame);
             return;
         }

@@ -15,7 +15,10 @@ internal sealed class WindowStepper
     /// <summary>An accelerometer bias of this many of its prior's standard deviations means that the start was wrong.</summary>
     private const double FalseStartSigmas = 6;
 
-    /// <summary>Fitting the noise of a new frame gains up to about this much, or its number of tracks, however well it was predicted.</summary>
+    /// <summary>
+    /// Fitting the noise of a new frame gains up to about this much, or its number of tracks, however well it was
+    /// predicted.
+    /// </summary>
     private const int LeastTolerance = 150;
 
     private readonly EstimatorOptions _options;
@@ -155,7 +158,8 @@ internal sealed class WindowStepper
         var (seen, inliers) = Cameras.Count > 0 ? Map.Review(cut: false) : default;
         BodyState state = newest.Values;
         Health health = Health.Judge(state, isFinite, seen, inliers, Aids.IsHolding);
-        Pose pose = _hasAbsoluteSensor ? state.WorldFromBody : state.WorldFromBody with { Position = _standstill.Steady(state.WorldFromBody.Position) };
+        Pose pose = _hasAbsoluteSensor
+            ? state.WorldFromBody : state.WorldFromBody with { Position = _standstill.Steady(state.WorldFromBody.Position) };
         var estimate = new Estimate(state.TimeNs, pose, state.Velocity, state.Bias, Window.CovarianceOf(newest), health);
         newest.IsKeyframe = Window.States.Count < 2 || _keyframes.IsKeyframe(seen, frame is null ? 0 : frame[0].Length);
         if (newest.IsKeyframe && Cameras.Count > 0)
@@ -209,7 +213,8 @@ internal sealed class WindowStepper
     private int Leaving(int firstInertial)
     {
         int index = Window.States.Count - 1 - _options.Keyframes * 7 / 10;
-        return index > 0 && index < firstInertial && Window.States[index].Serial - Window.States[index - 1].Serial < Stride ? index : 0;
+        return index > 0 && index < firstInertial && Window.States[index].Serial - Window.States[index - 1].Serial < Stride
+            ? index : 0;
     }
 
     private bool Minimize(Frame? frame)

@@ -15,7 +15,9 @@ internal sealed class CameraRig
     /// <summary>Six for the pose, and one for the offset.</summary>
     public const int Unknowns = 7;
 
-    /// <summary>How good a usual calibration is, in metres, radians and seconds. The data overrule these soon where it is worse.</summary>
+    /// <summary>
+    /// How good a usual calibration is, in metres, radians and seconds. The data overrule these soon where it is worse.
+    /// </summary>
     private const double PositionSigma = 0.01, RotationSigma = 0.01, TimeSigma = 0.015;
 
     private readonly Pose[] _firstFromCamera;
@@ -71,8 +73,8 @@ internal sealed class CameraRig
     /// <summary>Adds the two blocks to a new problem, with priors around their present values.</summary>
     public void Join(Problem problem)
     {
-        problem.Add(new PriorFactor(
-            ExtrinsicBlock, Whitening.FromSigmas(PositionSigma, PositionSigma, PositionSigma, RotationSigma, RotationSigma, RotationSigma)));
+        var sigmas = Whitening.FromSigmas(PositionSigma, PositionSigma, PositionSigma, RotationSigma, RotationSigma, RotationSigma);
+        problem.Add(new PriorFactor(ExtrinsicBlock, sigmas));
         problem.Add(new PriorFactor(TimeOffsetBlock, Whitening.FromSigmas(TimeSigma)));
         _joined = (BodyFromFirst, TimeOffset);
         Hold(false);
@@ -101,7 +103,8 @@ internal sealed class CameraRig
         foreach (CameraView view in state.Views)
         {
             Pose bodyFromCamera = bodyFromHead * _firstFromCamera[view.Camera];
-            Vector3D velocity = state.BodyVelocity + state.AngularVelocity.Cross(bodyFromCamera.Position - bodyFromShifted.Position);
+            Vector3D velocity =
+                state.BodyVelocity + state.AngularVelocity.Cross(bodyFromCamera.Position - bodyFromShifted.Position);
             view.WorldFromCamera = (body.Rotation * bodyFromCamera.Rotation).ToMatrix();
             (view.Centre, view.FirstCentre) = (body * bodyFromCamera.Position, first * bodyFromCamera.Position);
             view.IsFrozen = first != body;

@@ -8,10 +8,14 @@ namespace Midpoint.Estimation;
 /// </summary>
 internal static class DepthGuess
 {
-    /// <summary>The guess has faded out when the parallax reaches three standard deviations, so it does not pull on the scale.</summary>
+    /// <summary>
+    /// The guess has faded out when the parallax reaches three standard deviations, so it does not pull on the scale.
+    /// </summary>
     private const double SquaredParallaxLimit = 9;
 
-    /// <summary>At rest the guess counts this many times over, or the window would invent a baseline to fit depths to the noise.</summary>
+    /// <summary>
+    /// At rest the guess counts this many times over, or the window would invent a baseline to fit depths to the noise.
+    /// </summary>
     private const double TrustAtRest = 100;
 
     /// <param name="trust">When given, the guess counts this many times over whatever the parallax, and so holds the scale.</param>

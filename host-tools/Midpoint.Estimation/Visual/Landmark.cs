@@ -73,14 +73,17 @@ internal sealed class Landmark(int capacity)
         (InverseDepth, GuessedInverseDepth, GuessSigma) = (guessedInverseDepth, guessedInverseDepth, guessSigma);
     }
 
-    /// <summary>Before a linearisation: updates the noise scale from the last one's misfit, as for a Student's t distribution.</summary>
+    /// <summary>
+    /// Before a linearisation: updates the noise scale from the last one's misfit, as for a Student's t distribution.
+    /// </summary>
     /// <param name="isFinal">False while the noise is inflated, when a misfit says nothing of the track.</param>
     public void Reweigh(bool isFinal)
     {
         const double PriorFreedom = 6, LeastScale = 0.5;
         if (isFinal && Factorization.Freedom > 0)
         {
-            NoiseScale = Math.Max((PriorFreedom + Factorization.Misfit * NoiseScale) / (PriorFreedom + Factorization.Freedom), LeastScale);
+            NoiseScale = Math.Max(
+                (PriorFreedom + Factorization.Misfit * NoiseScale) / (PriorFreedom + Factorization.Freedom), LeastScale);
         }
 
         (Factorization.Freedom, WeighedInverseDepth) = (isFinal ? 2 * _count - 3 : 0, Math.Max(InverseDepth, 0));
@@ -121,7 +124,8 @@ internal sealed class Landmark(int capacity)
     public void Move(Vector3D step, Vector3D hostCentre, Vector3D hostStep, double rescaling)
     {
         Vector3D ray = RayFrom(hostCentre);
-        Vector3D change = Factorization.First * step.X + Factorization.Second * step.Y + (Origin - hostCentre) * step.Z - hostStep * InverseDepth;
+        Vector3D change = Factorization.First * step.X + Factorization.Second * step.Y + (Origin - hostCentre) * step.Z
+            - hostStep * InverseDepth;
         double stretch = ray.Dot(change) / ray.SquaredLength;
         double inverseDepth = (InverseDepth * (1 - stretch + rescaling) + step.Z) / ((1 + rescaling) * ray.Length);
         (Origin, Direction) = (hostCentre + hostStep, (ray * (1 - stretch) + change).Normalized());

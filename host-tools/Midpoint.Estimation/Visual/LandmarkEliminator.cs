@@ -88,7 +88,8 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
             sum3 += weighted[row] * value[3];
         }
 
-        Vector3D row0 = new(sum0[0], sum0[1], sum0[2]), row1 = new(sum1[0], sum1[1], sum1[2]), gradient = new(sum3[0], sum3[1], sum3[2]);
+        Vector3D row0 = new(sum0[0], sum0[1], sum0[2]), row1 = new(sum1[0], sum1[1], sum1[2]),
+            gradient = new(sum3[0], sum3[1], sum3[2]);
         landmark.DepthInformation = Math.Max(factor.Factor(row0, row1, sum2[2]), 0);
 
         double weight = factor.GuessWeight = DepthGuess.Weight(landmark, GuessTrust);
@@ -99,7 +100,8 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
             guess = DepthGuess.Residual(landmark);
             (guessByLandmark, guessByCentre) = DepthGuess.Jacobians(landmark);
             Vector3D scaled = guessByLandmark * weight;
-            factor.Factor(row0 + scaled * guessByLandmark.X, row1 + scaled * guessByLandmark.Y, sum2[2] + scaled.Z * guessByLandmark.Z);
+            factor.Factor(
+                row0 + scaled * guessByLandmark.X, row1 + scaled * guessByLandmark.Y, sum2[2] + scaled.Z * guessByLandmark.Z);
             gradient += scaled * guess;
         }
 
@@ -124,7 +126,8 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         return new VectorPair(Slope(Vector3D.UnitX), Slope(Vector3D.UnitY), Slope(Vector3D.UnitZ));
 
         Vector128<double> Slope(Vector3D axis) =>
-            (Residual<TResidual>(point + axis * Step, observation) - Residual<TResidual>(point - axis * Step, observation)) / (2 * Step);
+            (Residual<TResidual>(point + axis * Step, observation)
+                - Residual<TResidual>(point - axis * Step, observation)) / (2 * Step);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -179,7 +182,8 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
 
             Span<Vector128<double>> value = values.Slice(4 * i, 4), jacobian = jacobians.Slice(8 * i, 8);
             VectorPair byCentre = byRay * -inverseDepth, byTurn = byRay.Cross(ray);
-            VectorPair.Store(byRay.Dot(landmark.Factorization.First), byRay.Dot(landmark.Factorization.Second), out value[0], out value[2]);
+            VectorPair.Store(
+                byRay.Dot(landmark.Factorization.First), byRay.Dot(landmark.Factorization.Second), out value[0], out value[2]);
             VectorPair.Store(byRay.Dot(baseline) + byRowTravel, residual, out value[1], out value[3]);
             VectorPair.Store(byCentre.X, byCentre.Y, out jacobian[0], out jacobian[4]);
             VectorPair.Store(byCentre.Z, byTurn.X, out jacobian[1], out jacobian[5]);
@@ -190,13 +194,15 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
     /// <summary>Writes the landmark's rows and its views' own blocks.</summary>
     /// <param name="guessShare">L⁻¹Kᵀ of the guess's row, weighted.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Scatter(Landmark landmark, ViewSystem system, Span<double> couplings, Vector3D guessShare, Vector3D guessByCentre, double guess)
+    private void Scatter(
+        Landmark landmark, ViewSystem system, Span<double> couplings, Vector3D guessShare, Vector3D guessByCentre, double guess)
     {
         Span<Observation> observations = landmark.Observations;
         LandmarkFactorization factor = landmark.Factorization;
         ReadOnlySpan<double> weighted = MemoryMarshal.Cast<Vector512<double>, double>(_weighted.AsSpan());
         Span<Vector512<double>> diagonal = system.Diagonal;
-        Span<double> leftRows = system.Reserve(observations[0].View.Column, observations[^1].View.Column, out Span<double> rightRows);
+        Span<double> leftRows =
+            system.Reserve(observations[0].View.Column, observations[^1].View.Column, out Span<double> rightRows);
         ref double stored = ref couplings[..(CouplingSize * observations.Length + 2)][0];
         nuint stride = (nuint)system.Stride;
         var gradientLane = Vector512.Create(0.0, 0, 0, 0, 0, 0, 1, 0);
@@ -205,16 +211,20 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         {
             ReadOnlySpan<double> y = weighted.Slice(8 * i, 8);
             CameraView view = observations[i].View;
-            Vector3D shareU = factor.SolveLower(new Vector3D(y[0], y[1], y[2])), shareV = factor.SolveLower(new Vector3D(y[4], y[5], y[6]));
+            Vector3D shareU = factor.SolveLower(new Vector3D(y[0], y[1], y[2])),
+                shareV = factor.SolveLower(new Vector3D(y[4], y[5], y[6]));
             double pullU = y[3] - shareU.Dot(factor.Pull), pullV = y[7] - shareV.Dot(factor.Pull), weight = observations[i].Weight;
             Vector512<double> ju = _jacobians[2 * i], jv = _jacobians[2 * i + 1];
-            Vector512<double> z0 = ju * shareU.X + jv * shareV.X, z1 = ju * shareU.Y + jv * shareV.Y, z2 = ju * shareU.Z + jv * shareV.Z;
+            Vector512<double> z0 = ju * shareU.X + jv * shareV.X, z1 = ju * shareU.Y + jv * shareV.Y,
+                z2 = ju * shareU.Z + jv * shareV.Z;
             Span<Vector512<double>> block = diagonal.Slice(view.Column, 6);
-            AddRow(block, ref _jacobians[2 * i], ju * weight + gradientLane * pullU, ref _jacobians[2 * i + 1], jv * weight + gradientLane * pullV);
+            AddRow(block, ref _jacobians[2 * i], ju * weight + gradientLane * pullU, ref _jacobians[2 * i + 1],
+                jv * weight + gradientLane * pullV);
             if (i == 0 && factor.GuessWeight > 0)
             {
                 var row = Vector512.Create(guessByCentre.X, guessByCentre.Y, guessByCentre.Z, 0, 0, 0, 0, 0);
-                Vector512<double> scaled = row * factor.GuessWeight + gradientLane * (factor.GuessWeight * guess - guessShare.Dot(factor.Pull));
+                Vector512<double> scaled =
+                    row * factor.GuessWeight + gradientLane * (factor.GuessWeight * guess - guessShare.Dot(factor.Pull));
                 (z0, z1, z2) = (z0 + row * guessShare.X, z1 + row * guessShare.Y, z2 + row * guessShare.Z);
                 block[0] += scaled * guessByCentre.X;
                 block[1] += scaled * guessByCentre.Y;

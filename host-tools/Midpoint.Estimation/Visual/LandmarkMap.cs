@@ -27,7 +27,10 @@ internal sealed class LandmarkMap
     /// <summary>The standard deviation, as a share, of a depth that a track takes over to its next landmark.</summary>
     private const double CarryShare = 0.3;
 
-    /// <summary>In standard deviations of chi-square. Tracks are already weighted by their own noise, so only the hopeless fail it.</summary>
+    /// <summary>
+    /// In standard deviations of chi-square. Tracks are already weighted by their own noise, so only the hopeless fail
+    /// it.
+    /// </summary>
     private const double Gate = 15;
 
     private readonly SlidingWindow _window;
@@ -87,7 +90,8 @@ internal sealed class LandmarkMap
     {
         WindowState state = _window.Newest;
         state.CameraTimeNs = frame?.CameraTimeNs ?? state.TimeNs - _rig.ToImuTime(0);
-        Rotation turn = _window.Inertial.IntegrateMean(state.TimeNs - TurnRateHalfSpanNs, state.TimeNs + TurnRateHalfSpanNs, state.Bias).Rotation;
+        Rotation turn = _window.Inertial.IntegrateMean(
+            state.TimeNs - TurnRateHalfSpanNs, state.TimeNs + TurnRateHalfSpanNs, state.Bias).Rotation;
         state.AngularVelocity = isStill ? default : turn.Log() / Nanoseconds.ToSeconds(2 * TurnRateHalfSpanNs);
         state.IsStill = isStill;
         RefreshVelocities();
@@ -122,7 +126,10 @@ internal sealed class LandmarkMap
         }
     }
 
-    /// <summary>After a solve: how many landmarks the newest state saw, and how many of those fit. At a keyframe the others are cut.</summary>
+    /// <summary>
+    /// After a solve: how many landmarks the newest state saw, and how many of those fit. At a keyframe the others are
+    /// cut.
+    /// </summary>
     public (int Seen, int Inliers) Review(bool cut)
     {
         Term.PlaceViews();
@@ -144,7 +151,9 @@ internal sealed class LandmarkMap
         return (seen, inliers);
     }
 
-    /// <summary>At a keyframe: ends the tracks that it did not see, and starts a landmark for each sighting that has none.</summary>
+    /// <summary>
+    /// At a keyframe: ends the tracks that it did not see, and starts a landmark for each sighting that has none.
+    /// </summary>
     public void StartTracks(Frame? frame)
     {
         WindowState newest = _window.Newest;
@@ -176,7 +185,8 @@ internal sealed class LandmarkMap
             {
                 Landmark landmark = _byTrack.GetValueOrDefault(sighting.Point.Id)
                     ?? Start(sighting.Point.Id, TypicalInverseDepth, TypicalInverseDepth);
-                if (landmark.Observations is [] || (landmark.Observations[0].View.State == newest && landmark.Observations[^1].View.Camera < camera))
+                if (landmark.Observations is []
+                    || (landmark.Observations[0].View.State == newest && landmark.Observations[^1].View.Camera < camera))
                 {
                     landmark.Add(_rig.Observe(newest.Views[camera], sighting));
                     Triangulation.Place(landmark, Noise.White);

@@ -106,18 +106,22 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
                 offset += LandmarkEliminator.CouplingSize;
             }
 
-            Vector3D back = factor.SolveUpper(factor.Pull * ownFraction + new Vector3D(Vector512.Sum(x), Vector512.Sum(y), Vector512.Sum(z)));
+            Vector3D back = factor.SolveUpper(
+                factor.Pull * ownFraction + new Vector3D(Vector512.Sum(x), Vector512.Sum(y), Vector512.Sum(z)));
             CameraView host = landmark.Observations[0].View;
             Vector512<double> hostStep = steps[host.Column / 6];
             landmark.Move(-back, host.Centre, new Vector3D(hostStep[0], hostStep[1], hostStep[2]), rescaling);
         }
     }
 
-    /// <summary>The IMU's factors are linear in the scale, but the gain of a step that rescales by much is not to be believed.</summary>
+    /// <summary>
+    /// The IMU's factors are linear in the scale, but the gain of a step that rescales by much is not to be believed.
+    /// </summary>
     public override double TrustedShare() => Math.Min(1, MostRescaling / Math.Abs(Rescaling()));
 
     public override void MoveBack() =>
-        Landmarks.ForEach(static landmark => (landmark.Origin, landmark.Direction, landmark.InverseDepth) = landmark.Factorization.Saved);
+        Landmarks.ForEach(static landmark =>
+            (landmark.Origin, landmark.Direction, landmark.InverseDepth) = landmark.Factorization.Saved);
 
     public void PlaceViews()
     {

@@ -11,7 +11,8 @@ internal sealed class TrackNoise(EstimatorOptions options)
     private const double Memory = 6000, Trust = 60;
     private const double LeastWhite = 0.15, LeastDrift = 0.03;
 
-    private VarianceEstimate _white = new(options.PixelNoise, Trust, Memory), _drift = new(options.PixelDrift, Trust / 3, Memory / 6);
+    private VarianceEstimate _white = new(options.PixelNoise, Trust, Memory),
+        _drift = new(options.PixelDrift, Trust / 3, Memory / 6);
     private double _whiteSigma = options.PixelNoise, _driftSigma = options.PixelDrift;
 
     /// <summary>In pixels.</summary>
@@ -40,7 +41,8 @@ internal sealed class TrackNoise(EstimatorOptions options)
     {
         if (options.AdaptNoise)
         {
-            _whiteSigma = Math.Clamp(_white.Add(White, white), Math.Min(LeastWhite, options.PixelNoise), 4 * Math.Max(options.PixelNoise, 0.5));
+            _whiteSigma = Math.Clamp(
+                _white.Add(White, white), Math.Min(LeastWhite, options.PixelNoise), 4 * Math.Max(options.PixelNoise, 0.5));
             _driftSigma = Math.Clamp(_drift.Add(Drift, drift), LeastDrift, 10 * Math.Max(options.PixelDrift, 0.5));
         }
     }

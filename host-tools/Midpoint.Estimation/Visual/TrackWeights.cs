@@ -18,9 +18,12 @@ internal sealed class TrackWeights(int capacity)
 
     public double[] V { get; } = new double[capacity];
 
-    /// <summary>Sets <paramref name="weighted"/> to W times <paramref name="values"/>, lane by lane, and fills in U and V.</summary>
+    /// <summary>
+    /// Sets <paramref name="weighted"/> to W times <paramref name="values"/>, lane by lane, and fills in U and V.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Apply(Landmark landmark, int cameras, double drift, ReadOnlySpan<Vector512<double>> values, Span<Vector512<double>> weighted)
+    public void Apply(
+        Landmark landmark, int cameras, double drift, ReadOnlySpan<Vector512<double>> values, Span<Vector512<double>> weighted)
     {
         const double FirstStep = 0.05;
         ReadOnlySpan<Observation> observations = landmark.Observations;
@@ -41,7 +44,8 @@ internal sealed class TrackWeights(int capacity)
                     continue;
                 }
 
-                double predicted = variance + rate * (previous is null ? FirstStep : TrackNoise.Wear(previous, observation.View, inverseDepth));
+                double predicted =
+                    variance + rate * (previous is null ? FirstStep : TrackNoise.Wear(previous, observation.View, inverseDepth));
                 if (length > 0)
                 {
                     product *= gains[length - 1] = variance / predicted;

@@ -21,13 +21,15 @@ internal static class Triangulation
         {
             CameraView view = observation.View;
             Vector3D far = view.WorldFromCamera.TransposeTimes(landmark.Direction);
-            Vector3D baseline = view.WorldFromCamera.TransposeTimes(landmark.Origin - view.Centre) - view.Velocity * observation.RowTime;
+            Vector3D baseline =
+                view.WorldFromCamera.TransposeTimes(landmark.Origin - view.Centre) - view.Velocity * observation.RowTime;
             Vector128<double> slope = observation.Lens.Dot(baseline);
             information += weight * Vector128.Dot(slope, slope);
             pull -= weight * Vector128.Dot(slope, observation.Lens.Dot(far));
         }
 
         double guess = 1 / (landmark.GuessSigma * landmark.GuessSigma);
-        landmark.InverseDepth = Math.Clamp((pull + guess * landmark.GuessedInverseDepth) / (information + guess), 0, Landmark.NearestInverseDepth);
+        landmark.InverseDepth =
+            Math.Clamp((pull + guess * landmark.GuessedInverseDepth) / (information + guess), 0, Landmark.NearestInverseDepth);
     }
 }

@@ -4,7 +4,10 @@ using Midpoint.Geometry;
 
 namespace Midpoint.Estimation;
 
-/// <summary>A 2x3 matrix as two vectors side by side, one for a pixel's u and one for its v, so that both rows cost as much as one.</summary>
+/// <summary>
+/// A 2x3 matrix as two vectors side by side, one for a pixel's u and one for its v, so that both rows cost as much as
+/// one.
+/// </summary>
 internal readonly struct VectorPair(Vector128<double> x, Vector128<double> y, Vector128<double> z)
 {
     public readonly Vector128<double> X = x, Y = y, Z = z;

@@ -101,7 +101,9 @@ internal sealed class ViewSystem(CameraRig rig)
         return _reduced;
     }
 
-    /// <summary>The step of each view, by its column over six, that follows from the blocks' steps. Lanes 6 and 7 are zero.</summary>
+    /// <summary>
+    /// The step of each view, by its column over six, that follows from the blocks' steps. Lanes 6 and 7 are zero.
+    /// </summary>
     public ReadOnlySpan<Vector512<double>> Steps()
     {
         _steps.Reset(_normal.Rows / 6, 6);
@@ -115,7 +117,8 @@ internal sealed class ViewSystem(CameraRig rig)
                 for (int row = 0; row < 6; row++)
                 {
                     _steps[view.Column / 6, row] =
-                        DenseKernels.Dot(view.ByPose.Row(row), state.PoseBlock.Step) + DenseKernels.Dot(view.ByCalibration.Row(row), calibration);
+                        DenseKernels.Dot(view.ByPose.Row(row), state.PoseBlock.Step)
+                            + DenseKernels.Dot(view.ByCalibration.Row(row), calibration);
                 }
             }
         }
@@ -147,7 +150,8 @@ internal sealed class ViewSystem(CameraRig rig)
             foreach (CameraView view in _states[i].Views)
             {
                 DenseKernels.AddPanelProduct(view.ByPose, source, view.Column, target, 6 * i, upperOnly ? 6 * i : 0);
-                DenseKernels.AddPanelProduct(view.ByCalibration, source, view.Column, target, calibration, upperOnly ? calibration : 0);
+                DenseKernels.AddPanelProduct(view.ByCalibration, source, view.Column, target, calibration, upperOnly
+                    ? calibration : 0);
             }
         }
     }

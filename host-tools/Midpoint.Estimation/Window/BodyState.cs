@@ -6,10 +6,12 @@ namespace Midpoint.Estimation;
 /// <summary>The values of the IMU's state at one time.</summary>
 internal readonly record struct BodyState(long TimeNs, Pose WorldFromBody, Vector3D Velocity, ImuBias Bias)
 {
-    public static BodyState Of(in Estimate estimate) => new(estimate.TimeNs, estimate.WorldFromBody, estimate.Velocity, estimate.Bias);
+    public static BodyState Of(in Estimate estimate) =>
+        new(estimate.TimeNs, estimate.WorldFromBody, estimate.Velocity, estimate.Bias);
 
     /// <summary>An estimate with these values, and the covariance and health of another.</summary>
-    public Estimate Into(in Estimate like) => like with { TimeNs = TimeNs, WorldFromBody = WorldFromBody, Velocity = Velocity, Bias = Bias };
+    public Estimate Into(in Estimate like) =>
+        like with { TimeNs = TimeNs, WorldFromBody = WorldFromBody, Velocity = Velocity, Bias = Bias };
 
     /// <summary>The same state in another frame.</summary>
     public BodyState Moved(in Pose newFromOld) =>

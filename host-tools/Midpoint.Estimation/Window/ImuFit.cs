@@ -28,7 +28,8 @@ internal readonly record struct ImuFit(ResidualShare Turning, ResidualShare Movi
     /// </summary>
     public static ImuFit Of(ImuFactor factor, Posterior posterior)
     {
-        Span<double> residual = stackalloc double[Size], explained = stackalloc double[Size * Size], axes = stackalloc double[3 * Size];
+        Span<double> residual = stackalloc double[Size], explained = stackalloc double[Size * Size],
+            axes = stackalloc double[3 * Size];
         posterior.Predict(factor, residual, explained);
         for (int axis = 0; axis < 3; axis++)
         {

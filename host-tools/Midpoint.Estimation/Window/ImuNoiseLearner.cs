@@ -13,7 +13,10 @@ internal sealed class ImuNoiseLearner
     /// <summary>The shares of the vibration's density that are taken to be noise.</summary>
     private const double GyroscopeShare = 0.05, AccelerometerShare = 0.15;
 
-    /// <summary>The accelerometer's random walk for each unit of density, per second: of vibration, and of noise found beyond the guess.</summary>
+    /// <summary>
+    /// The accelerometer's random walk for each unit of density, per second: of vibration, and of noise found beyond the
+    /// guess.
+    /// </summary>
     private const double WalkOfVibration = 1, WalkOfExcess = 0.4;
 
     /// <summary>With a camera, the scales start a little high: too much noise costs less than too little.</summary>

@@ -103,7 +103,9 @@ public sealed class SlidingWindow
         return state;
     }
 
-    /// <summary>Drops a state that is no keyframe. The next <see cref="Append"/> integrates across it, so its IMU data stays.</summary>
+    /// <summary>
+    /// Drops a state that is no keyframe. The next <see cref="Append"/> integrates across it, so its IMU data stays.
+    /// </summary>
     internal void RemoveNewest()
     {
         Problem.Remove(Newest.PoseBlock, Newest.MotionBlock);
@@ -124,7 +126,10 @@ public sealed class SlidingWindow
         }
     }
 
-    /// <summary>Marginalises the state at an index, the velocities and biases before index <paramref name="firstInertial"/>, and a term.</summary>
+    /// <summary>
+    /// Marginalises the state at an index, the velocities and biases before index <paramref name="firstInertial"/>, and a
+    /// term.
+    /// </summary>
     internal void Slide(int index, int firstInertial, ReducedTerm? term)
     {
         Problem.RenewFirstEstimates(_transport);
@@ -147,7 +152,8 @@ public sealed class SlidingWindow
         Span<double> joint = stackalloc double[36];
         Problem.Posterior.Covariance([state.PoseBlock], joint);
         Matrix3D turn = PoseManifold.Read(state.PoseBlock.LinearizationPoint).Rotation.ToMatrix(), back = turn.Transposed();
-        return new PoseCovariance(Matrix3D.Read(joint, 6), turn * Matrix3D.Read(joint[21..], 6) * back, Matrix3D.Read(joint[3..], 6) * back);
+        return new PoseCovariance(
+            Matrix3D.Read(joint, 6), turn * Matrix3D.Read(joint[21..], 6) * back, Matrix3D.Read(joint[3..], 6) * back);
     }
 
     private WindowState Take(in BodyState values)

@@ -27,7 +27,8 @@ internal sealed class SymmetryTransport(SlidingWindow window, bool hasFreeScale)
             {
                 Pose first = PoseManifold.Read(state.PoseBlock.LinearizationPoint), now = state.WorldFromBody;
                 _parts.Add(new Part(pose, ColumnOf(state.MotionBlock, blocks), first.Rotation.ToMatrix(), now.Rotation.ToMatrix(),
-                    first.Position - now.Position, Vector3D.Read(state.MotionBlock.LinearizationPoint) - state.Velocity, now.Position));
+                    first.Position - now.Position, Vector3D.Read(state.MotionBlock.LinearizationPoint) - state.Velocity,
+                        now.Position));
                 sum += now.Position;
             }
         }
@@ -92,5 +93,6 @@ internal sealed class SymmetryTransport(SlidingWindow window, bool hasFreeScale)
 
     /// <summary>One state: its columns in the prior, its attitudes, and its first estimates less its present values.</summary>
     private record struct Part(
-        int Pose, int Motion, Matrix3D First, Matrix3D Now, Vector3D PositionOffset, Vector3D VelocityOffset, Vector3D ScaleByPosition);
+        int Pose, int Motion, Matrix3D First, Matrix3D Now, Vector3D PositionOffset, Vector3D VelocityOffset,
+            Vector3D ScaleByPosition);
 }

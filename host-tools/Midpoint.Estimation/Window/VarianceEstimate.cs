@@ -5,9 +5,11 @@ namespace Midpoint.Estimation;
 /// <param name="Redundancy">What that sum would be on average, were the assumed noise right.</param>
 internal readonly record struct ResidualShare(double Squares, double Redundancy)
 {
-    public static ResidualShare operator +(ResidualShare a, ResidualShare b) => new(a.Squares + b.Squares, a.Redundancy + b.Redundancy);
+    public static ResidualShare operator +(ResidualShare a, ResidualShare b) =>
+        new(a.Squares + b.Squares, a.Redundancy + b.Redundancy);
 
-    public static ResidualShare operator -(ResidualShare a, ResidualShare b) => new(a.Squares - b.Squares, a.Redundancy - b.Redundancy);
+    public static ResidualShare operator -(ResidualShare a, ResidualShare b) =>
+        new(a.Squares - b.Squares, a.Redundancy - b.Redundancy);
 }
 
 /// <summary>

@@ -11,15 +11,16 @@ internal sealed class VibrationMeter(InertialHistory inertial)
 {
     private const long PieceNs = 24_000_000;
 
-    /// <summary>The differences that are averaged: about a second's.</summary>
-    private const int Memory = 40;
+    /// <summary>The differences that are averaged: about a second and a half.</summary>
+    private const int Memory = 60;
 
     /// <summary>The sum of the squares of 1, −4, 6, −4, 1, times three axes.</summary>
     private const double Gain = 210;
 
     private readonly Vector3D[] _rates = new Vector3D[4], _forces = new Vector3D[4];
+    private readonly (double Gyroscope, double Accelerometer)[] _powers = new (double, double)[Memory];
     private long _reachedNs = long.MinValue;
-    private int _pieces;
+    private long _pieces;
 
     /// <summary>In (rad/s)²/Hz.</summary>
     public double GyroscopePower { get; private set; }
@@ -35,13 +36,22 @@ internal sealed class VibrationMeter(InertialHistory inertial)
         {
             double duration = Nanoseconds.ToSeconds(endNs - _reachedNs);
             ImuMotion motion = inertial.IntegrateMean(_reachedNs, endNs, default);
-            Vector3D rate = Difference(_rates, motion.Rotation.Log() / duration), force = Difference(_forces, motion.Beta / duration);
-            (_reachedNs, _pieces) = (endNs, Math.Min(_pieces + 1, Memory + _rates.Length));
-            if (_pieces - _rates.Length is var count and > 0)
+            Vector3D rate = Difference(_rates, motion.Rotation.Log() / duration),
+                force = Difference(_forces, motion.Beta / duration);
+            _reachedNs = endNs;
+            if (_pieces++ >= _rates.Length)
             {
-                GyroscopePower += (rate.SquaredLength * duration / Gain - GyroscopePower) / count;
-                AccelerometerPower += (force.SquaredLength * duration / Gain - AccelerometerPower) / count;
+                _powers[_pieces % Memory] = (rate.SquaredLength * duration / Gain, force.SquaredLength * duration / Gain);
             }
+        }
+
+        // A plain mean, since a fading one would remember a hard knock for many times its span.
+        (GyroscopePower, AccelerometerPower) = (0, 0);
+        long count = Math.Clamp(_pieces - _rates.Length, 1, Memory);
+        foreach (var (gyroscope, accelerometer) in _powers)
+        {
+            GyroscopePower += gyroscope / count;
+            AccelerometerPower += accelerometer / count;
         }
     }
 

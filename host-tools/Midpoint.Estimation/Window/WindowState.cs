@@ -24,7 +24,10 @@ public sealed class WindowState
     /// <summary>The pose of the IMU in the world, on <see cref="PoseManifold"/>.</summary>
     public ParameterBlock PoseBlock { get; } = new(PoseManifold.Instance);
 
-    /// <summary>Nine values: velocity in the world, accelerometer bias, gyroscope bias. For factors only while <see cref="HasMotion"/>.</summary>
+    /// <summary>
+    /// Nine values: velocity in the world, accelerometer bias, gyroscope bias. For factors only while
+    /// <see cref="HasMotion"/>.
+    /// </summary>
     public ParameterBlock MotionBlock { get; } = new(new EuclideanManifold(9));
 
     /// <summary>False once velocity and biases have been marginalised, and only the pose is left.</summary>
@@ -69,7 +72,9 @@ public sealed class WindowState
     /// <summary>The stamp of its frame, so that its time less this is the offset that it was placed with.</summary>
     internal long CameraTimeNs { get; set; }
 
-    /// <summary>The body's turn rate in its own frame: with <see cref="BodyVelocity"/>, it carries the pose to a nearby time.</summary>
+    /// <summary>
+    /// The body's turn rate in its own frame: with <see cref="BodyVelocity"/>, it carries the pose to a nearby time.
+    /// </summary>
     internal Vector3D AngularVelocity { get; set; }
 
     internal Vector3D BodyVelocity { get; set; }

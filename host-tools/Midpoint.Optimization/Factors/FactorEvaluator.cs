@@ -2,7 +2,9 @@ using Midpoint.Geometry.Dense;
 
 namespace Midpoint.Optimization;
 
-/// <summary>Evaluates factors into reused memory: whitened, with Jacobians at first estimates and residuals at current values.</summary>
+/// <summary>
+/// Evaluates factors into reused memory: whitened, with Jacobians at first estimates and residuals at current values.
+/// </summary>
 internal sealed class FactorEvaluator
 {
     private readonly DenseMatrix _raw = new(), _whitened = new();

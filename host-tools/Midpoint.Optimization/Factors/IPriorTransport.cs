@@ -6,7 +6,9 @@ namespace Midpoint.Optimization;
 /// </summary>
 public interface IPriorTransport
 {
-    /// <summary>Called first, with the prior's blocks in the order of its columns and their first estimates still in place.</summary>
+    /// <summary>
+    /// Called first, with the prior's blocks in the order of its columns and their first estimates still in place.
+    /// </summary>
     void Begin(ReadOnlySpan<ParameterBlock> blocks);
 
     /// <summary>Replaces a row a of the prior's Jacobian by aT.</summary>

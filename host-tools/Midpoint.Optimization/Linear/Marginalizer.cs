@@ -72,7 +72,8 @@ internal sealed class Marginalizer(Problem problem)
             if (block.Column == 0 && !leaving.Contains(block))
             {
                 _kept.Add(block.IsLandmark
-                    ? throw new InvalidOperationException("A landmark cannot stay in a prior: marginalise it with the blocks that see it.")
+                    ? throw new InvalidOperationException(
+                        "A landmark cannot stay in a prior: marginalise it with the blocks that see it.")
                     : block);
             }
         }

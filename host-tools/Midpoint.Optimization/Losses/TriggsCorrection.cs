@@ -8,7 +8,9 @@ namespace Midpoint.Optimization;
 /// </summary>
 internal static class TriggsCorrection
 {
-    /// <summary>With less than this share of the weight left along r, the step along it has no bound: the ρ″ term is dropped.</summary>
+    /// <summary>
+    /// With less than this share of the weight left along r, the step along it has no bound: the ρ″ term is dropped.
+    /// </summary>
     private const double LeastCurvature = 1e-2;
 
     public static void Apply(DenseMatrix augmented, double squaredNorm, double first, double second)

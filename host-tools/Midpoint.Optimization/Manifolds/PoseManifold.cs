@@ -2,7 +2,9 @@ using Midpoint.Geometry;
 
 namespace Midpoint.Optimization;
 
-/// <summary>Poses, held as a position and a quaternion (x, y, z, qw, qx, qy, qz). A step (dp, dθ) gives p + dp and R Exp(dθ).</summary>
+/// <summary>
+/// Poses, held as a position and a quaternion (x, y, z, qw, qx, qy, qz). A step (dp, dθ) gives p + dp and R Exp(dθ).
+/// </summary>
 public sealed class PoseManifold : Manifold
 {
     private PoseManifold()

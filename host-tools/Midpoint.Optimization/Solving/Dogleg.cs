@@ -45,7 +45,8 @@ internal sealed class Dogleg : ITrustRegion
         _length = Math.Min(_radius, Math.Sqrt(newton));
     }
 
-    public void Update(double gain) => _radius = gain > 0.75 ? Math.Max(_radius, 3 * _length) : gain >= 0.25 ? _radius : _length / 2;
+    public void Update(double gain) => _radius = gain > 0.75 ? Math.Max(_radius, 3 * _length) : gain >= 0.25
+        ? _radius : _length / 2;
 
     private static double Inner(LinearSystem system, ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {

@@ -39,7 +39,8 @@ public sealed class Solver
         for (int iteration = 1; iteration <= options.MaxIterations; iteration++)
         {
             system.Solve();
-            double promised = system.InnerDecrease - 0.5 * DenseKernels.Dot(system.Gradient, system.Step), length = Length(system.Step);
+            double promised = system.InnerDecrease - 0.5 * DenseKernels.Dot(system.Gradient, system.Step),
+                length = Length(system.Step);
             if (!double.IsFinite(promised))
             {
                 return Termination.NotFinite;
@@ -48,7 +49,8 @@ public sealed class Solver
             double share = problem.Propose(system.Step);
             problem.Move(share, share);
             (promised, length) = (promised * share * (2 - share), length * share);
-            bool converged = share == 1 && IsNegligible(promised, cost, options), isLast = converged || iteration == options.MaxIterations;
+            bool converged = share == 1 && IsNegligible(promised, cost, options), isLast = converged
+                || iteration == options.MaxIterations;
             cost = !isLast ? system.Linearize() : options.EvaluateFinalCost ? problem.Cost() : cost - promised;
             if (!double.IsFinite(cost))
             {

@@ -33,7 +33,9 @@ public sealed record CameraCalibration(string Name, CameraIntrinsics Intrinsics,
     /// <summary>In seconds: t_imu = t_camera + offset.</summary>
     public double TimeOffset { get; init; }
 
-    /// <summary>Seconds from the first row's exposure to the last's; 0 for a global shutter. The stamp is the middle row's.</summary>
+    /// <summary>
+    /// Seconds from the first row's exposure to the last's; 0 for a global shutter. The stamp is the middle row's.
+    /// </summary>
     public double ReadoutTime { get; init; }
 
     /// <summary>The nominal frame rate, where stated.</summary>

@@ -8,5 +8,6 @@ public sealed record ImuCorrection(Matrix3D GyroscopeMatrix, Matrix3D Accelerome
 {
     /// <summary>The corrected sample.</summary>
     public ImuSample Apply(in ImuSample raw) => new(
-        raw.TimeNs, GyroscopeMatrix * (raw.Gyroscope - Bias.Gyroscope), AccelerometerMatrix * (raw.Accelerometer - Bias.Accelerometer));
+        raw.TimeNs, GyroscopeMatrix * (raw.Gyroscope - Bias.Gyroscope),
+            AccelerometerMatrix * (raw.Accelerometer - Bias.Accelerometer));
 }

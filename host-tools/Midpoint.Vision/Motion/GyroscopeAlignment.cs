@@ -9,7 +9,9 @@ public readonly record struct CameraTurn(long StartNs, long EndNs, Vector3D Rota
     internal double Duration => Nanoseconds.ToSeconds(EndNs - StartNs);
 }
 
-/// <summary>A fit of: gyroscope's rate = <paramref name="Scale"/> · <paramref name="BodyFromCamera"/> · camera's rate + bias.</summary>
+/// <summary>
+/// A fit of: gyroscope's rate = <paramref name="Scale"/> · <paramref name="BodyFromCamera"/> · camera's rate + bias.
+/// </summary>
 /// <param name="TimeOffset">In seconds: t_imu = t_camera + offset.</param>
 /// <param name="Scale">Near 1 for a sound gyroscope, near 57 for one in deg/s, and negative when an axis is mirrored.</param>
 /// <param name="Misfit">The median length of what the fit leaves, in the gyroscope's unit.</param>
@@ -21,7 +23,9 @@ public readonly record struct GyroscopeFit(
     double TimeOffset, Rotation BodyFromCamera, double Scale, Vector3D Bias, double Misfit, Vector3D Spread);
 
 /// <summary>Compares a camera's turns with a gyroscope's. Turns of about 0.2 s suit it. It is robust to a few wrong ones.</summary>
-/// <param name="gyroscopeTurn">The gyroscope's rotation vector (or the plain integral of its rate) between two times of its clock.</param>
+/// <param name="gyroscopeTurn">
+/// The gyroscope's rotation vector (or the plain integral of its rate) between two times of its clock.
+/// </param>
 public sealed class GyroscopeAlignment(Func<long, long, Vector3D> gyroscopeTurn)
 {
     private const double CoarseStep = 0.02;
@@ -36,7 +40,8 @@ public sealed class GyroscopeAlignment(Func<long, long, Vector3D> gyroscopeTurn)
         _rates.Clear();
         foreach (CameraTurn turn in turns)
         {
-            _rates.Add((turn.RotationVector / turn.Duration, gyroscopeTurn(turn.StartNs + shiftNs, turn.EndNs + shiftNs) / turn.Duration, 1));
+            _rates.Add((turn.RotationVector / turn.Duration,
+                gyroscopeTurn(turn.StartNs + shiftNs, turn.EndNs + shiftNs) / turn.Duration, 1));
         }
 
         GyroscopeFit fit = default;
@@ -48,7 +53,9 @@ public sealed class GyroscopeAlignment(Func<long, long, Vector3D> gyroscopeTurn)
         return fit with { TimeOffset = timeOffset };
     }
 
-    /// <summary>The best <see cref="Fit"/> over the offsets from <paramref name="earliest"/> to <paramref name="latest"/> seconds.</summary>
+    /// <summary>
+    /// The best <see cref="Fit"/> over the offsets from <paramref name="earliest"/> to <paramref name="latest"/> seconds.
+    /// </summary>
     public GyroscopeFit Search(ReadOnlySpan<CameraTurn> turns, double earliest, double latest, Rotation? bodyFromCamera)
     {
         GyroscopeFit best = default;
@@ -102,7 +109,8 @@ public sealed class GyroscopeAlignment(Func<long, long, Vector3D> gyroscopeTurn)
         {
             // A mirror fits plane motion as well as a rotation does, so it must win by most of the third axis's variance.
             Rotation mirrored = NearestRotation.To(-cross);
-            double proper = (rotation.Inverse().ToMatrix() * cross).Trace, improper = -(mirrored.Inverse().ToMatrix() * cross).Trace;
+            double proper = (rotation.Inverse().ToMatrix() * cross).Trace,
+                improper = -(mirrored.Inverse().ToMatrix() * cross).Trace;
             bool isMirrored = improper - proper > 1.2 * improper * variances.Z / scatter.Trace && variances.Z > 0.01 * variances.X;
             (rotation, scale) = isMirrored ? (mirrored, -improper) : (rotation, proper);
             scale /= Math.Max(scatter.Trace, 1e-30);

@@ -54,7 +54,9 @@ public sealed class RelativeRotation
         return normal.Dot(second) / length;
     }
 
-    /// <summary>A truncated cost, for the better sign of travel, in which a point behind the cameras counts as one at infinity.</summary>
+    /// <summary>
+    /// A truncated cost, for the better sign of travel, in which a point behind the cameras counts as one at infinity.
+    /// </summary>
     private static double Cost(ReadOnlySpan<BearingPair> pairs, double noise, in Rotation rotation, Vector3D travel)
     {
         Matrix3D turn = rotation.ToMatrix();
@@ -101,11 +103,13 @@ public sealed class RelativeRotation
         for (int i = 0; i < pairs.Length; i++)
         {
             Vector3D first = pairs[i].First, second = turn * pairs[i].Second;
-            double misfit = Misfit(first, second, travel, out double length), weight = 1 / Math.Sqrt(noise * noise + misfit * misfit);
+            double misfit = Misfit(first, second, travel, out double length),
+                weight = 1 / Math.Sqrt(noise * noise + misfit * misfit);
             Vector3D byTravel = first.Cross(second) + (first * first.Dot(travel) + second * second.Dot(travel)) * (misfit / length);
             Span<double> row = _rows.Row(i);
             (second.Cross(travel.Cross(first)) * (weight / length)).Write(row);
-            (row[3], row[4], row[5]) = (byTravel.Dot(across) * weight / length, byTravel.Dot(up) * weight / length, misfit * weight);
+            (row[3], row[4], row[5]) =
+                (byTravel.Dot(across) * weight / length, byTravel.Dot(up) * weight / length, misfit * weight);
         }
 
         DenseKernels.Gram(_rows, _normal);

@@ -8,7 +8,9 @@ public static unsafe class Cholesky
 {
     private const int Tile = DenseMatrix.Tile;
 
-    /// <summary>A pivot that has lost this much of its diagonal entry holds only rounding. The test does not depend on units.</summary>
+    /// <summary>
+    /// A pivot that has lost this much of its diagonal entry holds only rounding. The test does not depend on units.
+    /// </summary>
     private const double RelativeTolerance = 1e-14;
 
     /// <summary>

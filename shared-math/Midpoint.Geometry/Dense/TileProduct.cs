@@ -32,7 +32,8 @@ internal static unsafe class TileProduct
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void EightRows(double* a, nint aStride, double* b, nint bStride, int depth, double scale, double* c, nint cStride)
+    private static void EightRows(
+        double* a, nint aStride, double* b, nint bStride, int depth, double scale, double* c, nint cStride)
     {
         Vector512<double> s0 = default, s1 = default, s2 = default, s3 = default;
         Vector512<double> s4 = default, s5 = default, s6 = default, s7 = default;

@@ -20,8 +20,12 @@ internal struct SignalActivity(double leastWander, double leastJitter)
     /// <summary>The variance of the jitter.</summary>
     public readonly double Jitter => jitter;
 
-    /// <summary>Whether the last three readings of a signal that is otherwise noisy lie on a straight line.</summary>
-    public readonly bool IsStraight => alternation > 0.15 && jitter > leastJitter && Largest(kink) < 1e-3 * jitter;
+    /// <summary>
+    /// Whether the last three readings of a signal that is otherwise noisy lie on a straight line. A signal that has only
+    /// fallen quiet does not: its kinks are small too, but no smaller than its steps.
+    /// </summary>
+    public readonly bool IsStraight => alternation > 0.15 && jitter > leastJitter
+        && Largest(kink) < 1e-3 * jitter && Largest(kink) <= 0.05 * Largest(slope * previousStep);
 
     /// <summary>Whether the last two readings differ.</summary>
     public readonly bool IsChanging => slope != Vector3D.Zero;

@@ -27,13 +27,15 @@ public class CalibrationTests
     [Fact]
     public void A_mounting_three_degrees_and_three_centimetres_off_is_refined_unless_fixed()
     {
-        var error = new Pose(Rotation.Exp(new Vector3D(1, -1, 1).Normalized() * double.DegreesToRadians(3)), new Vector3D(1, 1, -1).Normalized() * 0.03);
+        var error = new Pose(Rotation.Exp(new Vector3D(1, -1, 1).Normalized() * double.DegreesToRadians(3)),
+            new Vector3D(1, 1, -1).Normalized() * 0.03);
         Scenario scenario = Flight with { Camera = new() { MountingError = error } };
         Pose left = MountingError(new SimulatedRun(scenario));
         Assert.InRange(double.RadiansToDegrees(left.Rotation.Angle), 0, 0.3);
         Assert.InRange(left.Position.Length, 0, 0.01);
 
-        var held = new SimulatedRun(scenario with { Duration = 4 }, new() { Extrinsic = ExtrinsicMode.Fixed, EstimateTimeOffset = false });
+        var held = new SimulatedRun(
+            scenario with { Duration = 4 }, new() { Extrinsic = ExtrinsicMode.Fixed, EstimateTimeOffset = false });
         Assert.Equal(0.03, MountingError(held).Position.Length, 1e-9);
         Assert.Equal(0, held.Estimator.Calibration.Cameras[0].TimeOffset);
     }
@@ -78,7 +80,8 @@ public class CalibrationTests
         CameraIntrinsics lens = model == LensModel.Unified
             ? new(model, 752, 480, 600, 600, 376, 240) { Xi = 1.4, Distortion = [-0.1, 0.02] }
             : new(model, 512, 512, 150, 150, 256, 256) { Distortion = [0.003, 0.001] };
-        Assert.InRange(new SimulatedRun(Flight with { Camera = new() { Intrinsics = lens } }, new() { Residual = residual }).Score.Ate, 0, 0.04);
+        Assert.InRange(new SimulatedRun(
+            Flight with { Camera = new() { Intrinsics = lens } }, new() { Residual = residual }).Score.Ate, 0, 0.04);
     }
 
     private static Pose MountingError(SimulatedRun run) =>

@@ -27,7 +27,8 @@ public class EstimatorTests
     [Fact]
     public void Smoothing_gives_the_same_times_with_less_error_and_stereo_less_again()
     {
-        SimulatedRun mono = new(new Scenario { Duration = 15 }), stereo = new(new Scenario { Duration = 15, Camera = new() { StereoBaseline = 0.11 } });
+        SimulatedRun mono = new(new Scenario { Duration = 15 }),
+            stereo = new(new Scenario { Duration = 15, Camera = new() { StereoBaseline = 0.11 } });
         Assert.Equal(mono.Estimates.Select(at => at.TimeNs), mono.Smoothed.Select(at => at.TimeNs));
         Assert.True(TrajectoryScore.Of(mono.Truth(mono.Smoothed), SimulatedRun.Poses(mono.Smoothed))!.Ate < mono.Score.Ate);
         Assert.True(stereo.Score.Ate < mono.Score.Ate);
@@ -71,7 +72,8 @@ public class EstimatorTests
     {
         var scenario = new Scenario { Duration = 3 };
         var run = new SimulatedRun(scenario, tamper: all => all.SelectMany(next => next is TrackMeasurement tracks
-            ? [tracks with { Points = tracks.Points.ToArray().Reverse().Append(tracks.Points.Span[0]).Append(new(-1, double.NaN, 1e9)).ToArray() }, tracks]
+            ? [tracks with { Points = tracks.Points.ToArray().Reverse().Append(tracks.Points.Span[0]).Append(
+                new(-1, double.NaN, 1e9)).ToArray() }, tracks]
             : new[] { next }));
         Assert.Equal(new SimulatedRun(scenario).Estimates, run.Estimates);
         Assert.Equal("frames-dropped", Assert.Single(run.Findings).Code);
@@ -81,7 +83,8 @@ public class EstimatorTests
     public void Wrong_options_and_foreign_measurements_are_refused()
     {
         Rig rig = new Simulator(new Scenario()).Rig;
-        Assert.Contains("estimator.keyframes is 1", Assert.Throws<InputException>(() => new Estimator(rig, new() { Keyframes = 1 })).Message);
+        Assert.Contains(
+            "estimator.keyframes is 1", Assert.Throws<InputException>(() => new Estimator(rig, new() { Keyframes = 1 })).Message);
         Assert.Throws<ArgumentException>(() => new Estimator(rig).Add(new TrackMeasurement(0, 1, default)));
     }
 
@@ -90,7 +93,8 @@ public class EstimatorTests
     [InlineData(12, 60)]
     [InlineData(30, 10)]
     public void Any_size_of_window_works(int keyframes, int inertial) => Assert.InRange(
-        new SimulatedRun(new Scenario { Duration = 8 }, new() { Keyframes = keyframes, InertialKeyframes = inertial }).Score.Ate, 0, 0.05);
+        new SimulatedRun(new Scenario { Duration = 8 }, new() { Keyframes = keyframes, InertialKeyframes = inertial }).Score.Ate,
+            0, 0.05);
 
     [Fact]
     public void A_factor_of_ones_own_moves_the_estimate_and_lowers_its_variance()
@@ -104,7 +108,8 @@ public class EstimatorTests
         estimator.Solving += window =>
         {
             double height = Height(window.Newest.TimeNs);
-            window.Add(new NumericFactor(1, (values, residual) => residual[0] = (values[0][2] - height) / 1e-3, window.Newest.PoseBlock));
+            window.Add(new NumericFactor(1, (values, residual) =>
+                residual[0] = (values[0][2] - height) / 1e-3, window.Newest.PoseBlock));
         };
         simulator.Measurements().ToList().ForEach(estimator.Add);
         Assert.Equal(Height(last.TimeNs), last.WorldFromBody.Position.Z, 2e-3);
@@ -129,6 +134,7 @@ public class EstimatorTests
         }
 
         Assert.Equal(0, estimator.Resets);
-        Assert.InRange(TrajectoryScore.Of(TrajectoryFile.Read(recording.TruthPath!).Poses, SimulatedRun.Poses(estimates))!.Ate, 0, limit);
+        Assert.InRange(TrajectoryScore.Of(TrajectoryFile.Read(recording.TruthPath!).Poses, SimulatedRun.Poses(estimates))!.Ate, 0,
+            limit);
     }
 }

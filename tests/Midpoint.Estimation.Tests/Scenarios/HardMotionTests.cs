@@ -47,12 +47,15 @@ public class HardMotionTests
     [InlineData(8)]
     public void Parked_for_a_minute_it_stays_put(double from)
     {
-        var run = new SimulatedRun(new Scenario { Duration = from + 60, Rests = [new(from, from + 60)], Camera = new() { TrackDrift = 0.03 } });
+        var run = new SimulatedRun(
+            new Scenario { Duration = from + 60, Rests = [new(from, from + 60)], Camera = new() { TrackDrift = 0.03 } });
         List<Estimate> parked = run.Between(from, from + 60);
-        Assert.All(parked, estimate => Assert.InRange((estimate.WorldFromBody.Position - parked[0].WorldFromBody.Position).Length, 0, 0.01));
+        Assert.All(parked, estimate =>
+            Assert.InRange((estimate.WorldFromBody.Position - parked[0].WorldFromBody.Position).Length, 0, 0.01));
 
         // The smoothed poses are never held back, so they show that the window itself stays put too.
-        Vector3D[] smoothed = [.. run.Smoothed.Where(at => run.Seconds(at.TimeNs) > from + 5).Select(at => at.WorldFromBody.Position)];
+        Vector3D[] smoothed =
+            [.. run.Smoothed.Where(at => run.Seconds(at.TimeNs) > from + 5).Select(at => at.WorldFromBody.Position)];
         Assert.All(smoothed, position => Assert.InRange((position - smoothed[0]).Length, 0, 0.01));
     }
 
@@ -75,7 +78,8 @@ public class HardMotionTests
             all.Where(next => framesCome || next is not TrackMeasurement { Points.IsEmpty: true }));
         Assert.All(run.Between(8.2, 9.9), estimate => Assert.Equal(Health.Coasting, estimate.Health));
         Assert.All(run.Between(10.5, 15), estimate => Assert.Equal(Health.Tracking, estimate.Health));
-        Assert.All(run.Estimates.Zip(run.Estimates.Skip(1)), pair => Assert.InRange(pair.Second.TimeNs - pair.First.TimeNs, 1, 110_000_000));
+        Assert.All(run.Estimates.Zip(run.Estimates.Skip(1)), pair =>
+            Assert.InRange(pair.Second.TimeNs - pair.First.TimeNs, 1, 110_000_000));
         Assert.Equal(0, run.Estimator.Resets);
         Assert.InRange(run.Score.Ate, 0, 0.02);
     }
@@ -121,7 +125,8 @@ public class HardMotionTests
     [Fact]
     public void Two_frames_one_sample_apart_keep_the_covariance_positive_definite()
     {
-        var run = new SimulatedRun(new Scenario { Duration = 2.5, Camera = new() { RateHz = 200 } }, new() { MinKeyframeInterval = 0, KeyframeParallax = 0 });
+        var run = new SimulatedRun(new Scenario { Duration = 2.5, Camera = new() { RateHz = 200 } },
+            new() { MinKeyframeInterval = 0, KeyframeParallax = 0 });
         Assert.True(run.Estimates.Count > 100);
         Assert.All(run.Estimates, estimate => Assert.True(SymmetricEigen.Decompose(estimate.Covariance.Position, out _).Z > 0));
         Assert.InRange(run.Score.Ate, 0, 0.1);

@@ -34,7 +34,8 @@ public class FactorTests
         }
 
         var window = new SlidingWindow(inertial, simulator.Rig.Imu.Noise, 0, new EstimatorOptions());
-        BodyState[] truth = [.. simulator.Truth(10).Select(at => new BodyState(at.TimeNs, at.WorldFromBody, at.Velocity, at.Bias)).Skip(1).SkipLast(1)];
+        BodyState[] truth = [.. simulator.Truth(10).Select(at =>
+            new BodyState(at.TimeNs, at.WorldFromBody, at.Velocity, at.Bias)).Skip(1).SkipLast(1)];
         double[] squares = new double[5];
         foreach (var (from, to) in truth.Zip(truth.Skip(1)))
         {

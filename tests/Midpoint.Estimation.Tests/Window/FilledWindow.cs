@@ -4,7 +4,9 @@ using Midpoint.Simulation;
 
 namespace Midpoint.Estimation.Tests.Window;
 
-/// <summary>A window that starts from a simulation's true state and is stepped by hand, so that its parts can be examined.</summary>
+/// <summary>
+/// A window that starts from a simulation's true state and is stepped by hand, so that its parts can be examined.
+/// </summary>
 internal static class FilledWindow
 {
     /// <summary>Solves each frame: to the scenario's end if it slides, or else until the window is full.</summary>
@@ -44,7 +46,8 @@ internal static class FilledWindow
             if (stepper.Window.States.Count == 0)
             {
                 TrueState truth = simulator.TruthAt(frame.CameraTimeNs);
-                stepper.Begin(new StartState(new BodyState(truth.TimeNs, truth.WorldFromBody, truth.Velocity, truth.Bias), 0.2, 0.1, 0.01), frame);
+                stepper.Begin(new StartState(
+                    new BodyState(truth.TimeNs, truth.WorldFromBody, truth.Velocity, truth.Bias), 0.2, 0.1, 0.01), frame);
                 continue;
             }
 

@@ -8,16 +8,19 @@ namespace Midpoint.Estimation.Tests.Window;
 /// <summary>The camera factors exist only as their Schur complement, so that is what meets finite differences.</summary>
 public class LandmarkTermTests
 {
-    private static readonly SolverOptions Exact = new() { Method = SolverMethod.GaussNewton, MaxIterations = 40, RelativeTolerance = 0 };
+    private static readonly SolverOptions Exact =
+        new() { Method = SolverMethod.GaussNewton, MaxIterations = 40, RelativeTolerance = 0 };
 
     public static TheoryData<CameraResidual, bool> Kinds => new()
     {
-        { CameraResidual.Sphere, false }, { CameraResidual.Plane, false }, { CameraResidual.Sphere, true }, { CameraResidual.Plane, true },
+        { CameraResidual.Sphere, false }, { CameraResidual.Plane, false }, { CameraResidual.Sphere, true },
+            { CameraResidual.Plane, true },
     };
 
     [Theory]
     [MemberData(nameof(Kinds))]
-    public void The_gradient_by_poses_mounting_offset_and_landmarks_meets_finite_differences(CameraResidual residual, bool isElaborate)
+    public void The_gradient_by_poses_mounting_offset_and_landmarks_meets_finite_differences(
+        CameraResidual residual, bool isElaborate)
     {
         WindowStepper stepper = Fill(residual, isElaborate, trackNoise: 0.5);
         LandmarkTerm term = stepper.Map.Term;
@@ -61,7 +64,8 @@ public class LandmarkTermTests
             Nudge(block, index, 1e-6);
             for (int row = 0; row < ahead.Length; row++)
             {
-                Assert.Equal(hessian[row, column], (ahead[row] - behind[row]) / 2e-6, 0.02 * Math.Sqrt(hessian[row, row] * hessian[column, column]));
+                Assert.Equal(hessian[row, column], (ahead[row] - behind[row]) / 2e-6,
+                    0.02 * Math.Sqrt(hessian[row, row] * hessian[column, column]));
             }
         }
     }
@@ -69,7 +73,8 @@ public class LandmarkTermTests
     [Fact]
     public void Shifting_or_turning_everything_stays_unobservable_away_from_the_first_estimates()
     {
-        WindowStepper stepper = FilledWindow.Of(new Scenario { Duration = 3 }, new EstimatorOptions { Keyframes = 8 }, slides: true);
+        WindowStepper stepper =
+            FilledWindow.Of(new Scenario { Duration = 3 }, new EstimatorOptions { Keyframes = 8 }, slides: true);
         LandmarkTerm term = stepper.Map.Term;
         foreach (var (index, state) in stepper.Window.States.Index())
         {
@@ -88,7 +93,8 @@ public class LandmarkTermTests
                 (first.Rotation.Inverse() * turn).Write(step.AsSpan(6 * i + 3));
             }
 
-            Assert.All(Enumerable.Range(0, hessian.Rows), row => Assert.Equal(0, DenseKernels.Dot(hessian.Row(row), step), 1e-10 * hessian[3, 3]));
+            Assert.All(Enumerable.Range(0, hessian.Rows), row =>
+                Assert.Equal(0, DenseKernels.Dot(hessian.Row(row), step), 1e-10 * hessian[3, 3]));
         }
     }
 
@@ -98,7 +104,8 @@ public class LandmarkTermTests
         var options = new EstimatorOptions { Keyframes = 8 };
         SlidingWindow window = FilledWindow.Of(new Scenario { Duration = 3 }, options, slides: true).Window;
         var transport = new SymmetryTransport(window, hasFreeScale: true);
-        ParameterBlock[] blocks = [.. window.States.Select(state => state.PoseBlock), window.States[window.FirstInertial].MotionBlock];
+        ParameterBlock[] blocks =
+            [.. window.States.Select(state => state.PoseBlock), window.States[window.FirstInertial].MotionBlock];
         blocks = [.. blocks.Where(block => block != window.Newest.PoseBlock)];
         var random = new Random(2);
         Array.ForEach(blocks, block => Nudge(block, random.Next(6), 0.2));
@@ -108,7 +115,8 @@ public class LandmarkTermTests
             ReadOnlySpan<double> values = atFirstEstimate ? block.LinearizationPoint : block.Values;
             double[] step = new double[block.Manifold.TangentSize];
             Vector3D.UnitZ.Cross(Vector3D.Read(values)).Write(step);
-            (block.Manifold is PoseManifold ? PoseManifold.Read(values).Rotation.Inverse() * Vector3D.UnitZ : default).Write(step.AsSpan(3));
+            (block.Manifold is PoseManifold ? PoseManifold.Read(values).Rotation.Inverse() * Vector3D.UnitZ : default).Write(
+                step.AsSpan(3));
             return step;
         })];
 

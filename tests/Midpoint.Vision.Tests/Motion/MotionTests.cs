@@ -37,7 +37,8 @@ public class MotionTests
     {
         static Vector3D Angle(double t) => new Vector3D(Math.Sin(2 * t), Math.Sin(3.1 * t + 1), Math.Cos(1.3 * t)) * 0.3;
         CameraTurn[] turns = [.. Enumerable.Range(0, 40).Select(i => new CameraTurn(
-            i * 100_000_000L, (i + 2) * 100_000_000L, Angle(0.1 * i + 0.2 + offset) - Angle(0.1 * i + offset) + Vector3D.UnitX * (i == 7 ? 0.1 : 0)))];
+            i * 100_000_000L, (i + 2) * 100_000_000L,
+                Angle(0.1 * i + 0.2 + offset) - Angle(0.1 * i + offset) + Vector3D.UnitX * (i == 7 ? 0.1 : 0)))];
         var alignment = new GyroscopeAlignment(
             (from, to) => BodyFromCamera * (Angle(to * 1e-9) - Angle(from * 1e-9)) * scale + Bias * ((to - from) * 1e-9));
         GyroscopeFit fit = alignment.Search(turns, -0.5, 0.5, null);
