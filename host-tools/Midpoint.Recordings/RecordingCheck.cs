@@ -16,7 +16,7 @@ public sealed class RecordingCheck
     private readonly List<TurnCheck> _checks = [];
     private readonly MirrorCheck _mirrors;
     private readonly CameraTurns[] _cameras;
-    private readonly (TurnCheck? Check, long? TimeNs, Rotation Attitude)[] _aids;
+    private readonly (TurnCheck? Check, long? TimeNs, Pose Pose)[] _aids;
     private int _busy;
 
     private RecordingCheck(Recording recording)
@@ -29,9 +29,9 @@ public sealed class RecordingCheck
             new CameraTurns(camera, Watch(camera.Name, camera.BodyFromCamera, camera.TimeOffset), recording.Log))];
         _aids = [.. recording.Rig.Aids.Select(aid => (
             aid.Kind is AidingKind.Pose or AidingKind.Odometry ? Watch(aid.Name, aid.BodyFromSensor, aid.TimeOffset) : null,
-            (long?)null, Rotation.Identity))];
+            (long?)null, Pose.Identity))];
         _busy = _checks.Count;
-        if (_busy == 0 || !_mirrors.IsAmbiguous)
+        if (_busy == 0 || !_mirrors.LeavesAxisOpen)
         {
             _mirrors.Report(gyroscopeIsRight: false);
         }
@@ -126,10 +126,10 @@ public sealed class RecordingCheck
                 _cameras[frame.Camera].Add(frame);
                 break;
             case PoseMeasurement pose:
-                AddAttitude(pose, pose.WorldFromSensor.Rotation);
+                AddPose(pose, pose.WorldFromSensor);
                 break;
             case OdometryMeasurement odometry:
-                AddAttitude(odometry, odometry.OdometryFromSensor.Rotation);
+                AddPose(odometry, odometry.OdometryFromSensor);
                 break;
             default:
                 return false;
@@ -139,15 +139,15 @@ public sealed class RecordingCheck
         return _recording.Log.HasErrors;
     }
 
-    private void AddAttitude(AidingMeasurement reading, in Rotation attitude)
+    private void AddPose(AidingMeasurement reading, in Pose pose)
     {
         var (check, earlierNs, earlier) = _aids[reading.Sensor];
         if (!(reading.TimeNs - earlierNs < TurnCheck.TurnNs))
         {
-            _aids[reading.Sensor] = (check, reading.TimeNs, attitude);
+            _aids[reading.Sensor] = (check, reading.TimeNs, pose);
             if (earlierNs is long startNs)
             {
-                check?.Add(startNs, reading.TimeNs, earlier.Inverse() * attitude);
+                check?.Add(startNs, reading.TimeNs, earlier.Inverse() * pose);
             }
         }
     }
@@ -208,10 +208,9 @@ public sealed class RecordingCheck
         }
 
         _recording.Log.Add("clocks-disjoint", Severity.Error, name,
-            $"Its stamps run from {Wording.Seconds(first)} to {Wording.Seconds(last)} s, and the "
-            + $"IMU's from {Wording.Seconds(imuFirstNs)} to {Wording.Seconds(imuLastNs)} s: they never meet. Stamp both with one "
-            + "clock. If they "
-            + $"started together, use --set {name}.clock_shift={Wording.Seconds(stream.ShiftNs + imuFirstNs - first)}");
+            $"Its stamps run from {Wording.Seconds(first)} to {Wording.Seconds(last)} s, and the IMU's from "
+            + $"{Wording.Seconds(imuFirstNs)} to {Wording.Seconds(imuLastNs)} s: they never meet. Stamp both with one clock. "
+            + $"If they started together, use --set {name}.clock_shift={Wording.Seconds(stream.ShiftNs + imuFirstNs - first)}");
     }
 
     private void ThrowOnError()

@@ -15,7 +15,7 @@ internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check, Fin
     private readonly List<BearingPair> _pairs = [];
     private Dictionary<long, Vector3D> _earlier = [], _later = [];
     private long? _earlierNs;
-    private int _framesAmiss;
+    private int _framesAmiss, _framesFarAmiss;
 
     public void Add(TrackMeasurement frame)
     {
@@ -39,10 +39,26 @@ internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check, Fin
         if (_earlierNs is long startNs
             && _relative.TryEstimate(CollectionsMarshal.AsSpan(_pairs), _model.PixelAngle, out Rotation turn))
         {
-            check.Add(startNs, frame.TimeNs, turn);
+            check.Add(startNs, frame.TimeNs, new Pose(turn, Travel(turn)));
         }
 
         (_earlier, _later, _earlierNs) = (_later, _earlier, frame.TimeNs);
+    }
+
+    /// <summary>The direction that lies in every pair's epipolar plane, and away from which the points flow.</summary>
+    private Vector3D Travel(in Rotation turn)
+    {
+        Matrix3D planes = default;
+        Vector3D flow = default;
+        foreach (var (first, second) in _pairs)
+        {
+            Vector3D normal = first.Cross(turn * second);
+            planes += Matrix3D.Outer(normal, normal) * (1 / (normal.Length + _model.PixelAngle));
+            flow += turn * second - first;
+        }
+
+        SymmetricEigen.Decompose(planes, out Matrix3D axes);
+        return flow.Dot(axes.Row2) < 0 ? axes.Row2 : -axes.Row2;
     }
 
     private void CheckExtent(ReadOnlySpan<TrackPoint> points)
@@ -54,12 +70,15 @@ internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check, Fin
             amiss += u < 0 || v < 0 || u > 1.02 * width || v > 1.02 * height || (u < 2 && v < 2) ? 1 : 0;
         }
 
-        _framesAmiss = amiss > 5 && amiss > points.Length / 5 ? _framesAmiss + 1 : 0;
-        if (_framesAmiss == 5)
+        // A few tracks outside may be a tracker's habit, and so only a large share stops a run.
+        _framesAmiss = amiss > 5 && amiss > points.Length / 20 ? _framesAmiss + 1 : 0;
+        _framesFarAmiss = amiss > 5 && amiss > points.Length / 5 ? _framesFarAmiss + 1 : 0;
+        if (_framesFarAmiss == 5 || _framesAmiss == 10)
         {
-            log.Add("calibration-mismatch", Severity.Error, camera.Name,
-                $"{amiss} of a frame's {points.Length} tracks are not in an image of "
-                + $"{width}x{height}. Give tracks in raw pixels, u before v, and the calibration of that resolution.");
+            bool isSure = _framesFarAmiss >= 5;
+            log.Add("calibration-mismatch", isSure ? Severity.Error : Severity.Warning, camera.Name,
+                $"{amiss} of a frame's {points.Length} tracks are not in an image of {width}x{height}. "
+                + "Give tracks in raw pixels, u before v, and the calibration of that resolution.", count: isSure ? 2 : 1);
         }
     }
 }

@@ -151,7 +151,11 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
         string figures = $"The noise densities in use are {stated.GyroscopeNoiseDensity:G2} (gyroscope) and "
             + $"{stated.AccelerometerNoiseDensity:G2} (accelerometer); the samples show {gyroscope:G2} and {accelerometer:G2}.";
         string fix = $"{Set}gyroscope_noise_density={gyroscope:G2} {Set}accelerometer_noise_density={accelerometer:G2}";
-        if (Math.Max(gyroscopeRatio, accelerometerRatio) > 6 && Math.Min(gyroscope, accelerometer) > 1e-7)
+
+        // Vibration hides figures that are too large, so those that no chip has need only be larger than the samples show.
+        bool beyondAnyChip = (stated.GyroscopeNoiseDensity > 0.01 && gyroscopeRatio > 2)
+            || (stated.AccelerometerNoiseDensity > 0.15 && accelerometerRatio > 2);
+        if ((beyondAnyChip || Math.Max(gyroscopeRatio, accelerometerRatio) > 6) && Math.Min(gyroscope, accelerometer) > 1e-7)
         {
             log.Add("noise-implausible", Severity.Warning, source.Name,
                 $"{figures} If those are per-sample standard deviations, divide them by {1 / toDensity:F1}, the root of the "

@@ -33,8 +33,11 @@ internal sealed class MirrorCheck
         }
     }
 
+    /// <summary>Whether gravity shows a mirror but not its axis, which another sensor's turns may then show.</summary>
+    public bool LeavesAxisOpen => IsAmbiguous || _suspects is [(AllAxes, _)];
+
     /// <summary>Whether gravity leaves a choice, as it does when the rig turns only about the vertical.</summary>
-    public bool IsAmbiguous => _suspects.Length > 1;
+    private bool IsAmbiguous => _suspects.Length > 1;
 
     public static Matrix3D Negating(int axes) => Matrix3D.Diagonal(1 - 2 * (axes & 1), 1 - (axes & 2), 1 - (axes & 4) / 2);
 
@@ -47,8 +50,7 @@ internal sealed class MirrorCheck
             string[] fixes = [.. _suspects.OrderBy(pair => gyroscopeIsRight && pair.Axes is not (3 or 5 or 6))
                 .Select(pair => Fix(pair.Axes))];
             Fail($"By the gyroscope, gravity turns by {Wording.Degrees(_stated)} in 2 s, and by {Wording.Degrees(wander)} "
-                + "with an axis "
-                + "negated. Use "
+                + "with an axis negated. Use "
                 + $"{fixes[0]}{(IsAmbiguous ? $" (or, as the motion leaves a choice, {string.Join(" or ", fixes[1..])})" : "")}");
         }
     }

@@ -20,6 +20,7 @@ internal sealed class TurnCheck(
     private const int FewestTurns = 12, MostTurns = 200;
 
     private readonly List<CameraTurn> _turns = [];
+    private readonly TravelCheck _travel = new(recording.Survey.Blocks, gyroscope);
     private int _nextTry = 50, _stillTurns;
 
     /// <summary>Whether more turns would add nothing.</summary>
@@ -29,8 +30,12 @@ internal sealed class TurnCheck(
 
     private Rotation Mounting => stated.Mounting.Rotation;
 
-    public void Add(long startNs, long endNs, in Rotation startFromEnd)
+    /// <param name="motion">The sensor's pose at the end in its frame at the start, at any scale.</param>
+    public void Add(long startNs, long endNs, in Pose motion)
     {
+        Rotation startFromEnd = motion.Rotation;
+        _travel.Add(new SensorStep(startNs, endNs, motion));
+
         // Rest fits every hypothesis, and a lot of it would outvote the turns that tell.
         _stillTurns = startFromEnd.Angle < LeastRate * Nanoseconds.ToSeconds(endNs - startNs) ? _stillTurns + 1 : 0;
         if (_stillTurns > 1 || IsDone || endNs - startNs > 6 * TurnNs)
@@ -81,6 +86,7 @@ internal sealed class TurnCheck(
         if (isSure)
         {
             mirrors.Report(gyroscopeIsRight: true);
+            CheckTravel(asStated.TimeOffset);
         }
 
         return isSure;
@@ -144,6 +150,16 @@ internal sealed class TurnCheck(
                 $"Its stamps are {Math.Abs(error) * 1e3:F0} ms too {(error > 0 ? "early" : "late")} for the IMU's clock: "
                 + $"moving them brings its turns from {misfit:F3} to {best.Misfit:F3} rad/s of the gyroscope's. Use --set "
                 + $"{name}.time_offset={best.TimeOffset:F3}");
+        }
+    }
+
+    private void CheckTravel(double timeOffset)
+    {
+        if (_travel.Reversals(stated.Mounting, timeOffset) is > 0 and var stretches)
+        {
+            Report("axes-mirrored", Severity.Error, Imu,
+                $"In {stretches} stretches of a few seconds the accelerometer gives the path of {name} backwards. It must read "
+                + $"+9.81 upwards at rest, where iOS has -1 g. Use --set {Imu}.accelerometer_axes=-x,-y,-z");
         }
     }
 
