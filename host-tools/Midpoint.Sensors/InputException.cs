@@ -13,7 +13,7 @@ public sealed class InputException : Exception
     /// <param name="problem">What is wrong, as a sentence.</param>
     /// <param name="fix">What to do about it, as a sentence.</param>
     public InputException(string path, long? line, string problem, string fix)
-        : base(line is null ? $"{path}: {problem} {fix}" : $"{path}, line {line}: {problem} {fix}")
+        : base($"{(path is "" ? "An empty path" : path)}{(line is null ? "" : $", line {line}")}: {problem} {fix}")
     {
     }
 

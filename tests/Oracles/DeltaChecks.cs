@@ -33,11 +33,8 @@ internal static class DeltaChecks
         return history;
     }
 
-    public static Vector3D Gaussian(Random random, double sigma)
-    {
-        double Next() => sigma * Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble());
-        return new(Next(), Next(), Next());
-    }
+    public static Vector3D Gaussian(Random random, double sigma) =>
+        new Vector3D(random.NextNormal(), random.NextNormal(), random.NextNormal()) * sigma;
 
     public static void AssertSameMotion(in ImuMotion expected, in ImuMotion actual, double tolerance) =>
         Assert.All(Difference(actual, expected), error => Assert.InRange(error.Length, 0, tolerance));

@@ -1,4 +1,5 @@
-using System.Text.RegularExpressions;
+using Midpoint.Recordings.Sources;
+using Midpoint.Recordings.Tables;
 
 namespace Midpoint.Recordings.Evaluation;
 
@@ -7,54 +8,37 @@ namespace Midpoint.Recordings.Evaluation;
 /// <param name="Quaternion">The columns of w, x, y and z; null when the header does not name them.</param>
 /// <param name="Covariance">The nine columns of the position's covariance, then those of the attitude's; null when absent.</param>
 /// <param name="NanosecondsPerTick">The unit of the time column, where stated.</param>
-internal sealed partial record TrajectoryColumns(
-    int Time, int[] Position, int[]? Quaternion, int[]? Covariance, long? NanosecondsPerTick)
+internal sealed record TrajectoryColumns(int Time, int[] Position, int[]? Quaternion, int[]? Covariance, long? NanosecondsPerTick)
 {
+    private static readonly Column[] CovarianceColumns =
+    [
+        .. from block in "pr"
+        from row in "xyz"
+        from column in "xyz"
+        select new Column(Dimension.None, [$"cov{block}{(row < column ? row : column)}{block}{(row < column ? column : row)}"]),
+    ];
+
     public static TrajectoryColumns Unnamed { get; } = new(0, [1, 2, 3], null, null, null);
 
-    /// <summary>The columns that a line names; null when it is only a comment.</summary>
-    public static TrajectoryColumns? FromHeader(string line)
+    /// <summary>The columns that the last header above the data names.</summary>
+    public static TrajectoryColumns Of(TableLayout layout) =>
+        layout.Preamble.Select(line => FromHeader(line.Fields)).LastOrDefault(columns => columns is not null) ?? Unnamed;
+
+    private static TrajectoryColumns? FromHeader(string[] cells)
     {
-        // "# t [s] x y z [m] qx qy qz qw: pose of the IMU" and "#timestamp, p_RS_R_x [m], ..." are both headers.
-        string bare = Remark().Replace(Unit().Replace(line.TrimStart('#', '%', ' '), ""), "");
-        char[] separators = bare.AsSpan().ContainsAny(",;") ? [',', ';'] : [' ', '\t'];
-        string[] names = [.. bare.Split(separators, StringSplitOptions.TrimEntries)
-            .Where(name => name.Length > 0 || separators[0] == ',').Select(name => name.Trim('"', ' ').ToLowerInvariant())];
-        int[]? Find(IEnumerable<string> patterns)
-        {
-            int[] found = [.. patterns.Select(pattern => Array.FindIndex(names, name => Regex.IsMatch(name, $"^({pattern})$")))];
-            return found.Contains(-1) ? null : found;
-        }
+        // A comment may name the columns with other separators than the rows have.
+        cells = cells is [var whole] ? TableLayout.Words(whole.Replace(',', ' ')) : cells;
+        int Field(Column column) => Enumerable.Range(0, cells.Length).Where(field => column.Match(cells[field]) is not null)
+            .OrderBy(field => column.Match(cells[field])?.Rank).FirstOrDefault(-1);
+        int[]? Find(Column[] columns) => Array.ConvertAll(columns, Field) is var found && !found.Contains(-1) ? found : null;
 
-        int[]? position = Find("xyz".Select(axis => $"([pt]_?|p_.*_|.*pos(ition)?[._]?|.*translation[._])?{axis}(_m)?"));
-        int[]? quaternion = Find("wxyz".Select(axis => $"(q_?|q_.*_|.*(quat(ernion)?|orientation|rotation)[._]?){axis}"));
-        if (position is null && quaternion is null)
-        {
-            return null;
-        }
-
-        int[]? covariance = Find(
-            from block in "pr"
-            from row in "xyz"
-            from column in "xyz"
-            select $"cov_{block}{(row < column ? row : column)}_{block}{(row < column ? column : row)}");
-        long? unit = TimeUnit().Match(line).Groups[1].Value switch
-        {
-            "s" => 1_000_000_000,
-            "ms" => 1_000_000,
-            "us" or "µs" => 1_000,
-            "ns" => 1,
-            _ => null,
-        };
-        return new(Find(["t|.*(time|stamp).*"])?[0] ?? 0, position ?? Unnamed.Position, quaternion, covariance, unit);
+        var (position, quaternion, time) = (Find(AidingTables.Position), Find(AidingTables.Quaternion), Field(Column.Time));
+        double? seconds = time >= 0 && Column.Time.Match(cells[time])?.Unit is { } unit
+            ? Units.CommonFactor(unit, Dimension.Time)
+            : null;
+        return position is null && quaternion is null
+            ? null
+            : new(Math.Max(time, 0), position ?? Unnamed.Position, quaternion, Find(CovarianceColumns),
+                seconds is double factor ? (long)Math.Round(factor * 1e9) : null);
     }
-
-    [GeneratedRegex(@"\[[^\]]*\]|\([^)]*\)")]
-    private static partial Regex Unit();
-
-    [GeneratedRegex(@":\s.*")]
-    private static partial Regex Remark();
-
-    [GeneratedRegex(@"[\[(](s|ms|us|µs|ns)[\])]")]
-    private static partial Regex TimeUnit();
 }

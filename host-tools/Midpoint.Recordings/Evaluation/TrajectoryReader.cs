@@ -1,10 +1,12 @@
-using System.Globalization;
 using Midpoint.Geometry;
+using Midpoint.Recordings.Tables;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Evaluation;
 
-/// <summary>Reads one trajectory file.</summary>
+/// <summary>
+/// Reads one trajectory file. Unlike a sensor's table, it may have any rate, any further columns, and rows in any order.
+/// </summary>
 /// <param name="nearNs">Rising times; when given, rows that are next to none of them are let go as the file is read.</param>
 internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
 {
@@ -14,7 +16,7 @@ internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
     private readonly List<(decimal Stamp, TimedPose Pose)> rows = [];
     private readonly List<long> skipped = [];
     private TrajectoryColumns columns = TrajectoryColumns.Unnamed;
-    private int width, thinned;
+    private int thinned;
     private long? settledUnit;
 
     public TrajectoryFile Read()
@@ -25,18 +27,17 @@ internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
                 path, null, "There is no such file.", "Give the path of a trajectory, such as trajectory.tum.");
         }
 
-        long number = 0;
-        foreach (string text in File.ReadLines(path))
+        TableLayout layout = TableLayout.Detect(path);
+        var splitter = new FieldSplitter(layout.Separator);
+        columns = TrajectoryColumns.Of(layout);
+        using var lines = new LineReader(path);
+        while (lines.MoveNext())
         {
-            number++;
-            string line = text.Trim();
-            if (rows.Count == 0 && TrajectoryColumns.FromHeader(line) is TrajectoryColumns named)
+            splitter.Split(lines.Line);
+            bool isRow = lines.Number >= layout.FirstRow || lines.Line is [>= (byte)'0' and <= (byte)'9', ..];
+            if (isRow && splitter.Width > 0 && !TableLayout.IsComment(lines.Line) && !TryAdd(lines, splitter, layout))
             {
-                columns = named;
-            }
-            else if (line.Length > 0 && line[0] is not ('#' or '%') && !TryAdd(line, number))
-            {
-                skipped.Add(number);
+                skipped.Add(lines.Number);
             }
 
             if (nearNs is not null && rows.Count - thinned > ThinningBatch)
@@ -60,37 +61,23 @@ internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
         return new(path, InOrder(findings), columns.Quaternion is [int w, int x, ..] && w < x, findings);
     }
 
-    private static string[] Split(string line)
+    private bool TryAdd(LineReader lines, FieldSplitter splitter, TableLayout layout)
     {
-        // Where something else separates the fields, a comma can only be a decimal one.
-        string[] fields = line.Contains(';') ? line.Replace(',', '.').Split(';')
-            : line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) is { Length: >= 4 } words && !words[0].EndsWith(',')
-                && words[1] != ","
-                ? [.. words.Select(word => word.Replace(',', '.'))]
-                : line.Split(',');
-        return [.. fields.Select(field => field.Trim().Trim('"'))];
-    }
-
-    private bool TryAdd(string line, long number)
-    {
-        string[] fields = Split(line);
-        double Number(int column) =>
-            column < fields.Length
-                && double.TryParse(fields[column], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-                ? value
-                : double.NaN;
+        DecimalNumber? Field(int column) =>
+            DecimalNumber.TryParse(splitter.Field(lines.Line, column), layout.Point, out DecimalNumber value) ? value : null;
+        double Number(int column) => Field(column)?.ToDouble() ?? double.NaN;
         Vector3D Vector(ReadOnlySpan<int> at) => new(Number(at[0]), Number(at[1]), Number(at[2]));
 
         Vector3D position = Vector(columns.Position);
-        if (!(position.Length < 1e12) || fields.Length < width || columns.Time >= fields.Length
-            || !decimal.TryParse(fields[columns.Time], NumberStyles.Float, CultureInfo.InvariantCulture, out decimal stamp))
+        if (!(position.Length < 1e12) || splitter.Count < layout.Width || Field(columns.Time)?.ToDecimal() is not decimal stamp)
         {
             return false;
         }
 
         if (rows.Count == 0)
         {
-            Settle(fields.Count(field => field.Length > 0), line.Contains(',') && !fields[columns.Time].Contains('.'), number);
+            bool isWhole = !splitter.Field(lines.Line, columns.Time).Contains(layout.Point) || stamp > 1e17m;
+            Settle(layout.Width, layout.Separator != ' ' && layout.Separator != '\t' && isWhole, lines.Number);
         }
 
         Rotation attitude = Rotation.Identity;
@@ -105,7 +92,7 @@ internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
 
             attitude = Math.Abs(length - 1) < 0.05
                 ? Rotation.FromQuaternion(w, v.X, v.Y, v.Z)
-                : throw new InputException(path, number, $"The quaternion has length {length:G3}, not 1.", Expected);
+                : throw new InputException(path, lines.Number, $"The quaternion has length {length:G3}, not 1.", Expected);
         }
 
         Matrix3D Matrix(ReadOnlySpan<int> at) => new(Vector(at), Vector(at[3..]), Vector(at[6..]));
@@ -126,8 +113,6 @@ internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
         {
             columns = columns with { Quaternion = likeEuroc ? [4, 5, 6, 7] : [7, 4, 5, 6] };
         }
-
-        width = fields;
     }
 
     /// <summary>Drops each new row that lies between its neighbours in time, with no wanted time between those.</summary>

@@ -8,12 +8,13 @@ namespace Midpoint.Recordings.Sources;
 /// <summary>Reads tables of positions, poses and wheel speeds.</summary>
 internal static class AidingTables
 {
-    private static readonly Column[] Position =
-        Column.Axes(Dimension.Length, "x y z", null, "", "p", "t", "pos", "position", "prsr", "poseposition", "poseposeposition");
+    public static Column[] Position { get; } =
+        Column.Axes(Dimension.Length, "x y z", null, "", "p", "t", "pos", "position", "prsr", "poseposition", "poseposeposition",
+            "translation", "transformtranslation");
 
     public static Column[] Quaternion { get; } =
         Column.Axes(Dimension.None, "w x y z", null, "q", "qrs", "quat", "quaternion", "orientation", "poseorientation",
-            "poseposeorientation");
+            "poseposeorientation", "rotation", "transformrotation");
 
     public static Column[] Wheels { get; } =
         [.. Column.Axes(Dimension.Speed, "left right", "speed_unit", "", "v", "speed", "wheel", "velocity", "wheelspeed", "rear")];
@@ -94,8 +95,8 @@ internal static class AidingTables
     /// <summary>
     /// Reads each row as a measurement. One for which <paramref name="convert"/> gives null is bad, for the reason given.
     /// </summary>
-    public static Func<int,
-        IEnumerable<Reading>> Rows(SensorTable table, Func<SensorTable.Cursor, int, Measurement?> convert, string refusal = "")
+    public static Func<int, IEnumerable<Reading>> Rows(
+        SensorTable table, Func<SensorTable.Cursor, int, Measurement?> convert, string refusal = "")
     {
         return Read;
 

@@ -51,6 +51,11 @@ internal readonly record struct DecimalNumber(ulong Digits, int Exponent, bool I
         return IsNegative ? -magnitude : magnitude;
     }
 
+    /// <summary>The number with all its digits; null beyond the range of a decimal.</summary>
+    public decimal? ToDecimal() => Exponent < -28 ? 0 : !(Math.Abs(ToDouble()) < 1e28) ? null
+        : new decimal((int)Digits, (int)(Digits >> 32), 0, IsNegative, (byte)Math.Max(0, -Exponent))
+            * (decimal)Math.Pow(10, Math.Clamp(Exponent, 0, 28));
+
     /// <summary>
     /// The number times ten to a power, rounded. False past 4.6e18, so that the difference of two results fits a long.
     /// </summary>

@@ -47,8 +47,7 @@ internal sealed class SensorTable
         {
             < 0 => "-",
             < 2 and var time => _columns[time].Name,
-            var i =>
-        values[i - 2].Name
+            var i => values[i - 2].Name,
         }));
 
     public Cursor Open() => new(this);

@@ -57,6 +57,9 @@ internal sealed record TableLayout(byte Separator, byte Point, int Width, long F
             [.. lines[..first].Select(line => (line.Number, Words(splitter, line.Text)))]);
     }
 
+    /// <summary>A line cut at its blanks, with each unit in brackets kept beside its name.</summary>
+    public static string[] Words(string line) => Words(new FieldSplitter((byte)' '), Encoding.UTF8.GetBytes(line));
+
     private static List<(long Number, byte[] Text)> Sample(string path)
     {
         var lines = new List<(long, byte[])>();
@@ -96,18 +99,20 @@ internal sealed record TableLayout(byte Separator, byte Point, int Width, long F
     {
         splitter.Split(line);
         int numbers = 0, words = 0;
+        bool hasImage = false;
         for (int i = 0; i < splitter.Width; i++)
         {
             ReadOnlySpan<byte> field = splitter.Field(line, i);
             bool isNumber = DecimalNumber.TryParse(field, (byte)'.', out _) || DecimalNumber.TryParse(field, (byte)',', out _)
                 || DateStamp.Resembles(field);
             (numbers, words) = isNumber ? (numbers + 1, words) : (numbers, words + (field.IsEmpty ? 0 : 1));
+            hasImage |= field.EndsWith(".png"u8) || field.EndsWith(".jpg"u8) || field.EndsWith(".jpeg"u8);
         }
 
         bool opensWithDigit = splitter.Field(line, 0) is [>= (byte)'0' and <= (byte)'9', ..];
         bool namesImage = splitter.Width == 2 && splitter.Field(line, 0).Contains((byte)'.');
         return splitter.Count >= 2 && !IsComment(line) && numbers > 0
-            && (numbers > words || (numbers == words && (opensWithDigit || namesImage)));
+            && (numbers > words || (numbers == words && (opensWithDigit || namesImage)) || (opensWithDigit && hasImage));
     }
 
     /// <summary>

@@ -4,6 +4,10 @@ namespace Midpoint.Recordings.Writing;
 
 internal static class OutputFiles
 {
+    /// <summary>Refuses the empty name that an unset variable in a script gives.</summary>
+    public static string RequireName(string folder) =>
+        string.IsNullOrWhiteSpace(folder) ? throw new InputException("--out is empty. Name a folder.") : folder;
+
     /// <summary>Writes small text files, each whole or not at all, unless one of them is the input.</summary>
     public static void Write(string folder, string input, params (string Name, string Text)[] files)
     {
@@ -12,7 +16,7 @@ internal static class OutputFiles
             throw new InputException(input, null, "The output would overwrite this input.", "Choose another folder with --out.");
         }
 
-        Directory.CreateDirectory(folder);
+        Directory.CreateDirectory(RequireName(folder));
         foreach (var (name, text) in files)
         {
             string path = Path.Join(folder, name);

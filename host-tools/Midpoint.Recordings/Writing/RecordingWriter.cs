@@ -96,7 +96,7 @@ public sealed class RecordingWriter : IDisposable
 
     /// <summary>Returns the folder, unless it holds a recording.</summary>
     internal static string RequireEmpty(string folder) =>
-        Directory.Exists(Path.Combine(folder, "imu0"))
+        Directory.Exists(Path.Combine(OutputFiles.RequireName(folder), "imu0"))
         || (Path.Combine(folder, "mav0") is var sensors && Directory.Exists(sensors)
         && Directory.EnumerateFiles(sensors, "*", SearchOption.AllDirectories).Any())
             ? throw new InputException(folder, null, "It holds a recording already.", "Choose another folder, or delete this one.")

@@ -95,6 +95,19 @@ public sealed partial class MistakeTests : IDisposable
             sample => new(sample.TimeNs, Mirror(sample.Gyroscope, gyroscope), Mirror(sample.Accelerometer, accelerometer))));
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void An_accelerometer_with_every_axis_negated(bool camera) => Cured("axes-mirrored", Severity.Error,
+        _folder.Recording(camera ? Flight : ImuAlone with { Aids = [new OdometryOptions()] },
+            sample => sample with { Accelerometer = -sample.Accelerometer }));
+
+    [Fact]
+    public void The_mirrored_axis_is_named_when_gravity_shows_only_a_mirror() => Cured("axes-mirrored", Severity.Error,
+        _folder.Recording(ImuAlone with { Motion = MotionKind.PureRotation, Aids = [new OdometryOptions()] }, sample => new(
+            sample.TimeNs, sample.Gyroscope with { X = -sample.Gyroscope.X },
+            sample.Accelerometer with { X = -sample.Accelerometer.X })));
+
     [Fact]
     public void Extrinsic_inverted() =>
         Cured("extrinsic-inverted", Severity.Warning,
@@ -234,13 +247,39 @@ public sealed partial class MistakeTests : IDisposable
     }
 
     [Fact]
-    public void Tracks_of_another_resolution() =>
-        Found("calibration-mismatch", Severity.Error, _folder.Recording(Flight, stated: rig =>
-        rig with
+    public void Noise_beyond_any_chip_is_named_under_vibration()
+    {
+        ImuNoise shaken = ImuAlone.Imu.Noise with { GyroscopeNoiseDensity = 0.004, AccelerometerNoiseDensity = 0.06 };
+        Cured("noise-implausible", Severity.Warning, _folder.Recording(ImuAlone with { Imu = new ImuOptions { Noise = shaken } },
+            stated: _ => new Rig(new ImuCalibration(shaken with { GyroscopeNoiseDensity = 0.016 }))));
+    }
+
+    [Theory]
+    [InlineData(320, 240, Severity.Error)]
+    [InlineData(540, 480, Severity.Warning)]
+    public void Tracks_of_another_resolution(int width, int height, Severity severity) =>
+        Found("calibration-mismatch", severity, _folder.Recording(Flight with { Camera = new CameraOptions() }, stated: rig => rig with
         {
-            Cameras =
-            [rig.Cameras[0] with { Intrinsics = rig.Cameras[0].Intrinsics with { Width = 320, Height = 240 } }]
-        }), "320x240");
+            Cameras = [rig.Cameras[0] with { Intrinsics = rig.Cameras[0].Intrinsics with { Width = width, Height = height } }],
+        }), $"{width}x{height}");
+
+    [Fact]
+    public void An_image_list_may_have_other_columns()
+    {
+        _folder.Recording(new Scenario { Duration = 0.2, Camera = new CameraOptions { Images = true } });
+        long[] Frames() => [.. Recording.Open(_folder.Path).Read().OfType<ImageMeasurement>().Select(image => image.TimeNs)];
+        long[] clean = Frames();
+        File.WriteAllLines(_folder["mav0/cam0/data.csv"], File.ReadAllLines(_folder["mav0/cam0/data.csv"]).Select(row => $"{row},note"));
+        Assert.NotEmpty(clean);
+        Assert.Equal(clean, Frames());
+    }
+
+    [Fact]
+    public void An_empty_path_is_refused_as_such()
+    {
+        Made.Refused(() => Recording.Open(""), "An empty path");
+        Made.Refused(() => new Writing.RecordingWriter("", new Simulator(ImuAlone).Rig), "--out is empty");
+    }
 
     [Fact]
     public void A_near_miss_in_a_sensor_file()

@@ -18,7 +18,10 @@ public sealed class TrajectoryFileTests : IDisposable
     [InlineData("#timestamp, p_RS_R_x [m], p_RS_R_y [m], p_RS_R_z [m], q_RS_w [], q_RS_x [], q_RS_y [], q_RS_z []\n" +
         "1403715525012143104, 1, 2, 3, 0.8, 0.6, 0, 0")]
     [InlineData("qx;qy;qz;qw;time (ms);x;y;z\n0,6;0;0;0,8;1403715525012,143104;1;2;3")]
-    [InlineData("\"t\",\"px\",\"py\",\"pz\",\"qx\",\"qy\",\"qz\",\"qw\",\"health\"\n\"1403715525.012143104\",1,2,3,0.6,0,0,0.8,tracking")]
+    [InlineData("\"t\",\"px\",\"py\",\"pz\",\"qx\",\"qy\",\"qz\",\"qw\",\"health\"\n" +
+        "\"1403715525.012143104\",1,2,3,0.6,0,0,0.8,tracking")]
+    [InlineData("Flight 3\n\n# time tx ty tz qw qx qy qz\n1403715525.012143104\t1\t2\t3\t0.8\t0.6\t0\t0")]
+    [InlineData("1.403715525012143104E+018;1;2;3;0.8;0.6;0;0")]
     public void Every_dialect_gives_the_same_pose(string text)
     {
         TimedPose pose = Assert.Single(Read(text).Poses);
@@ -38,8 +41,8 @@ public sealed class TrajectoryFileTests : IDisposable
     }
 
     [Theory]
-    [InlineData("", "not a list of poses")]
-    [InlineData("hello\nworld", "line 1")]
+    [InlineData("", "no rows of numbers")]
+    [InlineData("1 2\n3 4", "line 1: It is not a list of poses")]
     [InlineData("0.1 1 2 3 0 0 0", "7 columns")]
     [InlineData("# a comment\n0.1 1 2 3 0 0 0 0", "line 2: The quaternion has length 0")]
     [InlineData("1e25 1 2 3", "out of range")]
