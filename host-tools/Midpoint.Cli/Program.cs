@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using Midpoint.Cli.Commands;
 using Midpoint.Sensors;
 
@@ -24,6 +25,7 @@ internal static class Program
         try
         {
             ParseResult parsed = root.Parse(args);
+            RefuseCommas(parsed);
             int code = parsed.Invoke(new InvocationConfiguration
             {
                 EnableDefaultExceptionHandler = false,
@@ -36,6 +38,19 @@ internal static class Program
         {
             terminal.Error.WriteLine($"error: {error.Message}");
             return ExitCode.BadInput;
+        }
+    }
+
+    /// <summary>The parser takes a comma for a separator of thousands, and would read 1,5 as 15.</summary>
+    private static void RefuseCommas(ParseResult parsed)
+    {
+        foreach (OptionResult given in parsed.CommandResult.Children.OfType<OptionResult>())
+        {
+            if (given.Option is Option<double> or Option<double?> or Option<double[]>
+                && given.Tokens.FirstOrDefault(token => token.Value.Contains(',')) is { } number)
+            {
+                throw new InputException($"{given.Option.Name} {number.Value} has a comma. Write decimals with a point.");
+            }
         }
     }
 }

@@ -154,6 +154,7 @@ public sealed class RunTests : IDisposable
     [InlineData("--set", "estimator.keyframes=1", "estimator.keyframes")]
     [InlineData("--set", "estimater.keyframes=10", "estimater")]
     [InlineData("--ignore", "cam7", "cam7")]
+    [InlineData("--duration", "0,5", "comma")]
     [InlineData("--start", "99", "--start")]
     public void A_bad_option_exits_2_and_writes_nothing(string option, string value, string named)
     {
