@@ -18,7 +18,7 @@ internal sealed class CameraRig
     /// <summary>
     /// How good a usual calibration is, in metres, radians and seconds. The data overrule these soon where it is worse.
     /// </summary>
-    private const double PositionSigma = 0.01, RotationSigma = 0.01, TimeSigma = 0.015;
+    private const double PositionSigma = 0.015, RotationSigma = 0.01, TimeSigma = 0.015;
 
     private readonly Pose[] _firstFromCamera;
     private readonly EstimatorOptions _options;
