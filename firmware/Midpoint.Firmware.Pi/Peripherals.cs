@@ -30,7 +30,8 @@ internal static class Peripherals
         catch (Exception error) when (IsUnavailable(error))
         {
             throw new InputException(bridge is null
-                ? $"Cannot open /dev/i2c-{number}: {Reason(error)} Enable I2C with raspi-config and join the i2c group, or use --bridge."
+                ? $"Cannot open /dev/i2c-{number}: {Reason(error)} "
+                    + "Enable I2C with raspi-config and join the i2c group, or use --bridge."
                 : $"Cannot open the {bridge} bridge: {Reason(error)} Plug it in, and install FTDI's D2XX and LibFT4222 libraries.");
         }
     }

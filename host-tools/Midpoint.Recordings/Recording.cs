@@ -94,8 +94,34 @@ public sealed class Recording
             SensorKind.Camera => Rig.Cameras[stream.Index].TimeOffset,
             _ => Rig.Aids[stream.Index].TimeOffset,
         });
-        return stream.Read().SkipWhile(reading => reading.TimeNs + offsetNs < StartNs).TakeWhile(reading =>
-            reading.TimeNs + offsetNs <= EndNs);
+        foreach (Reading reading in stream.Read().SkipWhile(reading => reading.TimeNs + offsetNs < StartNs))
+        {
+            long beyondNs = reading.TimeNs + offsetNs - EndNs;
+            if (beyondNs <= 0)
+            {
+                yield return reading;
+            }
+            else if (EndNs < Survey.LastNs)
+            {
+                break;
+            }
+            else if (beyondNs > 2 * Nanoseconds.PerSecond)
+            {
+                ReportEarlyEnd(stream);
+                break;
+            }
+        }
+    }
+
+    private void ReportEarlyEnd(SensorStream other)
+    {
+        // A sensor that starts after the end is on another clock, which is a finding of its own.
+        if (other.Read().First().TimeNs <= EndNs)
+        {
+            Log.Add("imu-ends-early", Severity.Warning, Streams[0].Source.Origin,
+                $"The samples end after {Nanoseconds.ToSeconds(Survey.LastNs - Survey.FirstNs):F1} s, and the trajectory with them, "
+                + "while other sensors go on. See whether the file or its logger was cut short.");
+        }
     }
 
     private static (long StartNs, long EndNs) Window(long firstNs, long lastNs, RecordingOptions options)

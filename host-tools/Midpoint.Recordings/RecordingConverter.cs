@@ -63,7 +63,8 @@ public static class RecordingConverter
         // What would stop a run has not stopped the conversion, and can still be set right afterwards.
         return new Conversion(
             [.. sources.Zip(counts, (source, count) => new ConvertedSensor(source.Name, source.Origin, count))],
-            [.. log.Findings.Select(finding => finding.Severity < Severity.Error ? finding : finding with { Severity = Severity.Warning })]);
+            [.. log.Findings.Select(finding =>
+                finding.Severity < Severity.Error ? finding : finding with { Severity = Severity.Warning })]);
     }
 
     private static long[] Write(

@@ -44,6 +44,7 @@ public sealed class SessionTests : IDisposable
         Assert.InRange(File.ReadLines(folder["imu0/samples.csv"]).Count(), 10, int.MaxValue);
         Assert.Contains("never overwritten",
             Assert.Throws<InputException>(() => new BoardSession(first.Address, folder.Path, new())).Message);
+        Assert.Contains("needs a folder", Assert.Throws<InputException>(() => new BoardSession(first.Address, "", new())).Message);
     }
 
     [Fact]

@@ -217,7 +217,9 @@ namespace Midpoint.Firmware
             int wanted = Deltas.SamplesWanted - (int)(samplesRead - samplesPassed), most = running.Capacity / 3;
             wanted = wanted < 1 ? 1 : wanted < most ? wanted : most;
             DueUs = status.State == BoardState.Streaming ? sampleClock.TimeOf(samplesRead - 1 + wanted) + 500
-                : nowUs + (MeasuringIntervalUs < most * sampleClock.PeriodUs ? MeasuringIntervalUs : (long)(most * sampleClock.PeriodUs));
+                : nowUs + (MeasuringIntervalUs < most * sampleClock.PeriodUs
+                    ? MeasuringIntervalUs
+                    : (long)(most * sampleClock.PeriodUs));
         }
 
         private void CountFailure()

@@ -12,8 +12,10 @@ internal sealed class BoardArguments
     private readonly Option<int> baud = NewBaudOption();
     private readonly Option<int?> rate = new("--rate") { Description = "Samples a second, from 50 to 500.", HelpName = "HZ" };
     private readonly Option<int?> deltaRate = new("--delta-rate") { Description = "Deltas a second, from 4 to 50.", HelpName = "HZ" };
-    private readonly Option<int?> gyroscopeRange = new("--gyroscope-range") { Description = "In deg/s, up to 2000.", HelpName = "DPS" };
-    private readonly Option<int?> accelerometerRange = new("--accelerometer-range") { Description = "In g, up to 16.", HelpName = "G" };
+    private readonly Option<int?> gyroscopeRange =
+        new("--gyroscope-range") { Description = "In deg/s, up to 2000.", HelpName = "DPS" };
+    private readonly Option<int?> accelerometerRange =
+        new("--accelerometer-range") { Description = "In g, up to 16.", HelpName = "G" };
     private readonly Option<bool> raw = new("--raw") { Description = "Also keeps the raw samples, as imu0/samples.csv." };
     private readonly Option<bool> noCovariance = new("--no-covariance")
     {
@@ -42,7 +44,8 @@ internal sealed class BoardArguments
     public BoardArguments(Command command)
     {
         command.Arguments.Add(source);
-        foreach (Option option in (Option[])[baud, rate, deltaRate, gyroscopeRange, accelerometerRange, raw, noCovariance, calibration, clock, wait])
+        Option[] options = [baud, rate, deltaRate, gyroscopeRange, accelerometerRange, raw, noCovariance, calibration, clock, wait];
+        foreach (Option option in options)
         {
             command.Options.Add(option);
         }

@@ -14,8 +14,8 @@ internal static class BoardText
     {
         LinkCounts counts = session.Decoder.Counts;
         return session.Trouble ?? (session.Decoder.Status is { State: BoardState.Streaming } status
-            ? $"{counts.CoveredTime:0.0} s, {1e9 / status.PeriodNs:0.00} Hz, load {100 * status.Load:0} %, {status.Temperature:0.0} C, "
-                + $"lost {counts.LostDeltas} deltas and {counts.LostSamples} samples"
+            ? $"{counts.CoveredTime:0.0} s, {1e9 / status.PeriodNs:0.00} Hz, load {100 * status.Load:0} %, "
+                + $"{status.Temperature:0.0} C, lost {counts.LostDeltas} deltas and {counts.LostSamples} samples"
             : "Waiting for the board to stream");
     }
 

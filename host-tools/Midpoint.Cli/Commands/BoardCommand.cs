@@ -90,7 +90,8 @@ internal sealed class BoardCommand : ICommandDefinition
         && double.TryParse(to, CultureInfo.InvariantCulture, out double end) && start >= 0 && end > start && end <= UsualDuration
             ? new BoardFault(kind, start, end - start)
             : throw new InputException(
-                $"--fault {text} is not a fault. Give stall, nack, unplug, freeze, block or reboot and two times, such as stall:3:3.6.");
+                $"--fault {text} is not a fault. "
+                + "Give stall, nack, unplug, freeze, block or reboot and two times, such as stall:3:3.6.");
 
     private static double Within(ParseResult parsed, Option<double> option, double least, double most) =>
         parsed.GetValue(option) is var value && value >= least && value <= most

@@ -20,6 +20,11 @@ internal sealed class CaptureFolder : IDisposable
 
     public CaptureFolder(string recording)
     {
+        if (string.IsNullOrWhiteSpace(recording))
+        {
+            throw new InputException(recording, null, "A capture needs a folder.", "Name one with --out.");
+        }
+
         string nested = Path.Combine(recording, "mav0");
         folder = Path.Combine(Directory.Exists(nested) ? nested : recording, "imu0");
         foreach (string name in (string[])[CaptureReader.FileName, "data.csv", SamplesName, StrobesName])

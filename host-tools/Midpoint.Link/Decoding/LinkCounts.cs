@@ -56,7 +56,7 @@ public sealed record LinkCounts
                 $"No delta covers {MissingTime:0.000} s in all. Gaps are bridged with a larger covariance."),
             (ClippedDeltas > 0, "imu-clipping", $"Deltas with clipped readings: {ClippedDeltas}. Record with a larger range."),
             (LostFrames + RejectedFrames > 0, "link-loss",
-                $"Frames lost on the link: {LostFrames} (deltas: {LostDeltas}); rejected: {RejectedFrames}. Check cable and baud rate."),
+                $"Frames lost on the link: {LostFrames} (deltas: {LostDeltas}); rejected: {RejectedFrames}. Check cable and baud."),
             (Reboots > 0, "board-reboot", $"Reboots of the board: {Reboots}. Check its power supply."),
             (Overflows > 0, "fifo-overflow", $"Overflows of the chip's FIFO: {Overflows}. The board fell behind: lower the rate."),
             (BusErrors + Stalls > 0, "chip-fault",

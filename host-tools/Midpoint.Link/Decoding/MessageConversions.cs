@@ -72,7 +72,8 @@ public static class MessageConversions
         BoardState.UnknownChip =>
             $"The device at 0x{status.ChipAddress:X2} identifies as 0x{status.ChipIdentity:X2}. Use an MPU6050 or a BMI160.",
         BoardState.SettingsRefused =>
-            $"The {status.ChipName()} at 0x{status.ChipAddress:X2} does not keep its settings. Check its supply, and shorten the wires.",
+            $"The {status.ChipName()} at 0x{status.ChipAddress:X2} does not keep its settings. "
+            + "Check its supply, and shorten the wires.",
         _ => null,
     };
 

@@ -145,7 +145,8 @@ public abstract class Transport : ILink, IDisposable
         return !Uri.TryCreate(address, UriKind.Absolute, out Uri? uri) || uri.Scheme is not ("tcp" or "udp")
             || uri.Port < (listens ? 0 : 1)
             ? throw new InputException(
-                $"'{address}' is not an address. Write tcp://HOST:PORT, udp://HOST:PORT or a serial port such as /dev/ttyUSB0 or COM3.")
+                $"'{address}' is not an address. "
+                + "Write tcp://HOST:PORT, udp://HOST:PORT or a serial port such as /dev/ttyUSB0 or COM3.")
             : uri.Scheme == "tcp" ? new TcpTransport(uri, listens) : new UdpTransport(uri, listens);
     }
 

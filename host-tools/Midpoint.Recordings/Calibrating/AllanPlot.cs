@@ -14,7 +14,8 @@ internal static class AllanPlot
         <svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {2 * PanelWidth} 410" font-family="sans-serif" font-size="12">
         <rect width="100%" height="100%" fill="white"/>
         {Panel(0, "Gyroscope: Allan deviation (rad/s)", [.. points.Select(point => (point.Tau, point.Gyroscope))], gyroscope)}
-        {Panel(1, "Accelerometer: Allan deviation (m/s²)", [.. points.Select(point => (point.Tau, point.Accelerometer))], accelerometer)}
+        {Panel(1, "Accelerometer: Allan deviation (m/s²)",
+            [.. points.Select(point => (point.Tau, point.Accelerometer))], accelerometer)}
         </svg>
 
         """;

@@ -36,6 +36,7 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
 
         if (isSound && survey.Noise.Sigmas.Count >= 3)
         {
+            CheckAlive();
             CheckNoise(stated);
         }
 
@@ -104,7 +105,9 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
 
         Fail("accel-unit",
             $"The accelerometer reads {force.Length:G4} where gravity is 9.81 m/s2: {force.Length / Gravity:G3} times as much. "
-            + $"Check that the logger's scale is that of the chip's range, or state the unit with {Set}accelerometer_unit=UNIT.");
+            + (WrongRange.Near(force.Length / Gravity) is double factor
+                ? WrongRange.Advice(source.Name, "accelerometer", factor)
+                : $"Check the logger's scale, or state the unit with {Set}accelerometer_unit=UNIT."));
         return null;
     }
 
@@ -126,6 +129,14 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
                 ? $"The gyroscope reads up to {fast:G3}. In rad/s that turns gravity by {Wording.Degrees(stated)} in 2 s, and in "
                     + $"deg/s by {Wording.Degrees(inDegrees)}"
                 : null;
+            var (wander, factor) = WrongRange.Factors.Where(factor => evidence is not null && factor > 1)
+                .Select(factor => (GravityWander.Measure(survey.Blocks, Matrix3D.Identity * (1 / factor)).Raw, factor))
+                .DefaultIfEmpty((double.MaxValue, 1)).Min();
+            if (wander < 0.9 * inDegrees)
+            {
+                return Fail("gyro-unit", $"By the gyroscope, gravity turns by {Wording.Degrees(stated)} in 2 s, and by "
+                    + $"{Wording.Degrees(wander)} at 1/{factor} of its rates. {WrongRange.Advice(source.Name, "gyroscope", factor)}");
+            }
         }
 
         // At rest, chips have a twentieth to a fifth as much noise in rad/s as in m/s², and so several times as much in deg/s.
@@ -139,6 +150,16 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
         }
 
         return evidence is null || Fail("gyro-unit", $"{evidence}. This looks like deg/s: use {Set}gyroscope_unit=deg/s");
+    }
+
+    private void CheckAlive()
+    {
+        if (survey.Blocks.All(block => block.Gyroscope == Vector3D.Zero)
+            && survey.Noise.Sigmas.Select(sigma => sigma.Accelerometer).Median() > 1e-3)
+        {
+            log.Add("imu-frozen", Severity.Warning, source.Name,
+                "The gyroscope reads exactly 0 throughout, while the accelerometer has noise. Check that it is on, and logged.");
+        }
     }
 
     private void CheckNoise(in ImuNoise stated)

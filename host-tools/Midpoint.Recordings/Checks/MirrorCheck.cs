@@ -36,6 +36,9 @@ internal sealed class MirrorCheck
     /// <summary>Whether gravity shows a mirror but not its axis, which another sensor's turns may then show.</summary>
     public bool LeavesAxisOpen => IsAmbiguous || _suspects is [(AllAxes, _)];
 
+    /// <summary>Whether gravity fits the stated signs far better than any others, so that a mirror is not the IMU's.</summary>
+    public bool IsRightHanded => Enumerable.Range(1, AllAxes).All(axes => _stated < 0.6 * Wander(axes));
+
     /// <summary>Whether gravity leaves a choice, as it does when the rig turns only about the vertical.</summary>
     private bool IsAmbiguous => _suspects.Length > 1;
 

@@ -28,6 +28,9 @@ internal sealed class TurnCheck(
 
     private string Imu => recording.Streams[0].Source.Name;
 
+    /// <summary>Null for a camera.</summary>
+    private AidingKind? Kind => recording.Rig.Aids.FirstOrDefault(aid => aid.Name == name)?.Kind;
+
     private Rotation Mounting => stated.Mounting.Rotation;
 
     /// <param name="motion">The sensor's pose at the end in its frame at the start, at any scale.</param>
@@ -105,6 +108,14 @@ internal sealed class TurnCheck(
                 + $"57.3 degrees. Use --set {Imu}.gyroscope_unit={(Math.Abs(free.Scale) > 1 ? "deg/s" : "rad/s")}");
         }
 
+        if (WrongRange.Near(free.Scale) is double factor && free.Misfit < 0.2 * factor * free.Spread.X)
+        {
+            // Odometry from skidding wheels can be the one that is off.
+            return Report("gyro-unit", Kind == AidingKind.Odometry ? Severity.Warning : Severity.Error, Imu,
+                $"The gyroscope reads {free.Scale:G3} times the turns of {name}. "
+                + WrongRange.Advice(Imu, "gyroscope", factor));
+        }
+
         int[] reflections = [1, 2, 4, 7];
         (int Axes, GyroscopeFit Fit)[] ranked =
             [.. reflections.Select(axes => (axes, Search(turns, MirrorCheck.Negating(axes), Mounting, offset)))
@@ -115,6 +126,11 @@ internal sealed class TurnCheck(
             $"The turns of {name} differ from the gyroscope's by {asStated.Misfit:F3} rad/s, and by {fit.Misfit:F3}";
         if (Explains(best) && best.Misfit < 2.5 * free.Misfit + 0.01 && ranked[1].Fit.Misfit > 1.5 * best.Misfit)
         {
+            if (bestAxes != 0 && Kind is not null && mirrors.IsRightHanded)
+            {
+                return BlamePoses(Evidence(best));
+            }
+
             if (bestAxes != 0)
             {
                 mirrors.Report(Evidence(best), bestAxes);
@@ -132,13 +148,18 @@ internal sealed class TurnCheck(
         }
 
         double degrees = (Mounting.Inverse() * free.BodyFromCamera).Angle / Units.Degree;
-        return free.Scale < 0
+        return free.Scale < 0 && Kind is not null && mirrors.IsRightHanded ? BlamePoses(Evidence(free))
+            : free.Scale < 0
             ? Report("axes-mirrored", Severity.Error, Imu, $"{Evidence(free)} in a mirror, and no rotation fits. "
                 + $"Negate the IMU's reversed axis, as in --set {Imu}.axes=x,-y,z, and check the mounting of {name}.")
             : degrees > 10 && Report("extrinsic-wrong", Severity.Warning, name,
                 $"{Evidence(free)} with a mounting {degrees:F0} degrees from the stated one. "
                 + $"Use {Wording.MountingSetting(name, stated.Mounting with { Rotation = free.BodyFromCamera })}");
     }
+
+    private bool BlamePoses(string evidence) => Report("axes-mirrored", Severity.Error, name,
+        $"{evidence} in a mirror, while the gyroscope agrees with gravity. Give the sensor's pose, not its inverse, and see "
+        + "that qw is in the column named for it.");
 
     private void CheckOffset(CameraTurn[] turns, in GyroscopeFit best)
     {

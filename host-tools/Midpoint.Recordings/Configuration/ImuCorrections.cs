@@ -24,7 +24,9 @@ internal static class ImuCorrections
         Vector3D bias = imu.Find($"{sensor}_bias") is { } offset ? Vector3D.Read(offset.Numbers(3, 3)) : Vector3D.Zero;
         Setting? stated = imu.Find($"{sensor}_matrix");
         Matrix3D matrix = stated is null ? Matrix3D.Identity : Matrix3D.Read(stated.Numbers(9, 9), 3);
-        return Math.Abs(matrix.Determinant) is > 0.1 and < 10
+
+        // A wrong range is off by up to 8, and a unit by 9.8 or more.
+        return Math.Cbrt(Math.Abs(matrix.Determinant)) is > 1 / 8.5 and < 8.5
             ? (matrix * axes, axes.TransposeTimes(bias))
             : throw stated!.Error("The matrix is far from keeping lengths.",
                 $"It corrects readings in SI units; state their unit with {imu.Name}.{sensor}_unit.");

@@ -92,7 +92,8 @@ internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
 
             attitude = Math.Abs(length - 1) < 0.05
                 ? Rotation.FromQuaternion(w, v.X, v.Y, v.Z)
-                : throw new InputException(path, lines.Number, $"The quaternion has length {length:G3}, not 1.", Expected);
+                : throw new InputException(path, lines.Number, $"The quaternion has length {length:G3}, not 1.",
+                    layout.Width is 12 or 13 ? "If these are KITTI's 3x4 poses, use 'midpoint convert' on them first." : Expected);
         }
 
         Matrix3D Matrix(ReadOnlySpan<int> at) => new(Vector(at), Vector(at[3..]), Vector(at[6..]));

@@ -35,9 +35,10 @@ internal static class ImuTable
             table = new SensorTable(path, Columns, settings, ShortestStep, log);
         }
 
-        return new SensorSource(settings, path, _ =>
-            Read(table))
-        { SwappedColumns = table.ColumnsSetting([.. Columns[3..], .. Columns[..3]]) };
+        return new SensorSource(settings, path, _ => Read(table))
+        {
+            SwappedColumns = table.ColumnsSetting([.. Columns[3..], .. Columns[..3]]),
+        };
     }
 
     /// <summary>Whole numbers far beyond the stated range can only be the converter's own.</summary>

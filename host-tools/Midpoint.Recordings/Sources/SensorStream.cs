@@ -41,6 +41,7 @@ internal sealed class SensorStream(SensorSource source, int index, FindingLog lo
         }
 
         readings = StampOrder.Sort(readings, source, log);
+        readings = source is { Kind: SensorKind.Imu, HoldsDeltas: false } ? ImuGlitches.Drop(readings, source, log) : readings;
         return _shiftNs == 0 && _correction is null
             ? readings
             : readings.Select(reading => reading with { Measurement = Adjust(reading.Measurement) });

@@ -148,7 +148,8 @@ public sealed class RecordingWriter : IDisposable
         return measurement switch
         {
             GnssMeasurement fix => (GnssColumns,
-                $"{Cells(new Vector3D(fix.LatitudeDegrees, fix.LongitudeDegrees, fix.Altitude))},{Cells(fix.Sigma)},{Cells(fix.Velocity)}"),
+                $"{Cells(new Vector3D(fix.LatitudeDegrees, fix.LongitudeDegrees, fix.Altitude))},"
+                + $"{Cells(fix.Sigma)},{Cells(fix.Velocity)}"),
             PositionMeasurement position => (PositionColumns, Cells(position.Position)),
             PoseMeasurement pose => OfPose(pose.WorldFromSensor),
             OdometryMeasurement odometry => OfPose(odometry.OdometryFromSensor),

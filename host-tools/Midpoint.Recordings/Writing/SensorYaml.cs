@@ -7,7 +7,7 @@ using Midpoint.Sensors;
 namespace Midpoint.Recordings.Writing;
 
 /// <summary>The text of a sensor's <c>sensor.yaml</c>. Numbers are written so that they read back exactly.</summary>
-public static class SensorYaml
+internal static class SensorYaml
 {
     /// <summary>The IMU's file.</summary>
     public static string Of(ImuCalibration imu) => Begin("imu", Pose.Identity, imu.RateHz)

@@ -44,6 +44,7 @@ public static class VirtualBoard
     /// the preintegrator, the wire and the decoder, and cut on the board's own schedule. All else passes through, and the
     /// result is in order of time and the same on every run.
     /// </summary>
-    public static IEnumerable<Measurement> ViaDevice(IEnumerable<Measurement> source, ImuCalibration imu, VirtualBoardOptions? options = null) =>
+    public static IEnumerable<Measurement> ViaDevice(
+        IEnumerable<Measurement> source, ImuCalibration imu, VirtualBoardOptions? options = null) =>
         new DeviceDetour(imu, options ?? new VirtualBoardOptions()).Run(source);
 }

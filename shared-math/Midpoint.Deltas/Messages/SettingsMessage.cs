@@ -68,7 +68,8 @@ namespace Midpoint.Deltas
             writer.WriteHalves(RateHz, DeltasPerSecond);
             writer.WriteHalves(GyroscopeRange, AccelerometerRange);
             writer.Write(
-                (SendsSamples ? SamplesFlag : 0) | (OmitsUncertainty ? NoUncertaintyFlag : 0) | (HasCalibration ? CalibrationFlag : 0));
+                (SendsSamples ? SamplesFlag : 0) | (OmitsUncertainty ? NoUncertaintyFlag : 0)
+                | (HasCalibration ? CalibrationFlag : 0));
             writer.WriteFloats(Noise, Noise.Length);
             writer.WriteFloats(Calibration, CalibrationSize);
         }

@@ -1,19 +1,14 @@
-using System.Text.RegularExpressions;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
+using static Midpoint.Recordings.Tests.Checks.Checked;
 
 namespace Midpoint.Recordings.Tests.Checks;
 
 /// <summary>Each mistake is found, alone, and the setting that its message proposes cures it.</summary>
-public sealed partial class MistakeTests : IDisposable
+public sealed class MistakeTests : IDisposable
 {
-    private const string Imu = "mav0/imu0/data.csv";
-
-    private static readonly Scenario Flight = new() { Duration = 14, Camera = new CameraOptions { TrackCount = 50, RateHz = 10 } };
-    private static readonly Scenario ImuAlone = new() { Duration = 14, Motion = MotionKind.HandHeld, Camera = null };
-
     private readonly ScratchFolder _folder = new();
 
     [Theory]
@@ -269,7 +264,8 @@ public sealed partial class MistakeTests : IDisposable
         _folder.Recording(new Scenario { Duration = 0.2, Camera = new CameraOptions { Images = true } });
         long[] Frames() => [.. Recording.Open(_folder.Path).Read().OfType<ImageMeasurement>().Select(image => image.TimeNs)];
         long[] clean = Frames();
-        File.WriteAllLines(_folder["mav0/cam0/data.csv"], File.ReadAllLines(_folder["mav0/cam0/data.csv"]).Select(row => $"{row},note"));
+        string list = _folder["mav0/cam0/data.csv"];
+        File.WriteAllLines(list, File.ReadAllLines(list).Select(row => $"{row},note"));
         Assert.NotEmpty(clean);
         Assert.Equal(clean, Frames());
     }
@@ -302,29 +298,4 @@ public sealed partial class MistakeTests : IDisposable
     }
 
     public void Dispose() => _folder.Dispose();
-
-    private static Rig Remount(Rig rig, Func<Pose, Pose> change) =>
-        rig with { Cameras = [rig.Cameras[0] with { BodyFromCamera = change(rig.Cameras[0].BodyFromCamera) }] };
-
-    private static IReadOnlyList<Finding> Check(string path, Settings? settings = null) =>
-        RecordingCheck.All(path, new RecordingOptions { Settings = settings ?? new Settings() });
-
-    private static Finding Found(string code, Severity severity, string path, params string[] words)
-    {
-        Finding finding = Assert.Single(Check(path));
-        Assert.True((code, severity) == (finding.Code, finding.Severity), finding.ToString());
-        Assert.All(words, word => Assert.True(finding.Message.Contains(word, StringComparison.Ordinal), finding.Message));
-        return finding;
-    }
-
-    private static Settings Cured(string code, Severity severity, string path)
-    {
-        string advice = Found(code, severity, path).Message.Split("(or,")[0];
-        var fix = Settings.Load(null, Assignment().Matches(advice).Select(match => match.Groups[1].Value));
-        Assert.Empty(Check(path, fix));
-        return fix;
-    }
-
-    [GeneratedRegex(@"--set (\S*[^\s,])")]
-    private static partial Regex Assignment();
 }

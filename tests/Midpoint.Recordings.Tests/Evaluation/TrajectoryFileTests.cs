@@ -45,6 +45,7 @@ public sealed class TrajectoryFileTests : IDisposable
     [InlineData("1 2\n3 4", "line 1: It is not a list of poses")]
     [InlineData("0.1 1 2 3 0 0 0", "7 columns")]
     [InlineData("# a comment\n0.1 1 2 3 0 0 0 0", "line 2: The quaternion has length 0")]
+    [InlineData("1 0 0 0 0 1 0 0 0 0 1 0\n1 0 0 0 0.2 1 0 5 0 0 1 0", "KITTI")]
     [InlineData("1e25 1 2 3", "out of range")]
     public void What_is_no_trajectory_is_refused(string text, string expected) =>
         Assert.Contains(expected, Assert.Throws<InputException>(() => Read(text)).Message);

@@ -67,7 +67,8 @@ internal sealed class TrialWindow
         _window.Problem.Posterior.Refresh();
         _window.Problem.Posterior.Covariance([_window.Newest.MotionBlock], covariance);
         double speedSigma = Math.Sqrt(Math.Max(covariance[0], covariance[10]));
-        return new Trial(_window.States[0].Values, _window.Newest.WorldFromBody.Rotation, speedSigma, Math.Sqrt(misfit / concentration));
+        return new Trial(
+            _window.States[0].Values, _window.Newest.WorldFromBody.Rotation, speedSigma, Math.Sqrt(misfit / concentration));
     }
 
     /// <summary>
@@ -88,7 +89,8 @@ internal sealed class TrialWindow
         Rotation turn = Rotation.Exp(Vector3D.UnitZ * heading);
         for (int i = 0; i < _guesses.Count; i++)
         {
-            BodyState guess = _guesses[i], before = _guesses[Math.Max(i - 1, 0)], after = _guesses[Math.Min(i + 1, _guesses.Count - 1)];
+            BodyState guess = _guesses[i];
+            BodyState before = _guesses[Math.Max(i - 1, 0)], after = _guesses[Math.Min(i + 1, _guesses.Count - 1)];
             Vector3D travel = after.WorldFromBody.Position - before.WorldFromBody.Position;
             _window.States[i].Values = guess with
             {
