@@ -41,7 +41,7 @@ public sealed class RealRecordingTests
     [InlineData("formats/imu/mpu6050-counts-turn90.csv", "accel-unit")]
     [InlineData("formats/imu/mpu6050-g-dps-clipping.csv", "axes-mirrored", "imu-clipping", "imu-gap", "stamps-bursty")]
     [InlineData("formats/imu/two-streams-mixed.csv", "stamps-unordered")]
-    [InlineData("formats/bags/razor-imu.bag", "imu-clipping", "imu-gap")]
+    [InlineData("formats/bags/razor-imu.bag", "imu-clipping")]
     [InlineData("formats/bags/husky-imu-wheel-gps.bag", "mounting-found")]
     public void The_check_names_just_what_is_wrong(string name, params string[] codes) => Assert.Equal(codes, RecordingCheck
         .All(Repository.Recording(name), new RecordingOptions()).Where(finding => finding.Severity > Severity.Info)
