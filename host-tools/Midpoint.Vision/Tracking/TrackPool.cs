@@ -8,7 +8,6 @@ internal sealed class TrackPool
 {
     /// <summary>Distances between tracks, as shares of the side of the square that each would have to itself.</summary>
     private const float WideSpacing = 0.7f;
-    private const float CloseSpacing = 0.55f;
     private const float NarrowSpacing = 0.35f;
     private const float CrowdedSpacing = 0.2f;
 
@@ -22,9 +21,6 @@ internal sealed class TrackPool
     /// <summary>Corners are looked for when this share of the tracks is left.</summary>
     private const float RefillShare = 0.92f;
 
-    /// <summary>And after this many frames in any case: a camera that backs away loses no track, but its rim empties.</summary>
-    private const int LongestPause = 5;
-
     private readonly PatchCamera _view;
     private readonly CornerDetector _detector;
     private readonly SpacingGrid _grid;
@@ -34,11 +30,7 @@ internal sealed class TrackPool
 
     /// <summary>The looseness of each corner that has been tried in this frame, else 0.</summary>
     private readonly float[] _looseness;
-
-    /// <summary>The tracks that are close to an older one, youngest on top. They make way for corners in empty regions.</summary>
-    private readonly Stack<Track> _dispensable;
     private long _nextId;
-    private int _pause;
 
     public TrackPool(PatchCamera view, ImagePyramid pyramid, int wanted, int otherCameras)
     {
@@ -48,11 +40,10 @@ internal sealed class TrackPool
         // Half size is a quarter of the work, and its corners are the ones that survive noise and blur.
         _level = _pitch < 20 ? 0 : 1;
         _detector = new(pyramid[_level].Width, pyramid[_level].Height);
-        _grid = new(view.Width, view.Height, WideSpacing * _pitch, 2 * wanted);
-        _dispensable = new(wanted);
-        _spare = new(Enumerable.Range(0, wanted + 1).Select(_ => new Track(otherCameras)));
+        _grid = new(view.Width, view.Height, WideSpacing * _pitch, wanted);
+        _spare = new(Enumerable.Range(0, wanted).Select(_ => new Track(otherCameras)));
         _looseness = new float[16 * wanted];
-        Tracks = new(wanted + 1);
+        Tracks = new(wanted);
     }
 
     /// <summary>Oldest first.</summary>
@@ -62,18 +53,12 @@ internal sealed class TrackPool
     public void Prune()
     {
         _grid.Clear();
-        _dispensable.Clear();
         int kept = 0;
         for (int i = 0; i < Tracks.Count; i++)
         {
             Track track = Tracks[i];
             if (track.Found is not null && _grid.IsFree(track.Position, CrowdedSpacing * _pitch))
             {
-                if (!_grid.IsFree(track.Position, CloseSpacing * _pitch))
-                {
-                    _dispensable.Push(track);
-                }
-
                 _grid.Add(track.Position);
                 Tracks[kept++] = track;
             }
@@ -91,13 +76,11 @@ internal sealed class TrackPool
     /// <summary>Starts new tracks when enough are missing: good corners far from the others, then near them, then any.</summary>
     public void Refill(ImagePyramid pyramid)
     {
-        if (Tracks.Count < RefillShare * _wanted || ++_pause >= LongestPause)
+        if (Tracks.Count < RefillShare * _wanted)
         {
-            _pause = 0;
             ReadOnlySpan<Corner> corners = _detector.Detect(pyramid[_level], _looseness.Length);
             Array.Clear(_looseness);
             Start(corners, pyramid[0], WideSpacing, ClearCorner, Tight);
-            _dispensable.Clear();
             Start(corners, pyramid[0], NarrowSpacing, ClearCorner / 2, Tight);
             Start(corners, pyramid[0], NarrowSpacing, 0, Loose);
         }
@@ -105,9 +88,8 @@ internal sealed class TrackPool
 
     private void Start(ReadOnlySpan<Corner> corners, PaddedImage image, float spacing, float weakest, float loosest)
     {
-        for (int i = 0; i < corners.Length && corners[i].Strength > weakest && Tracks.Count < _wanted + _dispensable.Count; i++)
+        for (int i = 0; i < corners.Length && corners[i].Strength > weakest && _spare.TryPeek(out Track? track); i++)
         {
-            Track track = _spare.Peek();
             Vector2 position = corners[i].Position * (1 << _level);
             if (_looseness[i] > loosest || !_grid.IsFree(position, spacing * _pitch)
                 || !_view.TryAdmit(position, out Vector3D bearing))
@@ -123,12 +105,6 @@ internal sealed class TrackPool
                 Array.Clear(track.Matches);
                 Tracks.Add(_spare.Pop());
                 _grid.Add(position);
-            }
-
-            if (Tracks.Count > _wanted)
-            {
-                _spare.Push(_dispensable.Pop());
-                Tracks.Remove(_spare.Peek());
             }
         }
     }

@@ -34,22 +34,6 @@ public class FeatureTrackerTests
     }
 
     [Fact]
-    public void A_camera_that_backs_away_keeps_tracks_at_its_rim()
-    {
-        var corridor = new RenderedClip(MotionKind.Corridor, 2.5, new() { Intrinsics = RenderedClip.Lens });
-        var tracker = new FeatureTracker(corridor.Cameras, new() { Tracks = 60 });
-        int AtRim() => tracker.Points(0).ToArray().Count(point => Math.Abs(point.U - 192) > 120 || Math.Abs(point.V - 144) > 90);
-        List<int> counts = [];
-        foreach ((long timeNs, GrayImage[] images) in corridor.Frames.Reverse())
-        {
-            tracker.Track(-timeNs, images);
-            counts.Add(AtRim());
-        }
-
-        Assert.InRange(counts[^10..].Average(), 0.67 * counts[0], 60);
-    }
-
-    [Fact]
     public void The_same_images_give_the_same_tracks() => Assert.Equal(Plain.Value.Sightings, new TrackedClip(Flight).Sightings);
 
     [Theory]
