@@ -46,7 +46,8 @@ internal static class UprightResection
     /// <summary>The up to two poses that fit two sightings exactly.</summary>
     public static int Solve(in PointSighting a, in PointSighting b, in Rotation levelFromCamera, Span<Pose> solutions)
     {
-        // Yaw changes neither the height nor the length of d₁r₁ − d₂r₂. The first is a line in the depths, the second a conic.
+        // Yaw changes neither the height nor the length of d₁r₁ − d₂r₂.
+        // In the two depths, the first is a line and the second a conic.
         Vector3D first = levelFromCamera * a.Bearing, second = levelFromCamera * b.Bearing, between = a.Point - b.Point;
         double scale = between.Z / (first.Z * first.Z + second.Z * second.Z);
         Vector3D origin = (first * first.Z + second * second.Z) * scale, along = first * second.Z - second * first.Z;

@@ -37,8 +37,8 @@ public class ViewMatcherTests
             PointSighting[] sightings =
             [
                 .. points.Select(point => new PointSighting(
-                    point * (1 + PointSighting.DistanceSigma * Gaussian()),
-                    (Sight(point).Bearing + new Vector3D(Gaussian(), Gaussian(), Gaussian()) * PixelAngle).Normalized())),
+                    point * (1 + PointSighting.DistanceSigma * _random.NextNormal()),
+                    (Sight(point).Bearing + Noise() * PixelAngle).Normalized())),
             ];
             Pose pose = EarlierFromCamera * new Pose(Rotation.Exp(new(0.003, 0, 0)), new(0, 0.01, 0));
             Matrix3D covariance = UprightResection.Refine(sightings, PixelAngle, ref pose);
@@ -85,8 +85,8 @@ public class ViewMatcherTests
             .Match(new(earlier, 150, Level), new(present, 150, Rotation.Exp(Vector3D.UnitX * tilt) * Attitude));
     }
 
+    private Vector3D Noise() => new(_random.NextNormal(), _random.NextNormal(), _random.NextNormal());
+
     private Vector3D Point() =>
         Level * (new Vector3D(_random.NextDouble() - 0.5, _random.NextDouble() - 0.5, 0.8) * (3 + 5 * _random.NextDouble()));
-
-    private double Gaussian() => Math.Sqrt(-2 * Math.Log(1 - _random.NextDouble())) * Math.Cos(Math.Tau * _random.NextDouble());
 }
