@@ -1,6 +1,5 @@
 using Midpoint.Geometry;
 using Midpoint.Recordings.Checks;
-using Midpoint.Recordings.Configuration;
 using Midpoint.Recordings.Sources;
 using Midpoint.Sensors;
 
@@ -40,15 +39,11 @@ public sealed class RecordingCheck
         foreach (SensorStream stream in recording.Streams.Skip(1))
         {
             CheckClock(stream);
-            if (hasSoundUnits && stream.Source.Kind == SensorKind.Pose)
-            {
-                CheckFrame(stream);
-            }
         }
 
-        foreach (AidingCalibration wheels in recording.Rig.Aids.Where(aid => aid.Kind == AidingKind.Wheel && hasSoundUnits))
+        if (hasSoundUnits)
         {
-            CheckUpright(wheels);
+            new AidingCheck(recording).Run();
         }
     }
 
@@ -177,45 +172,6 @@ public sealed class RecordingCheck
         }
 
         Conclude();
-    }
-
-    private void CheckUpright(AidingCalibration wheels)
-    {
-        Vector3D up = _recording.Survey.Blocks.Aggregate(Vector3D.Zero, (sum, block) => sum + block.Accelerometer);
-        if (up.AngleTo(wheels.BodyFromSensor.Rotation * Vector3D.UnitZ) is > Math.PI / 4 and var tilt)
-        {
-            _recording.Log.Add("extrinsic-wrong", Severity.Warning, wheels.Name,
-                "Its z axis must point up, and by the accelerometer "
-                + $"it is {Wording.Degrees(tilt)} from that. Correct its T_BS, or the sign of the accelerometer's vertical axis.");
-        }
-    }
-
-    /// <summary>Turned into a pose sensor's frame, the mean specific force must point along z.</summary>
-    private void CheckFrame(SensorStream stream)
-    {
-        IReadOnlyList<ImuBlock> blocks = _recording.Survey.Blocks;
-        Rotation sensorFromBody = _recording.Rig.Aids[stream.Index].BodyFromSensor.Rotation.Inverse();
-        Vector3D up = default;
-        int block = 0;
-        foreach (Reading reading in stream.Read().Where(reading => reading.TimeNs >= _recording.Survey.FirstNs).Take(2000))
-        {
-            while (block < blocks.Count && blocks[block].EndNs < reading.TimeNs)
-            {
-                block++;
-            }
-
-            up += block < blocks.Count && reading.Measurement is PoseMeasurement pose
-                ? pose.WorldFromSensor.Rotation * sensorFromBody * blocks[block].Accelerometer
-                : default;
-        }
-
-        if (up.AngleTo(Vector3D.UnitZ) is > Math.PI / 6 and var tilt)
-        {
-            _recording.Log.Add("frame-not-up", Severity.Warning, stream.Source.Name,
-                $"Its frame must have z up, and by the accelerometer z is {Wording.Degrees(tilt)} from that, as in a frame with y up "
-                + "or z down. Convert the poses, or rename the folder to odometry0, which may have any frame. If z is up, check "
-                + "T_BS and the order of the quaternion.");
-        }
     }
 
     private void CheckClock(SensorStream stream)

@@ -90,7 +90,17 @@ public sealed class SensorFaultTests : IDisposable
         Assert.StartsWith("pose0: ", Check(path).Single(finding => finding.Code == "axes-mirrored").Message, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void Wheel_speeds_in_kilometres_an_hour() => Cured("distance-mismatch", Severity.Warning, Drive(wheelScale: 3.6));
+
+    [Fact]
+    public void Wheels_that_show_a_fraction_of_the_way() =>
+        Found("distance-mismatch", Severity.Warning, Drive(wheelScale: 0.1), "wheel0", "gnss0", "both wheels count up");
+
     public void Dispose() => _folder.Dispose();
+
+    private string Drive(double wheelScale) => _folder.Recording(
+        ImuAlone with { Duration = 26, Motion = MotionKind.Car, Aids = [new GnssOptions(), new WheelOptions { Scale = wheelScale }] });
 
     private string WithPoses(Func<Pose, Pose> change)
     {
