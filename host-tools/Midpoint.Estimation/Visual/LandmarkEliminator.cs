@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Midpoint.Geometry;
+using Midpoint.Geometry.Dense;
 
 namespace Midpoint.Estimation;
 
@@ -19,11 +20,11 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
 
     private readonly TrackWeights _weights = new(capacity);
 
-    /// <summary>For each observation: K and the residual, first of u and then of v.</summary>
-    private readonly Vector512<double>[] _values = new Vector512<double>[capacity], _weighted = new Vector512<double>[capacity];
+    /// <summary>For each observation: K and the residual, first of u and then of v; and W times those.</summary>
+    private readonly DenseMatrix _values = new(capacity, 8), _weighted = new(capacity, 8);
 
     /// <summary>For each observation: the row of J for u and that for v, in the first six lanes.</summary>
-    private readonly Vector512<double>[] _jacobians = new Vector512<double>[2 * capacity];
+    private readonly DenseMatrix _jacobians = new(2 * capacity, 8);
 
     /// <summary>See <see cref="DepthGuess.Weight"/>.</summary>
     public double? GuessTrust { get; set; }
@@ -49,14 +50,14 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         Span<Observation> observations = landmark.Observations;
         for (int i = 0; i < observations.Length; i++)
         {
-            _values[i] = Residual<TResidual>(landmark.InCamera(observations[i]), observations[i]).ToVector256().ToVector512();
+            Rows(_values)[i] = Residual<TResidual>(landmark.InCamera(observations[i]), observations[i]).ToVector256().ToVector512();
         }
 
-        _weights.Apply(landmark, rig.Count, noise.Drift, _values, _weighted);
+        _weights.Apply(landmark, rig.Count, noise.Drift, Rows(_values), Rows(_weighted));
         double guess = DepthGuess.Residual(landmark), sum = landmark.Factorization.GuessWeight * guess * guess;
         for (int i = 0; i < observations.Length; i++)
         {
-            sum += Vector512.Dot(_values[i], _weighted[i]);
+            sum += Vector512.Dot(Rows(_values)[i], Rows(_weighted)[i]);
         }
 
         return sum;
@@ -73,12 +74,12 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         factor.First = landmark.Direction.AnyPerpendicular();
         factor.Second = landmark.Direction.Cross(factor.First);
         Linearize<TResidual>(landmark);
-        _weights.Apply(landmark, rig.Count, noise.Drift, _values, _weighted);
+        _weights.Apply(landmark, rig.Count, noise.Drift, Rows(_values), Rows(_weighted));
 
         // [K e]ᵀW[K e], a row at a time.
         Vector256<double> sum0 = default, sum1 = default, sum2 = default, sum3 = default;
-        ReadOnlySpan<double> values = MemoryMarshal.Cast<Vector512<double>, double>(_values.AsSpan());
-        ReadOnlySpan<Vector256<double>> weighted = MemoryMarshal.Cast<Vector512<double>, Vector256<double>>(_weighted.AsSpan());
+        ReadOnlySpan<double> values = _values.Values;
+        ReadOnlySpan<Vector256<double>> weighted = MemoryMarshal.Cast<double, Vector256<double>>(_weighted.Values);
         for (int row = 0; row < 2 * observations.Length; row++)
         {
             ReadOnlySpan<double> value = values.Slice(4 * row, 4);
@@ -118,6 +119,9 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         return squares;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Span<Vector512<double>> Rows(DenseMatrix matrix) => MemoryMarshal.Cast<double, Vector512<double>>(matrix.Values);
+
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static VectorPair Differentiate<TResidual>(Vector3D point, Observation observation)
         where TResidual : IBearingResidual
@@ -150,8 +154,8 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         where TResidual : IBearingResidual
     {
         Span<Observation> observations = landmark.Observations;
-        Span<Vector128<double>> values = MemoryMarshal.Cast<Vector512<double>, Vector128<double>>(_values.AsSpan());
-        Span<Vector128<double>> jacobians = MemoryMarshal.Cast<Vector512<double>, Vector128<double>>(_jacobians.AsSpan());
+        Span<Vector128<double>> values = MemoryMarshal.Cast<double, Vector128<double>>(_values.Values);
+        Span<Vector128<double>> jacobians = MemoryMarshal.Cast<double, Vector128<double>>(_jacobians.Values);
         double limit = InlierLimit * noise.ResidualVariance(landmark.Wear) * landmark.NoiseScale;
         double weight = 1 / (noise.White * noise.White * landmark.NoiseScale), inverseDepth = landmark.InverseDepth;
         for (int i = 0; i < observations.Length; i++)
@@ -199,8 +203,8 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
     {
         Span<Observation> observations = landmark.Observations;
         LandmarkFactorization factor = landmark.Factorization;
-        ReadOnlySpan<double> weighted = MemoryMarshal.Cast<Vector512<double>, double>(_weighted.AsSpan());
-        Span<Vector512<double>> diagonal = system.Diagonal;
+        ReadOnlySpan<double> weighted = _weighted.Values;
+        Span<Vector512<double>> diagonal = system.Diagonal, jacobians = Rows(_jacobians);
         Span<double> leftRows =
             system.Reserve(observations[0].View.Column, observations[^1].View.Column, out Span<double> rightRows);
         ref double stored = ref couplings[..(CouplingSize * observations.Length + 2)][0];
@@ -214,11 +218,11 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
             Vector3D shareU = factor.SolveLower(new Vector3D(y[0], y[1], y[2])),
                 shareV = factor.SolveLower(new Vector3D(y[4], y[5], y[6]));
             double pullU = y[3] - shareU.Dot(factor.Pull), pullV = y[7] - shareV.Dot(factor.Pull), weight = observations[i].Weight;
-            Vector512<double> ju = _jacobians[2 * i], jv = _jacobians[2 * i + 1];
+            Vector512<double> ju = jacobians[2 * i], jv = jacobians[2 * i + 1];
             Vector512<double> z0 = ju * shareU.X + jv * shareV.X, z1 = ju * shareU.Y + jv * shareV.Y,
                 z2 = ju * shareU.Z + jv * shareV.Z;
             Span<Vector512<double>> block = diagonal.Slice(view.Column, 6);
-            AddRow(block, ref _jacobians[2 * i], ju * weight + gradientLane * pullU, ref _jacobians[2 * i + 1],
+            AddRow(block, ref jacobians[2 * i], ju * weight + gradientLane * pullU, ref jacobians[2 * i + 1],
                 jv * weight + gradientLane * pullV);
             if (i == 0 && factor.GuessWeight > 0)
             {

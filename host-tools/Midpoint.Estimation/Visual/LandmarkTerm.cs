@@ -13,6 +13,7 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
     private const double MostRescaling = 0.5;
 
     private readonly ViewSystem _system = new(rig);
+    private readonly List<long> _order = [];
     private double[] _couplings = [];
     private double _innerDecrease;
 
@@ -50,17 +51,15 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
         _system.Begin(window.States, states);
         (Eliminator.WhiteShare, Eliminator.Total, _innerDecrease, cost) = (default, default, 0, 0);
         int offset = 0;
-        foreach (Landmark landmark in Landmarks)
+        foreach (long key in Order())
         {
-            landmark.Factorization.Couplings = landmark.Observations.Length > 1 ? offset : -1;
-            if (landmark.Observations.Length > 1)
-            {
-                cost += 0.5 * (options.Residual == CameraResidual.Sphere
-                    ? Eliminator.Eliminate<SphereResidual>(landmark, _system, _couplings.AsSpan(offset))
-                    : Eliminator.Eliminate<PlaneResidual>(landmark, _system, _couplings.AsSpan(offset)));
-                _innerDecrease += 0.5 * landmark.Factorization.Pull.SquaredLength;
-                offset += landmark.Observations.Length * LandmarkEliminator.CouplingSize;
-            }
+            Landmark landmark = Landmarks[(int)key];
+            landmark.Factorization.Couplings = offset;
+            cost += 0.5 * (options.Residual == CameraResidual.Sphere
+                ? Eliminator.Eliminate<SphereResidual>(landmark, _system, _couplings.AsSpan(offset))
+                : Eliminator.Eliminate<PlaneResidual>(landmark, _system, _couplings.AsSpan(offset)));
+            _innerDecrease += 0.5 * landmark.Factorization.Pull.SquaredLength;
+            offset += landmark.Observations.Length * LandmarkEliminator.CouplingSize;
         }
 
         return _system.Finish();
@@ -129,6 +128,26 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
         {
             rig.Place(window.States[i]);
         }
+    }
+
+    /// <summary>
+    /// Keys whose low halves index the landmarks that take part. The list is in order of first views, and this groups it by
+    /// last views, so that a batch spans few columns.
+    /// </summary>
+    private List<long> Order()
+    {
+        _order.Clear();
+        for (int i = 0; i < Landmarks.Count; i++)
+        {
+            Landmarks[i].Factorization.Couplings = -1;
+            if (Landmarks[i].Observations is { Length: > 1 } observations)
+            {
+                _order.Add((long)(observations[^1].View.Column / (2 * DenseMatrix.Tile)) << 32 | (uint)i);
+            }
+        }
+
+        _order.Sort();
+        return _order;
     }
 
     /// <summary>By what share the poses' steps enlarge the window, as it was last placed.</summary>

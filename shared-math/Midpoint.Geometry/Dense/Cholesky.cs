@@ -24,11 +24,11 @@ public static unsafe class Cholesky
     public static int Factor(DenseMatrix matrix)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(matrix.Columns, matrix.Rows);
-        int size = matrix.Rows, stride = matrix.Stride, rank = 0;
+        int size = matrix.Rows, stride = matrix.Stride, width = DenseMatrix.Padded(matrix.Columns), rank = 0;
         double* origin = matrix.Pointer;
         double* floors = stackalloc double[Tile];
-        Span<int> starts = stride <= 8192 ? stackalloc int[stride / Tile] : new int[stride / Tile];
-        for (int column = 0; column < stride; column += Tile)
+        Span<int> starts = width <= 8192 ? stackalloc int[width / Tile] : new int[width / Tile];
+        for (int column = 0; column < width; column += Tile)
         {
             starts[column / Tile] = FirstRow(origin + column, stride, Math.Min(column, size));
         }
@@ -42,7 +42,7 @@ public static unsafe class Cholesky
                 floors[i] = RelativeTolerance * panel[i * stride + top + i];
             }
 
-            for (int column = top; column < stride; column += Tile)
+            for (int column = top; column < width; column += Tile)
             {
                 int start = Math.Max(starts[top / Tile], starts[column / Tile]);
                 if (start < top)
@@ -54,7 +54,7 @@ public static unsafe class Cholesky
 
             for (int i = 0; i < height; i++)
             {
-                rank += FinishRow(panel + top, stride, stride - top, i, floors[i]) ? 1 : 0;
+                rank += FinishRow(panel + top, stride, width - top, i, floors[i]) ? 1 : 0;
                 new Span<double>(panel + i * stride, top + i).Clear();
             }
 

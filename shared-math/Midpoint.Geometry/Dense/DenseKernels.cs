@@ -76,7 +76,7 @@ public static unsafe class DenseKernels
         ArgumentOutOfRangeException.ThrowIfGreaterThan(bRow + a.Rows, b.Rows);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(cRow + Tile, DenseMatrix.Padded(c.Rows));
         double* from = b.Pointer + bRow * b.Stride, to = c.Pointer + cRow * c.Stride;
-        for (int column = first & -Tile; column < Math.Min(b.Stride, c.Stride); column += Tile)
+        for (int column = first & -Tile; column < Math.Min(b.Columns, c.Columns); column += Tile)
         {
             TileProduct.Add(a.Pointer, Tile, from + column, b.Stride, a.Rows, 1, to + column, c.Stride);
         }

@@ -54,7 +54,9 @@ public sealed unsafe class DenseMatrix
     {
         ArgumentOutOfRangeException.ThrowIfNegative(rows);
         ArgumentOutOfRangeException.ThrowIfNegative(columns);
-        (Rows, Columns, Stride) = (rows, columns, Padded(columns));
+
+        // Long rows are an odd number of cache lines apart, or a column would crowd into a few of the cache's sets.
+        (Rows, Columns, Stride) = (rows, columns, Padded(columns) | (columns > 4 * Tile ? Tile : 0));
         int needed = checked(Padded(rows) * Stride + Tile);
         if (_storage.Length < needed)
         {
@@ -76,9 +78,9 @@ public sealed unsafe class DenseMatrix
     {
         ArgumentOutOfRangeException.ThrowIfEqual(source, this);
         Reshape(source.Columns, source.Rows);
-        for (int row = 0; row < source.Stride; row += Tile)
+        for (int row = 0; row < Rows; row += Tile)
         {
-            for (int column = 0; column < Stride; column++)
+            for (int column = 0; column < Padded(Columns); column++)
             {
                 double* from = source.Pointer + column * source.Stride + row, to = Pointer + row * Stride + column;
                 for (int k = 0; k < Tile; k++, to += Stride)
