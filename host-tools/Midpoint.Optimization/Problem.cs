@@ -44,6 +44,22 @@ public sealed class Problem
 
     internal LinearSystem System { get; }
 
+    /// <summary>
+    /// Claims the memory for some number of unknowns, so that no one solve or marginalisation is held up by growing into it.
+    /// Call it while the problem is empty.
+    /// </summary>
+    public void Reserve(int unknowns)
+    {
+        if (BlockList.Count > 0)
+        {
+            throw new InvalidOperationException("Reserve before adding anything.");
+        }
+
+        System.Reserve(unknowns);
+        Prior.Reserve(unknowns);
+        _marginalizer.Reserve(unknowns);
+    }
+
     /// <summary>Adds a block, unless it is already here.</summary>
     public void Add(ParameterBlock block)
     {

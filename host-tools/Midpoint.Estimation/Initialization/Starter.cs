@@ -6,7 +6,7 @@ namespace Midpoint.Estimation;
 /// <summary>Starts a window in the first way that the data allow: at rest, from the aiding sensors, or in motion.</summary>
 internal sealed class Starter(WindowStepper stepper, FrameStore frames, EstimatorOptions options)
 {
-    private const long RetryNs = 240_000_000;
+    private const long RetryNs = 390_000_000;
 
     /// <summary>
     /// After this many seconds of failed attempts, twice the scale error is accepted; never more than three times.

@@ -206,7 +206,7 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         ReadOnlySpan<double> weighted = _weighted.Values;
         Span<Vector512<double>> diagonal = system.Diagonal, jacobians = Rows(_jacobians);
         Span<double> leftRows =
-            system.Reserve(observations[0].View.Column, observations[^1].View.Column, out Span<double> rightRows);
+            system.NextRows(observations[0].View.Column, observations[^1].View.Column, out Span<double> rightRows);
         ref double stored = ref couplings[..(CouplingSize * observations.Length + 2)][0];
         nuint stride = (nuint)system.Stride;
         var gradientLane = Vector512.Create(0.0, 0, 0, 0, 0, 0, 1, 0);

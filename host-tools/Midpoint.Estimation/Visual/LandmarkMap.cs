@@ -1,5 +1,6 @@
 using System.Runtime.Intrinsics;
 using Midpoint.Geometry;
+using Midpoint.Geometry.Inertial;
 
 namespace Midpoint.Estimation;
 
@@ -46,6 +47,13 @@ internal sealed class LandmarkMap
     {
         (_window, _rig, _mostViews, Noise) = (window, rig, mostStates * rig.Count, new TrackNoise(options));
         Term = new LandmarkTerm(window, rig, Noise, options, mostStates) { Landmarks = _all };
+        if (rig.Count > 0)
+        {
+            // Memory that is first touched during a frame makes that frame late by several frames' time.
+            const int UsualTracks = 200;
+            Term.Reserve(UsualTracks * _mostViews);
+            window.Problem.Reserve(ImuDelta.Size * mostStates);
+        }
     }
 
     public LandmarkTerm Term { get; }

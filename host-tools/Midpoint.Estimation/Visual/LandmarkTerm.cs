@@ -12,6 +12,7 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
 {
     private const double MostRescaling = 0.5;
 
+    private readonly int _mostStates = mostStates;
     private readonly ViewSystem _system = new(rig);
     private readonly List<long> _order = [];
     private double[] _couplings = [];
@@ -26,6 +27,13 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
     public override ReadOnlySpan<ParameterBlock> Blocks => _system.Blocks;
 
     public override double InnerDecrease => _innerDecrease;
+
+    public void Reserve(int observations)
+    {
+        _system.Reserve(_mostStates);
+        _couplings = new double[observations * LandmarkEliminator.CouplingSize];
+        Array.Clear(_couplings);
+    }
 
     public override DenseMatrix Linearize(out double cost)
     {

@@ -27,6 +27,14 @@ internal sealed class ViewSystem(CameraRig rig)
     /// <summary>A landmark has three rows for its own unknowns, then two for each camera's drift.</summary>
     private int RowsPerLandmark => 3 + 2 * rig.Count;
 
+    public void Reserve(int states)
+    {
+        foreach (DenseMatrix matrix in (DenseMatrix[])[_normal, _half, _turned, _reduced])
+        {
+            matrix.Reserve(6 * states * rig.Count + DenseMatrix.Tile);
+        }
+    }
+
     public void Begin(IReadOnlyList<WindowState> states, int count)
     {
         _states.Clear();
@@ -59,7 +67,7 @@ internal sealed class ViewSystem(CameraRig rig)
     }
 
     /// <summary>A landmark's rows in A and B, for views from column <paramref name="first"/> to <paramref name="last"/>.</summary>
-    public Span<double> Reserve(int first, int last, out Span<double> right)
+    public Span<double> NextRows(int first, int last, out Span<double> right)
     {
         if (_rows + RowsPerLandmark > _left.Rows)
         {

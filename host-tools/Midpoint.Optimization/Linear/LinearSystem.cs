@@ -33,6 +33,12 @@ internal sealed class LinearSystem(Problem problem)
     /// <summary>By how much the terms' inner unknowns alone would lower the model.</summary>
     public double InnerDecrease { get; private set; }
 
+    public void Reserve(int size)
+    {
+        _equations.Matrix.Reserve(size);
+        Factor.Reserve(size);
+    }
+
     /// <returns>The cost.</returns>
     public double Linearize()
     {

@@ -14,6 +14,8 @@ internal sealed class Marginalizer(Problem problem)
     private readonly List<Factor> _factors = [];
     private readonly List<ParameterBlock> _kept = [];
 
+    public void Reserve(int size) => _equations.Matrix.Reserve(size);
+
     public void Run(ReadOnlySpan<ParameterBlock> leaving, ReducedTerm? term)
     {
         _factors.Clear();

@@ -53,6 +53,12 @@ internal sealed class SquareRootPrior
         DenseKernels.Gram(_root, _normal);
     }
 
+    public void Reserve(int size)
+    {
+        _root.Reserve(size);
+        _normal.Reserve(size);
+    }
+
     public void Clear() => Set([], _root, _root.Rows);
 
     public double Cost()

@@ -66,6 +66,13 @@ public sealed unsafe class DenseMatrix
         }
     }
 
+    /// <summary>Claims, and touches, the memory for a square of some size ahead of need. The matrix is left empty.</summary>
+    public void Reserve(int size)
+    {
+        Reset(size, size + 1);
+        Reshape(0, 0);
+    }
+
     /// <summary>Takes the size and entries of another matrix.</summary>
     public void CopyFrom(DenseMatrix source)
     {
