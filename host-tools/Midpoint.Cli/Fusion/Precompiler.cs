@@ -5,6 +5,7 @@ using Midpoint.Estimation;
 using Midpoint.Estimation.Loops;
 using Midpoint.Geometry;
 using Midpoint.Optimization;
+using Midpoint.Recordings.Evaluation;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
 using Midpoint.Vision;
@@ -31,33 +32,54 @@ internal static class Precompiler
 
     private static readonly ConcurrentQueue<Type> Usual = new(TypesByLoops[false]), ForLoops = new(TypesByLoops[true]);
 
-    private static bool isRehearsalTaken;
+    private static bool isRehearsalTaken, isForAiding;
 
     /// <summary>Works on another thread, while the input is opened.</summary>
     public static void Start() => new Thread(() => Finish(withLoops: false)) { IsBackground = true }.Start();
 
-    /// <summary>Leaves the rest to the runtime.</summary>
-    public static void Abandon()
-    {
-        Usual.Clear();
-        Volatile.Write(ref isRehearsalTaken, true);
-    }
+    /// <summary>
+    /// For a replay without a camera, which needs too little of the code for compiling all of it to pay. Nobody waits: the
+    /// other thread, if there is one, turns to what such a run needs next.
+    /// </summary>
+    public static void TurnToAiding() => Volatile.Write(ref isForAiding, true);
 
     /// <summary>Compiles what no other thread has taken.</summary>
     public static void Finish(bool withLoops)
     {
         while (Usual.TryDequeue(out Type? type) || (withLoops && ForLoops.TryDequeue(out type)))
         {
-            MethodBase[] methods = [.. type.GetMethods(Declared), .. type.GetConstructors(Declared)];
-            foreach (MethodBase method in methods.Where(IsWorthIt))
+            Compile(type);
+            if (Volatile.Read(ref isForAiding))
             {
-                RuntimeHelpers.PrepareMethod(method.MethodHandle);
+                CompileAidingAndResults();
+                return;
             }
         }
 
         if (!Interlocked.Exchange(ref isRehearsalTaken, true))
         {
             Rehearse();
+        }
+    }
+
+    private static void CompileAidingAndResults()
+    {
+        Type[] homes = [typeof(Estimator), typeof(Precompiler), typeof(TrajectoryScore)];
+        foreach (Type type in homes.SelectMany(home => home.Assembly.GetTypes()))
+        {
+            if (!type.ContainsGenericParameters && type.Namespace?.Split('.')[^1] is "Aiding" or "Output" or "Pages" or "Evaluation")
+            {
+                Compile(type);
+            }
+        }
+    }
+
+    private static void Compile(Type type)
+    {
+        MethodBase[] methods = [.. type.GetMethods(Declared), .. type.GetConstructors(Declared)];
+        foreach (MethodBase method in methods.Where(IsWorthIt))
+        {
+            RuntimeHelpers.PrepareMethod(method.MethodHandle);
         }
     }
 

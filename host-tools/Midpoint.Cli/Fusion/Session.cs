@@ -54,13 +54,14 @@ internal sealed class Session : IDisposable
             Progress.Print($"Watch at {server.Address}");
         }
 
-        // Without a camera, a replay needs too little of the code for compiling all of it to pay.
         if (rig.Cameras.Count == 0 && !settings.IsLive)
         {
-            Precompiler.Abandon();
+            Precompiler.TurnToAiding();
         }
-
-        Precompiler.Finish(withLoops: loops is not null);
+        else
+        {
+            Precompiler.Finish(withLoops: loops is not null);
+        }
     }
 
     /// <summary>A measurement is about to reach the estimator, with tracks in place of images.</summary>
