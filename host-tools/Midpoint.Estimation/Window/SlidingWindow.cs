@@ -163,8 +163,9 @@ public sealed class SlidingWindow
         state.Serial = _states.Count == 0 ? 0 : Newest.Serial + 1;
         _states.Add(state);
 
-        // Landmarks tie all poses together, and until the window slides every state has its velocity and biases too.
-        state.MotionBlock.ComesFirst = _cameras > 0 && FirstInertial == 0;
+        // A chain is factored before what ties it all together. Without a camera that is the states, before the sensors'
+        // calibration. With one it is velocities and biases, before the poses, for as long as every state has them.
+        (state.PoseBlock.ComesFirst, state.MotionBlock.ComesFirst) = (_cameras == 0, FirstInertial == 0);
         Problem.Add(state.PoseBlock);
         Problem.Add(state.MotionBlock);
         return state;
