@@ -43,6 +43,19 @@ public class ClockTests(ITestOutputHelper output)
         Assert.All(deltas.Zip(link.TrueEndsNs), pair => Assert.InRange(pair.First.EndNs - pair.Second, -1_000_000, 1_000_000));
     }
 
+    [Theory]
+    [InlineData(25)]
+    [InlineData(35)]
+    public void A_stall_as_long_as_all_that_went_before_is_not_taken_for_drift(int stalledFrame)
+    {
+        int frames = 0;
+        var link = new SimulatedLink(() => ++frames == stalledFrame ? 2_500_000_000 : 300_000, pings: false, drift: 50e-6);
+        List<KnotDelta> deltas = Decode(link.Capture(10), out LinkCounts counts);
+
+        Assert.Equal((0, link.TrueEndsNs.Count), (counts.MissingTime, deltas.Count));
+        Assert.All(deltas.Zip(link.TrueEndsNs), pair => Assert.InRange(pair.First.EndNs - pair.Second, -1_000_000, 1_000_000));
+    }
+
     internal static List<KnotDelta> Decode(byte[] bytes, out LinkCounts counts)
     {
         var decoder = new BoardDecoder();

@@ -24,7 +24,9 @@ internal sealed class FrameStamper(long periodNs, Action<Finding> report)
     /// <summary>The least stamp that the next frame can get; null when that is its time of arrival.</summary>
     public long? NextNs => isIrregular ? null : lastNs + periodNs * 9 / 10;
 
-    /// <summary>Null for a frame of a backlog, such as piles up before the stream is first read: its time is unknown.</summary>
+    /// <summary>
+    /// Null for a frame whose time is unknown: the first, and those of a backlog, such as piles up before the stream is read.
+    /// </summary>
     public long? Stamp(long arrivalNs)
     {
         cameraNs += periodNs;
@@ -41,11 +43,11 @@ internal sealed class FrameStamper(long periodNs, Action<Finding> report)
             return lastNs = Math.Max(arrivalNs, lastNs + 1);
         }
 
-        bool keepsTime = arrivalNs >= earliestNs && Lateness(arrivalNs) < periodNs / 2;
+        bool keepsTime = !map.IsEmpty && arrivalNs >= earliestNs && Lateness(arrivalNs) < periodNs / 2;
         unpunctualSinceNs = keepsTime ? null : unpunctualSinceNs ?? arrivalNs;
 
         // A frame cannot come before its time, so all before it were late, and the clock is fitted anew from here.
-        if (arrivalNs < earliestNs)
+        if (arrivalNs < earliestNs || map.IsEmpty)
         {
             (map, lastNs) = (new(), arrivalNs);
             map.AddArrival(cameraNs, arrivalNs);
@@ -65,7 +67,7 @@ internal sealed class FrameStamper(long periodNs, Action<Finding> report)
         return lastNs = Math.Max(cameraNs + map.OffsetNs(cameraNs), earliestNs);
     }
 
-    private long Lateness(long arrivalNs) => map.IsEmpty ? 0 : arrivalNs - cameraNs - map.OffsetNs(cameraNs);
+    private long Lateness(long arrivalNs) => arrivalNs - cameraNs - map.OffsetNs(cameraNs);
 
     private void CountLostFrames(long lateNs)
     {

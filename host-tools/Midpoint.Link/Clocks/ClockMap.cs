@@ -57,9 +57,10 @@ internal sealed class ClockMap
         if (arrivals.Count >= 4)
         {
             // Over a short span the slope is mostly jitter, so it counts only as far as it stands out from that.
-            double slope = arrivals.Slope(), doubt = 40 * arrivals.MeanExcess(slope) / (arrivals.Count * arrivals.Span);
+            double slope = arrivals.Slope(LargestDrift);
+            double doubt = 20 * arrivals.UsualExcess(slope) / (arrivals.Count * arrivals.Span);
             double signal = UsualDrift * UsualDrift + slope * slope;
-            Drift = Math.Clamp(slope * signal / (signal + doubt * doubt), -LargestDrift, LargestDrift);
+            Drift = slope * signal / (signal + doubt * doubt);
         }
 
         intercept = arrivals.Intercept(Drift);

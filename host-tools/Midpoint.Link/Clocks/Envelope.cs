@@ -30,7 +30,8 @@ internal sealed class Envelope
     /// <summary>
     /// The slope of the highest line that no point is under: the lower hull's edge at the middle. Needs two points.
     /// </summary>
-    public double Slope()
+    /// <param name="steepest">Steeper ends of the hull are a backlog, and count for nothing.</param>
+    public double Slope(double steepest)
     {
         static double Between((double X, double Y) a, (double X, double Y) b) => (b.Y - a.Y) / (b.X - a.X);
 
@@ -45,14 +46,36 @@ internal sealed class Envelope
             hull.Add(point);
         }
 
-        double middle = points[0].X + Span / 2;
-        int right = Math.Max(1, hull.FindIndex(point => point.X >= middle));
-        return Between(hull[right - 1], hull[right]);
+        while (hull.Count >= 2 && Between(hull[^2], hull[^1]) > steepest)
+        {
+            hull.RemoveAt(hull.Count - 1);
+        }
+
+        while (hull.Count >= 2 && Between(hull[0], hull[1]) < -steepest)
+        {
+            hull.RemoveAt(0);
+        }
+
+        double middle = (hull[0].X + hull[^1].X) / 2;
+        int right = hull.FindIndex(point => point.X > middle);
+        return right < 1 ? 0 : Between(hull[right - 1], hull[right]);
     }
 
     /// <summary>The value at x = 0 of the highest line of this slope that no point is under.</summary>
     public double Intercept(double slope) => points.Min(point => point.Y - slope * point.X);
 
-    /// <summary>How far the points lie above that line, on average.</summary>
-    public double MeanExcess(double slope) => points.Average(point => point.Y - slope * point.X) - Intercept(slope);
+    /// <summary>
+    /// How far above that line three quarters of the points stay. Unlike a mean, it ignores a stall too short to bend the slope.
+    /// </summary>
+    public double UsualExcess(double slope)
+    {
+        Span<double> heights = stackalloc double[points.Count];
+        for (int i = 0; i < heights.Length; i++)
+        {
+            heights[i] = points[i].Y - slope * points[i].X;
+        }
+
+        heights.Sort();
+        return heights[heights.Length * 3 / 4] - heights[0];
+    }
 }

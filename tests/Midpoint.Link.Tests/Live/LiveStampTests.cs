@@ -15,8 +15,9 @@ public sealed class LiveStampTests
     public void Neither_drift_nor_jitter_nor_a_stall_reaches_a_frames_stamp(double drift)
     {
         var stamper = new FrameStamper(PeriodNs, findings.Add);
-        long arrivalNs = 0;
-        for (int frame = 0; frame < 3000; frame++)
+        long arrivalNs = StartNs + Delay();
+        Assert.Null(stamper.Stamp(arrivalNs));
+        for (int frame = 1; frame < 3000; frame++)
         {
             long trueNs = StartNs + (long)(frame * PeriodNs * (1 + drift));
             arrivalNs = Math.Max(arrivalNs + Ms, trueNs + Delay() + (frame % 500 == 400 ? 700 * Ms : 0));
@@ -30,10 +31,26 @@ public sealed class LiveStampTests
     }
 
     [Fact]
+    public void Stalls_in_the_first_seconds_do_not_hide_the_drift()
+    {
+        var stamper = new FrameStamper(PeriodNs, findings.Add);
+        long arrivalNs = 0;
+        for (int frame = 0; frame < 200; frame++)
+        {
+            long trueNs = StartNs + (long)(frame * PeriodNs * 1.002);
+            arrivalNs = Math.Max(arrivalNs + Ms, trueNs + Delay() / 5 + (frame % 25 == 24 ? 120 * Ms : 0));
+            long? errorNs = stamper.Stamp(arrivalNs) - trueNs;
+
+            Assert.True(frame < 40 || Math.Abs(errorNs!.Value) < Ms / 2, $"Frame {frame} is {errorNs} ns off.");
+        }
+    }
+
+    [Fact]
     public void Frames_lost_at_the_camera_are_noticed_within_five_frames()
     {
         var stamper = new FrameStamper(PeriodNs, findings.Add);
-        foreach (int frame in Enumerable.Range(0, 600).Where(frame => frame is not (300 or 301 or 302)))
+        stamper.Stamp(StartNs);
+        foreach (int frame in Enumerable.Range(1, 600).Where(frame => frame is not (300 or 301 or 302)))
         {
             long trueNs = StartNs + frame * PeriodNs, errorNs = stamper.Stamp(trueNs + Delay())!.Value - trueNs;
             Assert.True(frame is < 200 or (>= 303 and < 307) || Math.Abs(errorNs) < Ms, $"Frame {frame} is {errorNs} ns off.");
