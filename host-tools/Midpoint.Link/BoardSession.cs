@@ -25,7 +25,7 @@ public sealed class BoardSession : IDisposable
     private readonly Transport transport;
     private readonly long startedNs = HostClock.NowNs;
     private StrongBox<ImuBias>? newBias;
-    private long heardNs = HostClock.NowNs, resetNs, pingDueNs, settingsDueNs, reboots, skippedBefore, unconfirmedFrames;
+    private long resetNs, pingDueNs, settingsDueNs, reboots, skippedBefore, unconfirmedFrames;
     private int pings;
     private bool isCapturing, isConfirmed;
 
@@ -54,6 +54,9 @@ public sealed class BoardSession : IDisposable
     /// <summary>Where the frames go.</summary>
     public string CapturePath => capture.CapturePath;
 
+    /// <summary>When the latest frame arrived, in <see cref="HostClock"/>'s time. Before the first: when this was made.</summary>
+    public long HeardNs { get; private set; } = HostClock.NowNs;
+
     /// <summary>How long to wait for the first delta before giving up. After that the session never gives up.</summary>
     public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(10);
 
@@ -61,7 +64,7 @@ public sealed class BoardSession : IDisposable
     public string? Trouble =>
         transport.Problem is not null && !transport.HasPeer
             ? $"Cannot reach {transport.Address}: {transport.Problem} Check the address, and that the board runs."
-        : HostClock.NowNs - heardNs > SilenceNs ? "No frame is arriving. Check the cable, and that the board runs."
+        : HostClock.NowNs - HeardNs > SilenceNs ? "No frame is arriving. Check the cable, and that the board runs."
         : Decoder.Status?.Trouble();
 
     /// <summary>Has the board subtract this bias from its next deltas on. Any thread may call this, as often as it likes.</summary>
@@ -76,7 +79,7 @@ public sealed class BoardSession : IDisposable
         int count = transport.Receive(incoming);
         long nowNs = HostClock.NowNs;
         reader.Feed(incoming, count, isFinal: false, () => TakeFrame(nowNs));
-        if (nowNs - Math.Max(heardNs, resetNs) > SilenceNs && count == 0)
+        if (nowNs - Math.Max(HeardNs, resetNs) > SilenceNs && count == 0)
         {
             transport.Reset();
             resetNs = nowNs;
@@ -136,7 +139,7 @@ public sealed class BoardSession : IDisposable
 
     private void TakeFrame(long nowNs)
     {
-        heardNs = nowNs;
+        HeardNs = nowNs;
         if (!isCapturing)
         {
             var status = new StatusMessage();

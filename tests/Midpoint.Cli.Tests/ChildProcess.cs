@@ -13,6 +13,7 @@ internal sealed class ChildProcess(string program, string[] arguments) : IDispos
         Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
         [Path.Combine(AppContext.BaseDirectory, program + ".dll"), .. arguments])
     {
+        RedirectStandardInput = true,
         RedirectStandardOutput = true,
         RedirectStandardError = true,
     })!;
@@ -36,29 +37,9 @@ internal sealed class ChildProcess(string program, string[] arguments) : IDispos
         throw new InvalidOperationException($"No line started with '{start}':\n{seen}");
     }
 
-    /// <summary>How long Linux kept the main thread waiting while it was ready to run, once the process has ended.</summary>
-    public async Task<double> SecondsWithoutProcessor()
+    public void Signal(string name)
     {
-        double seconds = 0;
-        try
-        {
-            while (!Process.HasExited)
-            {
-                seconds = 1e-9 * long.Parse((await File.ReadAllTextAsync($"/proc/{Process.Id}/schedstat")).Split(' ')[1], null);
-                await Task.Delay(250);
-            }
-        }
-        catch (IOException)
-        {
-            // The process has just ended, or this is another system.
-        }
-
-        return seconds;
-    }
-
-    public void Interrupt()
-    {
-        using var kill = Process.Start("sh", ["-c", $"kill -TERM {Process.Id}"]);
+        using var kill = Process.Start("sh", ["-c", $"kill -{name} {Process.Id}"]);
         kill.WaitForExit();
     }
 

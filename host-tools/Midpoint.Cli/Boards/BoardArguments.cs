@@ -1,7 +1,7 @@
 using System.CommandLine;
+using Midpoint.Cli.Inputs;
 using Midpoint.Link;
 using Midpoint.Recordings;
-using Midpoint.Sensors;
 
 namespace Midpoint.Cli.Boards;
 
@@ -54,15 +54,11 @@ internal sealed class BoardArguments
     public static Option<int> NewBaudOption() =>
         new("--baud") { Description = "A serial port's speed.", HelpName = "N", DefaultValueFactory = _ => Transport.DefaultBaudRate };
 
-    /// <exception cref="InputException">The value is not a positive number of a sane size.</exception>
-    public static double Positive(double value, Option option) =>
-        value is > 0 and <= 1e9 ? value : throw new InputException($"{option.Name} must be a positive number.");
-
     public bool KeepsBoardTime(ParseResult parsed) => parsed.GetValue(clock) == "board";
 
     public BoardSession Open(ParseResult parsed, string recording)
     {
-        var patience = TimeSpan.FromSeconds(Positive(parsed.GetValue(wait), wait));
+        var patience = TimeSpan.FromSeconds(parsed.Positive(wait));
         var options = new BoardOptions
         {
             BaudRate = parsed.GetValue(baud),

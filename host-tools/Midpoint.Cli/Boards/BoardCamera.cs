@@ -1,6 +1,5 @@
-using Microsoft.Win32.SafeHandles;
-using Midpoint.Cli.Live;
 using Midpoint.Geometry;
+using Midpoint.Link;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
 
@@ -35,18 +34,28 @@ internal sealed class BoardCamera
         (this.pipe, camera) = (pipe, new VirtualCamera(images, rig.Cameras[0].Intrinsics, 1 / (period * (1 + clockError))));
     }
 
-    /// <summary>Starts playing. When the reader goes away or an image is bad, <paramref name="stop"/> is cancelled.</summary>
-    public void Start(Func<long> clock, double speed, CancellationTokenSource stop) => worker = new Worker(stop, () =>
+    /// <summary>Plays until the images end or their reader goes away.</summary>
+    /// <returns>Whether the reader is still there.</returns>
+    public bool Play(PlayingClock clock, CancellationToken cancellation)
     {
         try
         {
-            // The console's own stream would hide that the reader has gone.
-            using Stream stream = pipe != "-" ? new FileStream(pipe, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, 0)
-                : OperatingSystem.IsWindows() ? Console.OpenStandardOutput()
-                : new FileStream(new SafeFileHandle(1, ownsHandle: true), FileAccess.Write, 0);
-            camera.Play(stream, clock, speed, stop.Token);
+            using Stream stream = pipe == "-"
+                ? StandardOutput.Open()
+                : new FileStream(pipe, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, 0);
+            camera.Play(stream, () => clock.DataAt(HostClock.NowNs), clock.Speed, cancellation);
+            return true;
         }
         catch (IOException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>Plays on another thread. When the reader goes away or an image is bad, it cancels <paramref name="stop"/>.</summary>
+    public void Start(PlayingClock clock, CancellationTokenSource stop) => worker = new Worker(stop, () =>
+    {
+        if (!Play(clock, stop.Token))
         {
             stop.Cancel();
         }

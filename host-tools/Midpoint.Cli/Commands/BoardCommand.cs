@@ -1,6 +1,6 @@
 using System.CommandLine;
-using System.Globalization;
 using Midpoint.Cli.Boards;
+using Midpoint.Cli.Inputs;
 using Midpoint.Link;
 using Midpoint.Recordings;
 using Midpoint.Sensors;
@@ -10,8 +10,6 @@ namespace Midpoint.Cli.Commands;
 
 internal sealed class BoardCommand : ICommandDefinition
 {
-    private const double UsualDuration = 86_400;
-
     private readonly Option<ChipKind> chip = new("--chip")
     {
         Description = "The chip to model.",
@@ -21,7 +19,6 @@ internal sealed class BoardCommand : ICommandDefinition
     {
         Description = "tcp://ADDRESS:PORT, udp://ADDRESS:PORT or a serial port.",
         HelpName = "ADDRESS",
-        Required = true,
     };
 
     private readonly Option<int> baud = BoardArguments.NewBaudOption();
@@ -73,11 +70,17 @@ internal sealed class BoardCommand : ICommandDefinition
         HelpName = "SHARE",
     };
 
+    private readonly Option<bool> follow = new("--follow")
+    {
+        Description = "Plays only the camera, in step with the board whose output comes on standard input.",
+    };
+
     public Command Create(Terminal terminal)
     {
         var command = new Command("board", "Runs the firmware on a model of a chip, in real time, for a host to connect to.")
         {
             chip, listen, baud, recording, duration, speed, seed, clockError, corrupt, drop, faults, camera, cameraClockError,
+            follow,
         };
         command.SetAction(parsed => Run(parsed, terminal));
         return command;
@@ -86,46 +89,11 @@ internal sealed class BoardCommand : ICommandDefinition
     private static BoardFault ParseFault(string text) =>
         text.Split(':') is [string name, string from, string to]
         && name.All(char.IsAsciiLetter) && Enum.TryParse(name, ignoreCase: true, out BoardFaultKind kind)
-        && double.TryParse(from, CultureInfo.InvariantCulture, out double start)
-        && double.TryParse(to, CultureInfo.InvariantCulture, out double end) && start >= 0 && end > start && end <= UsualDuration
+        && OptionValues.Stretch(from, to) is var (start, end)
             ? new BoardFault(kind, start, end - start)
             : throw new InputException(
                 $"--fault {text} is not a fault. "
                 + "Give stall, nack, unplug, freeze, block or reboot and two times, such as stall:3:3.6.");
-
-    private static double Within(ParseResult parsed, Option<double> option, double least, double most) =>
-        parsed.GetValue(option) is var value && value >= least && value <= most
-            ? value
-            : throw new InputException($"{option.Name} must be from {least} to {most}.");
-
-    private int Run(ParseResult parsed, Terminal terminal)
-    {
-        var options = new VirtualBoardOptions
-        {
-            Chip = parsed.GetValue(chip),
-            Seed = parsed.GetValue(seed),
-            ClockError = Within(parsed, clockError, -0.1, 0.1),
-            CorruptedBytes = Within(parsed, corrupt, 0, 1),
-            DroppedFrames = Within(parsed, drop, 0, 1),
-            Faults = [.. (parsed.GetValue(faults) ?? []).Select(ParseFault)],
-        };
-        double pace = Within(parsed, speed, 0.01, 1000);
-        double? seconds = parsed.GetValue(duration) is { } given ? BoardArguments.Positive(given, duration) : null;
-        Recording? played = parsed.GetValue(recording) is { } path ? Recording.Open(path, new() { Duration = seconds }) : null;
-        var flight = new Scenario { Seed = options.Seed, Duration = seconds ?? UsualDuration, Camera = null };
-        string? pipe = parsed.GetValue(camera);
-        BoardCamera? beside = pipe is null ? null : OpenCamera(pipe, played, flight, Within(parsed, cameraClockError, -0.04, 0.04));
-
-        using var interruption = new Interruption();
-        var stop = CancellationTokenSource.CreateLinkedTokenSource(interruption.Token);
-        using var transport = Transport.Listen(parsed.GetRequiredValue(listen), parsed.GetValue(baud));
-        (pipe == "-" ? terminal.Error : terminal.Output).WriteLine($"Listening on {transport.Address}");
-        IEnumerable<ImuMeasurement> samples = (played?.Read() ?? new Simulator(flight).Measurements()).OfType<ImuMeasurement>();
-        VirtualBoard.Serve(
-            samples.Select(imu => imu.Sample), transport, options, pace, clock => beside?.Start(clock, pace, stop), stop.Token);
-        beside?.Finish();
-        return ExitCode.Done;
-    }
 
     private static BoardCamera OpenCamera(string pipe, Recording? played, Scenario flight, double clockError)
     {
@@ -136,5 +104,52 @@ internal sealed class BoardCommand : ICommandDefinition
 
         var simulator = new Simulator(flight with { Camera = new() { Images = true } });
         return new BoardCamera(pipe, simulator.Rig, simulator.Measurements(), clockError);
+    }
+
+    private int Run(ParseResult parsed, Terminal terminal)
+    {
+        var options = new VirtualBoardOptions
+        {
+            Chip = parsed.GetValue(chip),
+            Seed = parsed.GetValue(seed),
+            ClockError = parsed.Within(clockError, -0.1, 0.1),
+            CorruptedBytes = parsed.Within(corrupt, 0, 1),
+            DroppedFrames = parsed.Within(drop, 0, 1),
+            Faults = [.. (parsed.GetValue(faults) ?? []).Select(ParseFault)],
+        };
+        (string? address, string? pipe) = (parsed.GetValue(listen), parsed.GetValue(camera));
+        if (parsed.GetValue(follow) ? address is not null || pipe is null : address is null)
+        {
+            throw new InputException("Give --listen to play a board, or --follow and --camera to play only its camera.");
+        }
+
+        (double pace, double? seconds) = (parsed.Within(speed, 0.01, 1000), parsed.Positive(duration));
+        Recording? played = parsed.GetValue(recording) is { } path ? Recording.Open(path, new() { Duration = seconds }) : null;
+        var flight = new Scenario { Seed = options.Seed, Duration = seconds ?? OptionValues.LongestSimulation, Camera = null };
+        BoardCamera? beside = pipe is null ? null : OpenCamera(pipe, played, flight, parsed.Within(cameraClockError, -0.04, 0.04));
+        TextWriter announcements = pipe == "-" ? terminal.Error : terminal.Output;
+        if (address is null)
+        {
+            beside!.Play(PlayingClock.Await(Console.In, announcements), CancellationToken.None);
+            return ExitCode.Done;
+        }
+
+        using var interruption = new Interruption();
+        var stop = CancellationTokenSource.CreateLinkedTokenSource(interruption.Token);
+        using var transport = Transport.Listen(address, parsed.GetValue(baud));
+        announcements.WriteLine($"Listening on {transport.Address}");
+        IEnumerable<ImuMeasurement> samples = (played?.Read() ?? new Simulator(flight).Measurements()).OfType<ImuMeasurement>();
+        VirtualBoard.Serve(samples.Select(imu => imu.Sample), transport, options, pace, Started, stop.Token);
+        beside?.Finish();
+        return ExitCode.Done;
+
+        void Started(Func<long> dataNs)
+        {
+            // The first reading includes the time that the clock takes to compile.
+            _ = dataNs();
+            var clock = new PlayingClock(dataNs(), HostClock.NowNs, pace);
+            announcements.WriteLine(clock.Line);
+            beside?.Start(clock, stop);
+        }
     }
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Midpoint.Cli.Boards;
 using Midpoint.Cli.Fusion;
+using Midpoint.Cli.Inputs;
 using Midpoint.Cli.Live;
 using Midpoint.Cli.Pages;
 using Midpoint.Estimation;
@@ -16,8 +17,6 @@ namespace Midpoint.Cli.Commands;
 
 internal sealed class LiveCommand : ICommandDefinition
 {
-    private const double LongestDuration = 1e9;
-
     private readonly Option<double?> duration = new("--duration")
     {
         Description = "Seconds to run; else until Ctrl-C.",
@@ -27,7 +26,7 @@ internal sealed class LiveCommand : ICommandDefinition
     {
         Description = "Where poses go as lines of JSON: - for standard output, udp://HOST:PORT, or none.",
         HelpName = "TARGET",
-        DefaultValueFactory = _ => PoseStream.StandardOutput,
+        DefaultValueFactory = _ => PoseStream.ToOutput,
     };
 
     private readonly Option<double> patience = new("--patience")
@@ -52,10 +51,10 @@ internal sealed class LiveCommand : ICommandDefinition
         Terminal terminal, ParseResult parsed, BoardArguments boardArguments, LiveSensors sensors, FusionSettings settings)
     {
         string target = parsed.GetRequiredValue(poses);
-        settings = settings with { IsLive = true, ReportsTimings = true, StreamsPoses = target == PoseStream.StandardOutput };
+        settings = settings with { IsLive = true, ReportsTimings = true, StreamsPoses = target == PoseStream.ToOutput };
         settings.Settings.RejectUnbound();
-        double seconds = BoardArguments.Positive(parsed.GetValue(duration) ?? LongestDuration, duration);
-        var wait = TimeSpan.FromSeconds(BoardArguments.Positive(parsed.GetValue(patience), patience));
+        double seconds = parsed.Positive(duration) ?? OptionValues.Largest;
+        var wait = TimeSpan.FromSeconds(parsed.Positive(patience));
         string[] names = sensors.Names(parsed);
         if (names.Length > 0 && boardArguments.KeepsBoardTime(parsed))
         {
@@ -68,8 +67,8 @@ internal sealed class LiveCommand : ICommandDefinition
         CheckSettings(expected, settings);
         using var interruption = new Interruption();
         var stop = CancellationTokenSource.CreateLinkedTokenSource(interruption.Token);
-        using var poseStream = new PoseStream(target, terminal.Output, stop);
-        using BoardSession board = boardArguments.Open(parsed, PrepareFolder(settings.Folder));
+        using var poseStream = new PoseStream(target, stop);
+        using BoardSession board = boardArguments.Open(parsed, RecordingWriter.Prepare(settings.Folder));
         Precompiler.Finish(withLoops: settings.Loops is not null);
 
         var input = new LiveInput(board, others, wait, stop);
@@ -88,7 +87,7 @@ internal sealed class LiveCommand : ICommandDefinition
 
             // The rig is read back from its files, as a replay will read it, to the last bit.
             using var session = new Session(terminal, settings.Folder, Recording.ReadRig(settings.Folder), settings);
-            using var run = new LiveRun(input, session, writer, poseStream, settings.AtImuRate, stop);
+            using var run = new LiveRun(input, session, writer, poseStream, settings, stop);
             return run.Run(seconds);
         }
         finally
@@ -107,19 +106,5 @@ internal sealed class LiveCommand : ICommandDefinition
         {
             new ViewServer(port).Dispose();
         }
-    }
-
-    private static string PrepareFolder(string folder)
-    {
-        string sensors = Path.Combine(folder, "mav0");
-        if (Directory.Exists(Path.Combine(folder, "imu0"))
-            || (Directory.Exists(sensors) && Directory.EnumerateFiles(sensors, "*", SearchOption.AllDirectories).Any()))
-        {
-            throw new InputException(
-                folder, null, "It holds a recording already, which is never overwritten.", "Name another folder.");
-        }
-
-        Directory.CreateDirectory(sensors);
-        return folder;
     }
 }

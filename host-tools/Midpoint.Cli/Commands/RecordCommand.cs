@@ -24,8 +24,7 @@ internal sealed class RecordCommand : ICommandDefinition
         var board = new BoardArguments(command);
         command.SetAction(parsed =>
         {
-            double seconds =
-                parsed.GetValue(duration) is { } given ? BoardArguments.Positive(given, duration) : double.PositiveInfinity;
+            double seconds = parsed.Positive(duration) ?? double.PositiveInfinity;
             using BoardSession session = board.Open(parsed, parsed.GetRequiredValue(output));
             Capture(session, seconds, new Progress(terminal));
             return Report(session, terminal);

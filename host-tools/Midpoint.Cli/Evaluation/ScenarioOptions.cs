@@ -1,6 +1,6 @@
 using System.CommandLine;
-using System.Globalization;
 using System.Text.Json;
+using Midpoint.Cli.Inputs;
 using Midpoint.Geometry;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
@@ -10,8 +10,6 @@ namespace Midpoint.Cli.Evaluation;
 /// <summary>The options with which <c>simulate</c> and <c>sweep</c> describe a scenario.</summary>
 internal sealed class ScenarioOptions
 {
-    private const double LongestDuration = 86_400;
-
     private static readonly Dictionary<string, MotionKind> Motions =
         Enum.GetValues<MotionKind>().ToDictionary(kind => JsonNamingPolicy.KebabCaseLower.ConvertName(kind.ToString()));
 
@@ -53,9 +51,9 @@ internal sealed class ScenarioOptions
 
     public Scenario Read(ParseResult parsed, int seed, double? duration)
     {
-        if (duration is not (null or (>= 0.1 and <= LongestDuration)))
+        if (duration is not (null or (>= 0.1 and <= OptionValues.LongestSimulation)))
         {
-            throw new InputException($"--duration must be from 0.1 to {LongestDuration} seconds.");
+            throw new InputException($"--duration must be from 0.1 to {OptionValues.LongestSimulation} seconds.");
         }
 
         MotionKind kind = Motions[parsed.GetRequiredValue(motion)];
@@ -91,10 +89,8 @@ internal sealed class ScenarioOptions
 
     private static Interval[] Intervals(ParseResult parsed, Option<string[]> option) =>
         [.. (parsed.GetValue(option) ?? []).Select(text =>
-        text.Split(':') is [string from, string to]
-        && double.TryParse(from, CultureInfo.InvariantCulture, out double start)
-        && double.TryParse(to, CultureInfo.InvariantCulture, out double end) && start >= 0 && end > start && end <= LongestDuration
-            ? new Interval(start, end)
+        text.Split(':') is [string from, string to] && OptionValues.Stretch(from, to) is { } stretch
+            ? stretch
             : throw new InputException(
                 $"{option.Name} {text} is not a stretch of time. Give seconds from the start, such as 0:5."))];
 }

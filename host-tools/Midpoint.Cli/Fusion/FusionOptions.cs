@@ -53,18 +53,13 @@ internal sealed class FusionOptions
             ? named
             : throw new InputException("--out is empty. Name a folder.");
         LoopSettings? loopSettings = loops.Read(parsed, folder);
-        return new(folder, given.Read(parsed), InRange(parsed, threads, 1, 64))
+        return new(folder, given.Read(parsed), parsed.Within(threads, 1, 64))
         {
             Inputs = [.. given.Files(parsed), .. new[] { loopSettings?.LoadPath, loopSettings?.SavePath }.OfType<string>()],
             Loops = loopSettings,
             AtImuRate = parsed.GetValue(imuRate),
             ReportsTimings = parsed.GetValue(timings),
-            ViewPort = parsed.GetValue(view) || parsed.GetValue(viewPort) != 0 ? InRange(parsed, viewPort, 0, 65535) : null,
+            ViewPort = parsed.GetValue(view) || parsed.GetValue(viewPort) != 0 ? parsed.Within(viewPort, 0, 65535) : null,
         };
     }
-
-    private static int InRange(ParseResult parsed, Option<int> option, int least, int most) =>
-        parsed.GetValue(option) is var value && value >= least && value <= most
-            ? value
-            : throw new InputException($"{option.Name} is {value}. Give a number from {least} to {most}.");
 }

@@ -35,7 +35,9 @@ internal sealed class Session : IDisposable
         clock = new FrameClock(Estimator, rig);
         View = new RunView(name, rig, Findings);
         feed = new ViewFeed(View, Estimator, tally, clock, settings);
-        Pipeline = new MeasurementPipeline(rig, Consume, settings.Pipeline);
+
+        // Live, no frame can be tracked ahead of the solver, so another thread would only add the time that it takes to wake.
+        Pipeline = new MeasurementPipeline(rig, Consume, settings.IsLive ? settings.Pipeline with { Threads = 1 } : settings.Pipeline);
         Pipeline.Reported += Findings.Add;
         Pipeline.Tracked += frame =>
         {

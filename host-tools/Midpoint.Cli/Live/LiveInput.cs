@@ -27,7 +27,7 @@ internal sealed class LiveInput
             LiveMerger.Source source = Merger.AddSource(other.TimeOffset);
             return (other.Name, source, new Worker(stop, () => other.Sensor.Capture(source, Findings.Enqueue, token)));
         })];
-        board.Decoder.DeltaDecoded += Merger.Add;
+        board.Decoder.DeltaDecoded += delta => Merger.Add(delta, board.HeardNs);
         board.Decoder.StatusDecoded += status => _ = status.State == BoardState.Streaming && streaming.TrySetResult(status);
         boardWorker = new Worker(stop, () =>
         {

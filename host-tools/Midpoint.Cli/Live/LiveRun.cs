@@ -15,29 +15,29 @@ namespace Midpoint.Cli.Live;
 /// </summary>
 internal sealed class LiveRun : IDisposable
 {
-    /// <summary>The measurements that may wait for the disk.</summary>
-    private const int RecorderCapacity = 32;
-
     /// <summary>How long the board is still read after the other sensors have ended, so that it covers their last data.</summary>
     private const long AfterEndNs = Nanoseconds.PerSecond / 4;
 
     /// <summary>How long after the start a sensor that has given nothing is named.</summary>
     private const long SilenceNs = 5 * Nanoseconds.PerSecond;
 
-    private readonly StoredPng png = new();
     private readonly LiveInput input;
     private readonly Session session;
     private readonly PoseStream poses;
     private readonly CancellationTokenSource stop;
-    private readonly Outlet<Measurement> recorder;
+    private readonly LiveRecorder recorder;
     private readonly long startNs = HostClock.NowNs;
-    private long lastInputNs;
+    private long lastInputNs, trackedNs;
 
     public LiveRun(
-        LiveInput input, Session session, RecordingWriter writer, PoseStream poses, bool atImuRate, CancellationTokenSource stop)
+        LiveInput input, Session session, RecordingWriter writer, PoseStream poses, FusionSettings settings,
+        CancellationTokenSource stop)
     {
         (this.input, this.session, this.poses, this.stop) = (input, session, poses, stop);
-        recorder = new(RecorderCapacity, stop, measurement => writer.Write(ForDisk(measurement)), idle: writer.Flush);
+
+        // Loop closure keeps the latest frames, until it knows which of them are keyframes.
+        recorder = new(writer, isLastUser: settings.Loops is null, stop);
+        session.Pipeline.Tracked += frame => trackedNs = frame.CameraTimeNs;
         Estimator estimator = session.Estimator;
         estimator.Estimated += estimate =>
         {
@@ -47,7 +47,7 @@ internal sealed class LiveRun : IDisposable
                 input.Board.SendBias(estimate.Bias);
             }
         };
-        if (atImuRate)
+        if (settings.AtImuRate)
         {
             estimator.Propagated += estimate => poses.Add(estimate, estimator.ToGeodetic(estimate.WorldFromBody.Position), null);
         }
@@ -64,7 +64,7 @@ internal sealed class LiveRun : IDisposable
         long endNs = startNs + Nanoseconds.FromSeconds(seconds), shownNs = 0;
         foreach (Arrived? arrived in input.Read())
         {
-            if (arrived is var (measurement, arrivalNs) && (measurement is DeltaMeasurement || recorder.TryAdd(measurement)))
+            if (arrived is var (measurement, arrivalNs) && (measurement is DeltaMeasurement || recorder.TryAccept(measurement)))
             {
                 lastInputNs = Math.Max(lastInputNs, arrivalNs);
                 session.Pipeline.Add(measurement);
@@ -74,6 +74,7 @@ internal sealed class LiveRun : IDisposable
                 }
 
                 session.Pipeline.Flush();
+                recorder.Release(trackedNs);
             }
 
             long nowNs = HostClock.NowNs;
@@ -92,18 +93,11 @@ internal sealed class LiveRun : IDisposable
 
         int code = session.Finish(truthPath: null, Summarise);
         input.Finish();
-        recorder.Finish(Timeout.InfiniteTimeSpan);
+        recorder.Finish();
         return code;
     }
 
-    public void Dispose()
-    {
-        recorder.Dispose();
-        png.Dispose();
-    }
-
-    private Measurement ForDisk(Measurement measurement) =>
-        measurement is ImageMeasurement { Content: GrayImage gray } image ? image with { Content = png.Encode(gray) } : measurement;
+    public void Dispose() => recorder.Dispose();
 
     private void ShowState(bool namesSilence)
     {

@@ -31,17 +31,18 @@ internal sealed class Outlet<T> : IDisposable
     /// <summary>The items for which there was no room.</summary>
     public long Refused { get; private set; }
 
-    public bool TryAdd(T item)
-    {
-        if (items.Count >= capacity)
-        {
-            Refused++;
-            return false;
-        }
+    /// <summary>The items that are not written yet.</summary>
+    public int Waiting => items.Count;
 
-        items.Add(item);
-        return true;
+    /// <summary>Whether an item may be added. If not, it counts as refused.</summary>
+    public bool AskForRoom()
+    {
+        bool hasRoom = Waiting < capacity;
+        Refused += hasRoom ? 0 : 1;
+        return hasRoom;
     }
+
+    public void Add(T item) => items.Add(item);
 
     /// <summary>Writes what is queued, and throws what went wrong.</summary>
     public void Finish(TimeSpan patience)

@@ -1,5 +1,4 @@
 using System.Net.Sockets;
-using System.Text;
 using Midpoint.Cli.Output;
 using Midpoint.Estimation;
 using Midpoint.Link;
@@ -10,38 +9,39 @@ namespace Midpoint.Cli.Live;
 /// <summary>Sends each pose as a line of JSON, to standard output or in a UDP datagram.</summary>
 internal sealed class PoseStream : IDisposable
 {
-    public const string StandardOutput = "-", Nowhere = "none";
+    public const string ToOutput = "-", Nowhere = "none";
 
     private const int Capacity = 1024;
 
     private readonly UdpClient? udp;
-    private readonly Action<string>? send;
+    private readonly Stream? output;
     private readonly Outlet<Item> outlet;
 
     /// <param name="target"><c>-</c>, <c>none</c> or <c>udp://HOST:PORT</c>.</param>
-    public PoseStream(string target, TextWriter output, CancellationTokenSource stop)
+    public PoseStream(string target, CancellationTokenSource stop)
     {
-        if (target == StandardOutput)
-        {
-            send = output.Write;
-        }
-        else if (target != Nowhere)
-        {
-            udp = Connect(target);
-            send = SendDatagram;
-        }
+        output = target == ToOutput ? StandardOutput.Open() : null;
+        udp = target is ToOutput or Nowhere ? null : Connect(target);
 
+        // Compiling the formatter would make the first poses late.
+        _ = Line(new(default, new GeodeticPoint(), 0));
         outlet = new(Capacity, stop, Write);
     }
 
     /// <summary>From the arrival of the last input that a pose needed until the pose has been sent.</summary>
     public DurationHistogram Latency { get; } = new();
 
-    /// <summary>The poses that were not sent because the reader was too slow.</summary>
-    public long Dropped => outlet.Refused;
+    /// <summary>The poses that were not sent because the reader was too slow. Read it after <see cref="Finish"/>.</summary>
+    public long Dropped => outlet.Refused + outlet.Waiting;
 
     /// <param name="inputNs">When the last input arrived that the pose needed; null for a pose between frames.</param>
-    public void Add(in Estimate estimate, GeodeticPoint? place, long? inputNs) => outlet.TryAdd(new(estimate, place, inputNs));
+    public void Add(in Estimate estimate, GeodeticPoint? place, long? inputNs)
+    {
+        if (outlet.AskForRoom())
+        {
+            outlet.Add(new(estimate, place, inputNs));
+        }
+    }
 
     public void Finish() => outlet.Finish(TimeSpan.FromSeconds(5));
 
@@ -65,35 +65,38 @@ internal sealed class PoseStream : IDisposable
         }
     }
 
+    private static byte[] Line(Item item) => [.. JsonWriting.Object(json =>
+    {
+        json.WriteNumber("format_version", OutputFolder.FormatVersion);
+        json.WriteString("kind", item.InputNs is null ? "propagated" : "estimate");
+        json.WriteEstimate(item.Estimate);
+        if (item.Place is var (latitude, longitude, altitude))
+        {
+            json.WriteRounded("latitude", latitude, "F9");
+            json.WriteRounded("longitude", longitude, "F9");
+            json.WriteRounded("altitude", altitude, "F4");
+        }
+    }).Span, (byte)'\n'];
+
     private void Write(Item item)
     {
-        send?.Invoke(Encoding.UTF8.GetString(JsonWriting.Object(json =>
-        {
-            json.WriteNumber("format_version", OutputFolder.FormatVersion);
-            json.WriteString("kind", item.InputNs is null ? "propagated" : "estimate");
-            json.WriteEstimate(item.Estimate);
-            if (item.Place is var (latitude, longitude, altitude))
-            {
-                json.WriteRounded("latitude", latitude, "F9");
-                json.WriteRounded("longitude", longitude, "F9");
-                json.WriteRounded("altitude", altitude, "F4");
-            }
-        }).Span) + "\n");
+        Send(Line(item));
         if (item.InputNs is long inputNs)
         {
             Latency.Add(TimeSpan.FromMicroseconds((HostClock.NowNs - inputNs) / 1e3));
         }
     }
 
-    private void SendDatagram(string line)
+    private void Send(byte[] line)
     {
         try
         {
-            udp!.Send(Encoding.UTF8.GetBytes(line));
+            output?.Write(line);
+            udp?.Send(line);
         }
-        catch (SocketException)
+        catch (Exception error) when (error is SocketException || (error is IOException && output is FileStream))
         {
-            // Nobody listens at the moment. The next pose tries again.
+            // Nobody listens at the moment, on the port or the pipe. The next pose tries again.
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using Iot.Device.Media;
 using Midpoint.Link;
@@ -39,19 +40,20 @@ internal sealed class V4l2Camera(Func<VideoDevice> open, string path, CameraIntr
         device.NewImageBufferReady += (_, frame) =>
         {
             long nowNs = HostClock.NowNs;
-            byte[] pixels = new byte[size.Width * size.Height];
-            if (frame.Length != (int)(pixels.Length * bytesPerPixel))
+            int count = size.Width * size.Height;
+            if (frame.Length != (int)(count * bytesPerPixel))
             {
                 throw new InputException(
                     path, null, $"A {format} frame of {frame.Length} bytes is padded, or is of another size.", UseFfmpeg);
             }
 
-            for (int i = 0; i < pixels.Length; i++)
+            byte[] pixels = ArrayPool<byte>.Shared.Rent(count);
+            for (int i = 0; i < count; i++)
             {
                 pixels[i] = frame.ImageBuffer[i * step];
             }
 
-            into.Add(new ImageMeasurement(nowNs, 0, new GrayImage(size.Width, size.Height, pixels)), nextNs: null);
+            into.Add(new ImageMeasurement(nowNs, 0, new GrayImage(size.Width, size.Height, pixels.AsMemory(0, count))), nextNs: null);
         };
         device.StartCaptureContinuous();
         device.CaptureContinuous(cancellation);

@@ -1,4 +1,3 @@
-using Midpoint.Cli.Inputs;
 using Midpoint.Sensors;
 
 namespace Midpoint.Cli.Output;

@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Globalization;
 using System.Text.Json;
-using Midpoint.Cli.Inputs;
 using Midpoint.Estimation;
 using Midpoint.Geometry;
 using Midpoint.Sensors;

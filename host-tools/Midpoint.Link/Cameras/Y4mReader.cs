@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text;
 using Midpoint.Geometry;
@@ -59,20 +60,20 @@ internal sealed class Y4mReader
 
     /// <summary>Waits for the line that opens a frame; false at the end of the stream.</summary>
     public bool AwaitFrame() =>
-        ReadLine() is { } line && (line.StartsWith("FRAME",
-            StringComparison.Ordinal) ? true : throw Fault("A frame does not start where it should."));
+        ReadLine() is { } line
+        && (line.StartsWith("FRAME", StringComparison.Ordinal) ? true : throw Fault("A frame does not start where it should."));
 
     /// <summary>Null if the stream ends within the frame.</summary>
     public GrayImage? ReadFrame()
     {
-        byte[] pixels = GC.AllocateUninitializedArray<byte>(Width * Height);
-        return Fill(pixels) && Fill(colour ??= new byte[colourBytes]) ? new(Width, Height, pixels) : null;
+        Memory<byte> pixels = ArrayPool<byte>.Shared.Rent(Width * Height).AsMemory(0, Width * Height);
+        return Fill(pixels.Span) && Fill(colour ??= new byte[colourBytes]) ? new(Width, Height, pixels) : null;
     }
 
     private static int Number(string? text) =>
         int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int value) ? value : 0;
 
-    private bool Fill(byte[] bytes) => stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) == bytes.Length;
+    private bool Fill(Span<byte> bytes) => stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) == bytes.Length;
 
     private string? ReadLine()
     {

@@ -44,11 +44,14 @@ public sealed class LiveMerger(TimeSpan patience, Func<long> nowNs)
         }
     }
 
-    /// <summary>Takes the board's next delta.</summary>
-    public void Add(DeltaMeasurement delta) => Change(() =>
+    /// <summary>Takes the board's next delta, which has just arrived.</summary>
+    public void Add(DeltaMeasurement delta) => Add(delta, nowNs());
+
+    /// <summary>Takes the board's next delta, which reached the host at a given time.</summary>
+    public void Add(DeltaMeasurement delta, long arrivalNs) => Change(() =>
     {
         startNs ??= delta.TimeNs;
-        deltas.Enqueue(new(delta, nowNs()));
+        deltas.Enqueue(new(delta, arrivalNs));
     });
 
     /// <summary>Says that nothing more will come, so that nothing is waited for.</summary>

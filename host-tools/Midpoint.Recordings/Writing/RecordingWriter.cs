@@ -48,6 +48,14 @@ public sealed class RecordingWriter : IDisposable
         }
     }
 
+    /// <summary>Makes an empty recording for a board's capture to begin in, and returns the folder.</summary>
+    /// <exception cref="InputException">The folder holds a recording already.</exception>
+    public static string Prepare(string folder)
+    {
+        Directory.CreateDirectory(Path.Combine(RequireEmpty(folder), "mav0"));
+        return folder;
+    }
+
     /// <summary>
     /// A writer for the other sensors of a folder in which a board's capture has begun. It restates the IMU's calibration.
     /// </summary>

@@ -96,9 +96,3 @@ internal sealed class NullModem : IDisposable
         }
     }
 }
-
-/// <summary>A theory that needs Linux's pseudo-terminals.</summary>
-internal sealed class LinuxTheoryAttribute : TheoryAttribute
-{
-    public LinuxTheoryAttribute() => Skip = OperatingSystem.IsLinux() ? null : "Needs Linux's pseudo-terminals.";
-}

@@ -13,16 +13,14 @@ internal static class Runs
     public static CameraOptions SmallCamera { get; } =
         new() { Images = true, Intrinsics = new(LensModel.Pinhole, 320, 240, 200, 200, 160.5, 119.2) };
 
-    public static string Record(string folder, Scenario scenario, double accelerometerGain = 1)
+    public static string Record(string folder, Scenario scenario)
     {
         var simulator = new Simulator(scenario);
         using var writer = new RecordingWriter(folder, simulator.Rig);
         writer.WriteTruth(simulator.Truth().Select(truth => new TimedPose(truth.TimeNs, truth.WorldFromBody)));
         foreach (Measurement measurement in simulator.Measurements())
         {
-            writer.Write(measurement is ImuMeasurement { Sample: var sample }
-                ? new ImuMeasurement(sample with { Accelerometer = sample.Accelerometer * accelerometerGain })
-                : measurement);
+            writer.Write(measurement);
         }
 
         return folder;

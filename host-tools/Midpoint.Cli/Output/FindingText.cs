@@ -1,7 +1,8 @@
 using Midpoint.Sensors;
 
-namespace Midpoint.Cli.Inputs;
+namespace Midpoint.Cli.Output;
 
+/// <summary>How a finding looks on the terminal.</summary>
 internal static class FindingText
 {
     public static string Name(Severity severity) => severity.ToString().ToLowerInvariant();

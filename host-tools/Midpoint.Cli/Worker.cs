@@ -1,6 +1,6 @@
 using System.Runtime.ExceptionServices;
 
-namespace Midpoint.Cli.Live;
+namespace Midpoint.Cli;
 
 /// <summary>A thread whose failure stops the command, and is thrown again by whoever joins it.</summary>
 internal sealed class Worker
