@@ -9,8 +9,8 @@ namespace Midpoint.Firmware.Esp32
     /// </summary>
     internal sealed class Esp32Bus : IBus
     {
-        private readonly I2cDevice?[] devices = new I2cDevice?[2];
-        private readonly byte[] request = new byte[2];
+        private readonly I2cDevice?[] _devices = new I2cDevice?[2];
+        private readonly byte[] _request = new byte[2];
 
         public Esp32Bus()
         {
@@ -20,10 +20,10 @@ namespace Midpoint.Firmware.Esp32
 
         public bool Read(int address, int registerAddress, byte[] buffer, int offset, int count)
         {
-            request[0] = (byte)registerAddress;
+            _request[0] = (byte)registerAddress;
             try
             {
-                return Device(address).WriteRead(new SpanByte(request, 0, 1), new SpanByte(buffer, offset, count)).Status
+                return Device(address).WriteRead(new SpanByte(_request, 0, 1), new SpanByte(buffer, offset, count)).Status
                     == I2cTransferStatus.FullTransfer;
             }
             catch (InvalidOperationException)
@@ -34,11 +34,11 @@ namespace Midpoint.Firmware.Esp32
 
         public bool Write(int address, int registerAddress, int value)
         {
-            request[0] = (byte)registerAddress;
-            request[1] = (byte)value;
+            _request[0] = (byte)registerAddress;
+            _request[1] = (byte)value;
             try
             {
-                return Device(address).Write(new SpanByte(request)).Status == I2cTransferStatus.FullTransfer;
+                return Device(address).Write(new SpanByte(_request)).Status == I2cTransferStatus.FullTransfer;
             }
             catch (InvalidOperationException)
             {
@@ -48,6 +48,6 @@ namespace Midpoint.Firmware.Esp32
 
         // The two addresses that are probed differ in their last bit.
         private I2cDevice Device(int address) =>
-            devices[address & 1] ??= new I2cDevice(new I2cConnectionSettings(1, address, I2cBusSpeed.FastMode));
+            _devices[address & 1] ??= new I2cDevice(new I2cConnectionSettings(1, address, I2cBusSpeed.FastMode));
     }
 }

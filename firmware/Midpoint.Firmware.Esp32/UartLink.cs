@@ -10,32 +10,32 @@ namespace Midpoint.Firmware.Esp32
     {
         private const int TickMs = 10;
 
-        private readonly SerialPort port;
+        private readonly SerialPort _port;
 
         public UartLink()
         {
             Configuration.SetPinFunction(Settings.TransmitPin, DeviceFunction.COM2_TX);
             Configuration.SetPinFunction(Settings.ReceivePin, DeviceFunction.COM2_RX);
-            port = new SerialPort("COM2", Settings.BaudRate);
-            port.Open();
+            _port = new SerialPort("COM2", Settings.BaudRate);
+            _port.Open();
         }
 
         public bool Send(byte[] buffer, int count)
         {
-            port.Write(buffer, 0, count);
+            _port.Write(buffer, 0, count);
             return true;
         }
 
         public int Receive(byte[] buffer)
         {
             // A read waits for all that it is asked for.
-            int count = port.BytesToRead;
-            return count > 0 ? port.Read(buffer, 0, count < buffer.Length ? count : buffer.Length) : 0;
+            int count = _port.BytesToRead;
+            return count > 0 ? _port.Read(buffer, 0, count < buffer.Length ? count : buffer.Length) : 0;
         }
 
         public void Wait(int milliseconds)
         {
-            for (; milliseconds > 0 && port.BytesToRead == 0; milliseconds -= TickMs)
+            for (; milliseconds > 0 && _port.BytesToRead == 0; milliseconds -= TickMs)
             {
                 Thread.Sleep(milliseconds < TickMs ? milliseconds : TickMs);
             }

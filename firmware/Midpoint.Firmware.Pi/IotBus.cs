@@ -5,7 +5,7 @@ namespace Midpoint.Firmware.Pi;
 /// <summary>An I2C bus of .NET IoT: the Pi's own, or a USB bridge's.</summary>
 internal sealed class IotBus(I2cBus bus) : IBus
 {
-    private readonly I2cDevice?[] devices = new I2cDevice?[128];
+    private readonly I2cDevice?[] _devices = new I2cDevice?[128];
 
     public bool Read(int address, int registerAddress, byte[] buffer, int offset, int count)
     {
@@ -33,5 +33,5 @@ internal sealed class IotBus(I2cBus bus) : IBus
         }
     }
 
-    private I2cDevice Device(int address) => devices[address] ??= bus.CreateDevice(address);
+    private I2cDevice Device(int address) => _devices[address] ??= bus.CreateDevice(address);
 }

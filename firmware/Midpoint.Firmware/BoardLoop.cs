@@ -7,77 +7,77 @@ namespace Midpoint.Firmware
     {
         private const int StatusIntervalUs = 1_000_000, LongestCommand = 256;
 
-        private readonly SettingsMessage own = new(), settings = new(), received = new();
-        private readonly StatusMessage status = new();
-        private readonly StrobeQueue strobes = new();
-        private readonly byte[] incoming = new byte[64];
-        private readonly float[] bias = new float[6];
-        private readonly IClock clock;
-        private readonly ILink link;
-        private readonly FrameReader reader;
-        private readonly Outbox outbox;
-        private readonly Sampler sampler;
-        private long statusDueUs, loadSinceUs, busyUs;
-        private BoardState reportedState;
+        private readonly SettingsMessage _own = new(), _settings = new(), _received = new();
+        private readonly StatusMessage _status = new();
+        private readonly StrobeQueue _strobes = new();
+        private readonly byte[] _incoming = new byte[64];
+        private readonly float[] _bias = new float[6];
+        private readonly IClock _clock;
+        private readonly ILink _link;
+        private readonly FrameReader _reader;
+        private readonly Outbox _outbox;
+        private readonly Sampler _sampler;
+        private long _statusDueUs, _loadSinceUs, _busyUs;
+        private BoardState _reportedState;
 
         /// <summary>Allocates all that the firmware will ever need.</summary>
         /// <param name="defaults">What holds until the host says otherwise. 0 means 200 Hz, 10 deltas, 1000 deg/s and 8 g.</param>
         /// <param name="session">A number that differs from one start to the next.</param>
         public BoardLoop(IBus bus, IClock clock, ILink link, SettingsMessage defaults, int session)
         {
-            this.clock = clock;
-            this.link = link;
-            own.CopyFrom(defaults, new() { RateHz = 200, DeltasPerSecond = 10, GyroscopeRange = 1000, AccelerometerRange = 8 });
-            settings.CopyFrom(own, own);
+            _clock = clock;
+            _link = link;
+            _own.CopyFrom(defaults, new() { RateHz = 200, DeltasPerSecond = 10, GyroscopeRange = 1000, AccelerometerRange = 8 });
+            _settings.CopyFrom(_own, _own);
             var crc = new Crc32();
-            reader = new FrameReader(crc, LongestCommand);
-            outbox = new Outbox(link, new FrameWriter(crc, session), status);
-            sampler = new Sampler(bus, clock, outbox, settings, status);
-            statusDueUs = loadSinceUs = clock.NowUs;
+            _reader = new FrameReader(crc, LongestCommand);
+            _outbox = new Outbox(link, new FrameWriter(crc, session), _status);
+            _sampler = new Sampler(bus, clock, _outbox, _settings, _status);
+            _statusDueUs = _loadSinceUs = clock.NowUs;
         }
 
         /// <summary>Reports an edge of a camera's strobe, at a time of the board's clock. Any thread may call this.</summary>
-        public void Strobe(long timeUs) => strobes.Add(timeUs);
+        public void Strobe(long timeUs) => _strobes.Add(timeUs);
 
         /// <summary>Does whatever is due, then waits until more is. Call it for ever.</summary>
         public void Step()
         {
-            long beganUs = clock.NowUs;
+            long beganUs = _clock.NowUs;
             ReceiveCommands(beganUs);
-            if (beganUs >= sampler.DueUs)
+            if (beganUs >= _sampler.DueUs)
             {
-                sampler.Poll();
+                _sampler.Poll();
             }
 
-            strobes.Send(outbox);
+            _strobes.Send(_outbox);
 
             // The status waits for a step that comes anyway.
-            if (beganUs >= statusDueUs || status.State != reportedState)
+            if (beganUs >= _statusDueUs || _status.State != _reportedState)
             {
                 SendStatus(beganUs);
             }
 
-            long nowUs = clock.NowUs, idleUs = sampler.DueUs - nowUs;
-            busyUs += nowUs - beganUs;
+            long nowUs = _clock.NowUs, idleUs = _sampler.DueUs - nowUs;
+            _busyUs += nowUs - beganUs;
             if (idleUs > 0)
             {
-                link.Wait((int)(idleUs + 999) / 1000);
+                _link.Wait((int)(idleUs + 999) / 1000);
             }
         }
 
         private void ReceiveCommands(long nowUs)
         {
             // A few reads at most, so that a flood of bytes cannot starve the sampling.
-            for (int reads = 0, count; reads < 8 && (count = link.Receive(incoming)) > 0; reads++)
+            for (int reads = 0, count; reads < 8 && (count = _link.Receive(_incoming)) > 0; reads++)
             {
                 for (int done = 0; done < count;)
                 {
-                    done += reader.Append(incoming, done, count - done);
-                    while (reader.Next(false))
+                    done += _reader.Append(_incoming, done, count - done);
+                    while (_reader.Next(false))
                     {
-                        if (reader.Version != Frame.Version || !Obey(nowUs))
+                        if (_reader.Version != Frame.Version || !Obey(nowUs))
                         {
-                            status.RefusedCommands++;
+                            _status.RefusedCommands++;
                         }
                     }
                 }
@@ -86,21 +86,21 @@ namespace Midpoint.Firmware
 
         private bool Obey(long nowUs)
         {
-            if (reader.Type == FrameType.Ping && reader.WordsLeft >= 2)
+            if (_reader.Type == FrameType.Ping && _reader.WordsLeft >= 2)
             {
-                outbox.Writer.Begin(FrameType.Pong);
-                outbox.Writer.WriteLong(reader.ReadLong());
-                outbox.Writer.WriteLong(clock.NowUs);
-                outbox.Send();
+                _outbox.Writer.Begin(FrameType.Pong);
+                _outbox.Writer.WriteLong(_reader.ReadLong());
+                _outbox.Writer.WriteLong(_clock.NowUs);
+                _outbox.Send();
             }
-            else if (reader.Type == FrameType.Bias && reader.ReadFloats(bias, bias.Length, 20))
+            else if (_reader.Type == FrameType.Bias && _reader.ReadFloats(_bias, _bias.Length, 20))
             {
-                sampler.Deltas.SetBias(bias);
+                _sampler.Deltas.SetBias(_bias);
             }
-            else if (reader.Type == FrameType.Settings && received.Read(reader))
+            else if (_reader.Type == FrameType.Settings && _received.Read(_reader))
             {
                 Adopt();
-                statusDueUs = nowUs;
+                _statusDueUs = nowUs;
             }
             else
             {
@@ -113,33 +113,33 @@ namespace Midpoint.Firmware
         private void Adopt()
         {
             // A host repeats its settings until it sees them confirmed; a repeat must not interrupt the deltas.
-            if (received.Revision != settings.Revision || received.Revision == 0)
+            if (_received.Revision != _settings.Revision || _received.Revision == 0)
             {
-                int rate = settings.RateHz, gyroscope = settings.GyroscopeRange, accelerometer = settings.AccelerometerRange;
-                settings.CopyFrom(received, own);
-                sampler.Reconfigure(
-                    rate != settings.RateHz || gyroscope != settings.GyroscopeRange
-                        || accelerometer != settings.AccelerometerRange);
+                int rate = _settings.RateHz, gyroscope = _settings.GyroscopeRange, accelerometer = _settings.AccelerometerRange;
+                _settings.CopyFrom(_received, _own);
+                _sampler.Reconfigure(
+                    rate != _settings.RateHz || gyroscope != _settings.GyroscopeRange
+                        || accelerometer != _settings.AccelerometerRange);
             }
         }
 
         private void SendStatus(long beganUs)
         {
-            if (beganUs - loadSinceUs >= StatusIntervalUs / 2)
+            if (beganUs - _loadSinceUs >= StatusIntervalUs / 2)
             {
-                status.Load = (float)busyUs / (beganUs - loadSinceUs);
-                loadSinceUs = beganUs;
-                busyUs = 0;
+                _status.Load = (float)_busyUs / (beganUs - _loadSinceUs);
+                _loadSinceUs = beganUs;
+                _busyUs = 0;
             }
 
-            sampler.UpdateStatus();
-            status.Revision = settings.Revision;
-            status.IsCalibrated = settings.HasCalibration;
-            status.TimeUs = clock.NowUs;
-            status.Write(outbox.Writer);
-            outbox.Send();
-            reportedState = status.State;
-            statusDueUs = beganUs + StatusIntervalUs - 50_000;
+            _sampler.UpdateStatus();
+            _status.Revision = _settings.Revision;
+            _status.IsCalibrated = _settings.HasCalibration;
+            _status.TimeUs = _clock.NowUs;
+            _status.Write(_outbox.Writer);
+            _outbox.Send();
+            _reportedState = _status.State;
+            _statusDueUs = beganUs + StatusIntervalUs - 50_000;
         }
     }
 }

@@ -7,13 +7,13 @@ namespace Midpoint.Firmware
     /// </summary>
     internal sealed class Outbox
     {
-        private readonly ILink link;
-        private readonly StatusMessage status;
+        private readonly ILink _link;
+        private readonly StatusMessage _status;
 
         public Outbox(ILink link, FrameWriter writer, StatusMessage status)
         {
-            this.link = link;
-            this.status = status;
+            _link = link;
+            _status = status;
             Writer = writer;
         }
 
@@ -22,9 +22,9 @@ namespace Midpoint.Firmware
         /// <summary>Ends and sends the frame in <see cref="Writer"/>.</summary>
         public void Send()
         {
-            if (!link.Send(Writer.Buffer, Writer.End()))
+            if (!_link.Send(Writer.Buffer, Writer.End()))
             {
-                status.UnsentFrames++;
+                _status.UnsentFrames++;
             }
         }
     }

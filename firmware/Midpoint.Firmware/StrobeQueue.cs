@@ -7,29 +7,29 @@ namespace Midpoint.Firmware
     /// </summary>
     internal sealed class StrobeQueue
     {
-        private readonly long[] timesUs = new long[16];
-        private int added, sent;
+        private readonly long[] _timesUs = new long[16];
+        private int _added, _sent;
 
         public void Add(long timeUs)
         {
-            lock (timesUs)
+            lock (_timesUs)
             {
-                timesUs[added++ & (timesUs.Length - 1)] = timeUs;
+                _timesUs[_added++ & (_timesUs.Length - 1)] = timeUs;
             }
         }
 
         public void Send(Outbox outbox)
         {
-            while (sent != added)
+            while (_sent != _added)
             {
                 outbox.Writer.Begin(FrameType.Strobe);
-                lock (timesUs)
+                lock (_timesUs)
                 {
-                    sent = added - sent > timesUs.Length ? added - timesUs.Length : sent;
-                    outbox.Writer.WriteLong(timesUs[sent & (timesUs.Length - 1)]);
+                    _sent = _added - _sent > _timesUs.Length ? _added - _timesUs.Length : _sent;
+                    outbox.Writer.WriteLong(_timesUs[_sent & (_timesUs.Length - 1)]);
                 }
 
-                outbox.Writer.Write(sent++);
+                outbox.Writer.Write(_sent++);
                 outbox.Send();
             }
         }

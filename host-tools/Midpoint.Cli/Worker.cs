@@ -5,12 +5,12 @@ namespace Midpoint.Cli;
 /// <summary>A thread whose failure stops the command, and is thrown again by whoever joins it.</summary>
 internal sealed class Worker
 {
-    private readonly Thread thread;
-    private volatile ExceptionDispatchInfo? failure;
+    private readonly Thread _thread;
+    private volatile ExceptionDispatchInfo? _failure;
 
     public Worker(CancellationTokenSource stop, Action work)
     {
-        thread = new Thread(() =>
+        _thread = new Thread(() =>
         {
             try
             {
@@ -18,25 +18,25 @@ internal sealed class Worker
             }
             catch (Exception error)
             {
-                failure = ExceptionDispatchInfo.Capture(error);
+                _failure = ExceptionDispatchInfo.Capture(error);
                 stop.Cancel();
             }
         })
         {
             IsBackground = true,
         };
-        thread.Start();
+        _thread.Start();
     }
 
-    public bool IsDone => !thread.IsAlive;
+    public bool IsDone => !_thread.IsAlive;
 
     /// <summary>Waits like <see cref="Join"/>, for a caller that has an error of its own to report.</summary>
-    public void Await(TimeSpan patience) => thread.Join(patience);
+    public void Await(TimeSpan patience) => _thread.Join(patience);
 
     /// <param name="patience">A thread that is blocked on a silent pipe or device is left behind after this long.</param>
     public void Join(TimeSpan patience)
     {
         Await(patience);
-        failure?.Throw();
+        _failure?.Throw();
     }
 }

@@ -16,18 +16,18 @@ public sealed class BoardSession : IDisposable
     private const int PollMs = 50, QuickPings = 30;
     private const long QuickPingNs = 100_000_000, PingNs = 500_000_000, RepeatNs = 300_000_000, SilenceNs = 3_000_000_000;
 
-    private readonly FrameReader reader;
-    private readonly FrameWriter commands, arrivals;
-    private readonly byte[] incoming = new byte[4096], record = new byte[2 * Frame.LongestSize];
-    private readonly SettingsMessage settings;
-    private readonly bool keepsBoardTime;
-    private readonly CaptureFolder capture;
-    private readonly Transport transport;
-    private readonly long startedNs = HostClock.NowNs;
-    private StrongBox<ImuBias>? newBias;
-    private long resetNs, pingDueNs, settingsDueNs, reboots, skippedBefore, unconfirmedFrames;
-    private int pings;
-    private bool isCapturing, isConfirmed;
+    private readonly FrameReader _reader;
+    private readonly FrameWriter _commands, _arrivals;
+    private readonly byte[] _incoming = new byte[4096], _record = new byte[2 * Frame.LongestSize];
+    private readonly SettingsMessage _settings;
+    private readonly bool _keepsBoardTime;
+    private readonly CaptureFolder _capture;
+    private readonly Transport _transport;
+    private readonly long _startedNs = HostClock.NowNs;
+    private StrongBox<ImuBias>? _newBias;
+    private long _resetNs, _pingDueNs, _settingsDueNs, _reboots, _skippedBefore, _unconfirmedFrames;
+    private int _pings;
+    private bool _isCapturing, _isConfirmed;
 
     /// <summary>Prepares a session. Nothing is opened or created yet.</summary>
     /// <param name="source">As for <see cref="Transport.Connect"/>.</param>
@@ -36,15 +36,15 @@ public sealed class BoardSession : IDisposable
     public BoardSession(string source, string recording, BoardOptions options)
     {
         var crc = new Crc32();
-        (reader, commands, arrivals) = (new(crc, Frame.LongestSize), new(crc, 0), new(crc, 0));
-        (settings, keepsBoardTime) = (options.ToMessage(), options.KeepsBoardTime);
-        capture = new CaptureFolder(recording);
-        transport = Transport.Connect(source, options.BaudRate);
+        (_reader, _commands, _arrivals) = (new(crc, Frame.LongestSize), new(crc, 0), new(crc, 0));
+        (_settings, _keepsBoardTime) = (options.ToMessage(), options.KeepsBoardTime);
+        _capture = new CaptureFolder(recording);
+        _transport = Transport.Connect(source, options.BaudRate);
 
         // Where something is asked of the board, the capture starts once that holds. Else the link may as well be one-way.
-        isCapturing = isConfirmed = settings.Revision == 0;
-        Decoder.SampleDecoded += capture.AddSample;
-        Decoder.StrobeDecoded += capture.AddStrobe;
+        _isCapturing = _isConfirmed = _settings.Revision == 0;
+        Decoder.SampleDecoded += _capture.AddSample;
+        Decoder.StrobeDecoded += _capture.AddStrobe;
         Decoder.StatusDecoded += TakeStatus;
     }
 
@@ -52,7 +52,7 @@ public sealed class BoardSession : IDisposable
     public BoardDecoder Decoder { get; } = new();
 
     /// <summary>Where the frames go.</summary>
-    public string CapturePath => capture.CapturePath;
+    public string CapturePath => _capture.CapturePath;
 
     /// <summary>When the latest frame arrived, in <see cref="HostClock"/>'s time. Before the first: when this was made.</summary>
     public long HeardNs { get; private set; } = HostClock.NowNs;
@@ -62,35 +62,35 @@ public sealed class BoardSession : IDisposable
 
     /// <summary>Why nothing is arriving, or null while all is well.</summary>
     public string? Trouble =>
-        transport.Problem is not null && !transport.HasPeer
-            ? $"Cannot reach {transport.Address}: {transport.Problem} Check the address, and that the board runs."
+        _transport.Problem is not null && !_transport.HasPeer
+            ? $"Cannot reach {_transport.Address}: {_transport.Problem} Check the address, and that the board runs."
         : HostClock.NowNs - HeardNs > SilenceNs ? "No frame is arriving. Check the cable, and that the board runs."
         : Decoder.Status?.Trouble();
 
     /// <summary>Has the board subtract this bias from its next deltas on. Any thread may call this, as often as it likes.</summary>
-    public void SendBias(in ImuBias bias) => Volatile.Write(ref newBias, new(bias));
+    public void SendBias(in ImuBias bias) => Volatile.Write(ref _newBias, new(bias));
 
     /// <summary>Sends what is due and takes what has arrived, waiting for it briefly.</summary>
     /// <exception cref="InputException">No delta came within <see cref="Patience"/>, or the capture cannot be written.</exception>
     public void Poll()
     {
         SendCommands(HostClock.NowNs);
-        transport.Wait(PollMs);
-        int count = transport.Receive(incoming);
+        _transport.Wait(PollMs);
+        int count = _transport.Receive(_incoming);
         long nowNs = HostClock.NowNs;
-        reader.Feed(incoming, count, isFinal: false, () => TakeFrame(nowNs));
-        if (nowNs - Math.Max(HeardNs, resetNs) > SilenceNs && count == 0)
+        _reader.Feed(_incoming, count, isFinal: false, () => TakeFrame(nowNs));
+        if (nowNs - Math.Max(HeardNs, _resetNs) > SilenceNs && count == 0)
         {
-            transport.Reset();
-            resetNs = nowNs;
+            _transport.Reset();
+            _resetNs = nowNs;
         }
 
-        if (Nanoseconds.ToSeconds(nowNs - startedNs) > Patience.TotalSeconds && Decoder.Counts.Deltas == 0)
+        if (Nanoseconds.ToSeconds(nowNs - _startedNs) > Patience.TotalSeconds && Decoder.Counts.Deltas == 0)
         {
             Decoder.Finish();
             if (Decoder.Counts.Deltas == 0)
             {
-                throw new InputException($"No delta came from {transport.Address} in {Patience.TotalSeconds:0.#} s. {Diagnose()}");
+                throw new InputException($"No delta came from {_transport.Address} in {Patience.TotalSeconds:0.#} s. {Diagnose()}");
             }
         }
     }
@@ -101,74 +101,76 @@ public sealed class BoardSession : IDisposable
     /// <inheritdoc/>
     public void Dispose()
     {
-        transport.Dispose();
-        capture.Dispose();
+        _transport.Dispose();
+        _capture.Dispose();
     }
 
     private string Diagnose() =>
         Decoder.Status?.Trouble()
-        ?? (!isCapturing && unconfirmedFrames > 0 ? "The board sends, but does not take its settings. Check the wire to its RX pin."
-            : Decoder.Status is null && reader.SkippedBytes > 0
-                ? $"{reader.SkippedBytes} bytes came, but no frame. Check the baud rate, and that the board runs Midpoint's firmware."
+        ?? (!_isCapturing && _unconfirmedFrames > 0
+            ? "The board sends, but does not take its settings. Check the wire to its RX pin."
+            : Decoder.Status is null && _reader.SkippedBytes > 0
+                ? $"{_reader.SkippedBytes} bytes came, but no frame. "
+                    + "Check the baud rate, and that the board runs Midpoint's firmware."
             : Trouble ?? "Check the wire from the board's TX pin, and that the board runs Midpoint's firmware.");
 
     private void SendCommands(long nowNs)
     {
-        if (!isConfirmed && nowNs >= settingsDueNs)
+        if (!_isConfirmed && nowNs >= _settingsDueNs)
         {
-            settings.Write(commands);
-            settingsDueNs = nowNs + (Send() ? RepeatNs : 0);
+            _settings.Write(_commands);
+            _settingsDueNs = nowNs + (Send() ? RepeatNs : 0);
         }
 
-        if (nowNs >= pingDueNs)
+        if (nowNs >= _pingDueNs)
         {
-            commands.Begin(FrameType.Ping);
-            commands.WriteLong(HostClock.NowNs);
-            pings += Send() ? 1 : 0;
-            pingDueNs = nowNs + (pings < QuickPings ? QuickPingNs : PingNs);
-            if (Interlocked.Exchange(ref newBias, null)?.Value is var (a, w))
+            _commands.Begin(FrameType.Ping);
+            _commands.WriteLong(HostClock.NowNs);
+            _pings += Send() ? 1 : 0;
+            _pingDueNs = nowNs + (_pings < QuickPings ? QuickPingNs : PingNs);
+            if (Interlocked.Exchange(ref _newBias, null)?.Value is var (a, w))
             {
-                commands.Begin(FrameType.Bias);
-                commands.WriteFloats([(float)w.X, (float)w.Y, (float)w.Z, (float)a.X, (float)a.Y, (float)a.Z], 6);
+                _commands.Begin(FrameType.Bias);
+                _commands.WriteFloats([(float)w.X, (float)w.Y, (float)w.Z, (float)a.X, (float)a.Y, (float)a.Z], 6);
                 _ = Send();
             }
         }
     }
 
-    private bool Send() => transport.Send(commands.Buffer, commands.End());
+    private bool Send() => _transport.Send(_commands.Buffer, _commands.End());
 
     private void TakeFrame(long nowNs)
     {
         HeardNs = nowNs;
-        if (!isCapturing)
+        if (!_isCapturing)
         {
             var status = new StatusMessage();
-            unconfirmedFrames++;
-            skippedBefore = reader.SkippedBytes;
-            isCapturing = reader.Version != Frame.Version
-                || (reader.Type == FrameType.Status && status.Read(reader) && status.Revision == settings.Revision);
+            _unconfirmedFrames++;
+            _skippedBefore = _reader.SkippedBytes;
+            _isCapturing = _reader.Version != Frame.Version
+                || (_reader.Type == FrameType.Status && status.Read(_reader) && status.Revision == _settings.Revision);
         }
 
-        if (isCapturing)
+        if (_isCapturing)
         {
             int size =
-                new Arrival(nowNs, reader.SkippedBytes - skippedBefore, keepsBoardTime).WriteRecord(arrivals, reader, record);
-            capture.AddRecord(record.AsSpan(0, size));
-            Decoder.Feed(record, size);
+                new Arrival(nowNs, _reader.SkippedBytes - _skippedBefore, _keepsBoardTime).WriteRecord(_arrivals, _reader, _record);
+            _capture.AddRecord(_record.AsSpan(0, size));
+            Decoder.Feed(_record, size);
         }
     }
 
     private void TakeStatus(StatusMessage status)
     {
-        isConfirmed = status.Revision == settings.Revision;
-        if (isConfirmed)
+        _isConfirmed = status.Revision == _settings.Revision;
+        if (_isConfirmed)
         {
-            capture.Describe(status);
+            _capture.Describe(status);
         }
 
-        if (Decoder.Counts.Reboots > reboots)
+        if (Decoder.Counts.Reboots > _reboots)
         {
-            (reboots, pings) = (Decoder.Counts.Reboots, 0);
+            (_reboots, _pings) = (Decoder.Counts.Reboots, 0);
         }
     }
 }

@@ -119,7 +119,8 @@ public sealed class Recording
         if (other.Read().First().TimeNs <= EndNs)
         {
             Log.Add("imu-ends-early", Severity.Warning, Streams[0].Source.Origin,
-                $"The samples end after {Nanoseconds.ToSeconds(Survey.LastNs - Survey.FirstNs):F1} s, and the trajectory with them, "
+                $"The samples end after {Nanoseconds.ToSeconds(Survey.LastNs - Survey.FirstNs):F1} s, "
+                + "and the trajectory with them, "
                 + "while other sensors go on. See whether the file or its logger was cut short.");
         }
     }

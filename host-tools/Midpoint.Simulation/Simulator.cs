@@ -8,10 +8,10 @@ namespace Midpoint.Simulation;
 /// <summary>Makes a scenario's measurements, and knows the truth behind them. Safe to use from several threads.</summary>
 public sealed class Simulator
 {
-    private readonly Trajectory trajectory;
-    private readonly SimulatedImu imu;
-    private readonly SimulatedCameras? cameras;
-    private readonly SimulatedAid[] aids;
+    private readonly Trajectory _trajectory;
+    private readonly SimulatedImu _imu;
+    private readonly SimulatedCameras? _cameras;
+    private readonly SimulatedAid[] _aids;
 
     /// <summary>Prepares a scenario. Measurements are made only as they are asked for.</summary>
     public Simulator(Scenario scenario)
@@ -20,12 +20,12 @@ public sealed class Simulator
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(scenario.Imu.RateHz);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(scenario.Camera?.RateHz ?? 1);
         Scenario = scenario;
-        trajectory = new(scenario);
-        imu = new(scenario, trajectory);
-        cameras = scenario.Camera is null ? null : new(scenario, scenario.Camera, trajectory);
-        aids = [.. scenario.Aids.Select((_, index) => new SimulatedAid(scenario, index, trajectory))];
-        Rig = new(imu.Stated) { Cameras = cameras?.Stated ?? [], Aids = [.. aids.Select(aid => aid.Stated)] };
-        TrueRig = Rig with { Cameras = cameras?.Actual ?? [], Aids = [.. aids.Select(aid => aid.Actual)] };
+        _trajectory = new(scenario);
+        _imu = new(scenario, _trajectory);
+        _cameras = scenario.Camera is null ? null : new(scenario, scenario.Camera, _trajectory);
+        _aids = [.. scenario.Aids.Select((_, index) => new SimulatedAid(scenario, index, _trajectory))];
+        Rig = new(_imu.Stated) { Cameras = _cameras?.Stated ?? [], Aids = [.. _aids.Select(aid => aid.Stated)] };
+        TrueRig = Rig with { Cameras = _cameras?.Actual ?? [], Aids = [.. _aids.Select(aid => aid.Actual)] };
     }
 
     /// <summary>What is simulated.</summary>
@@ -47,7 +47,7 @@ public sealed class Simulator
     public TrueState TruthAt(long timeNs)
     {
         double time = Nanoseconds.ToSeconds(timeNs - StartNs);
-        return trajectory.At(time) with { TimeNs = timeNs, Bias = imu.BiasAt(time) };
+        return _trajectory.At(time) with { TimeNs = timeNs, Bias = _imu.BiasAt(time) };
     }
 
     /// <summary>The truth at a steady rate, from the start to the end.</summary>
@@ -56,5 +56,5 @@ public sealed class Simulator
 
     /// <summary>Every sensor's measurements in order of their stamps. Each enumeration gives the same ones.</summary>
     public IEnumerable<Measurement> Measurements() =>
-        Schedule.Merge([imu.Measurements(), cameras?.Measurements() ?? [], .. aids.Select(aid => aid.Measurements())]);
+        Schedule.Merge([_imu.Measurements(), _cameras?.Measurements() ?? [], .. _aids.Select(aid => aid.Measurements())]);
 }

@@ -4,9 +4,9 @@ namespace Midpoint.Cli.Tests;
 
 public sealed class SimulateAndEvalTests : IDisposable
 {
-    private readonly ScratchFolder scratch = new();
+    private readonly ScratchFolder _scratch = new();
 
-    public void Dispose() => scratch.Dispose();
+    public void Dispose() => _scratch.Dispose();
 
     [Fact]
     public void A_seed_gives_the_same_files_and_another_seed_gives_others()
@@ -14,9 +14,9 @@ public sealed class SimulateAndEvalTests : IDisposable
         string[] Files(string name, string seed)
         {
             Assert.Equal(0, CommandLine.Run(
-                "simulate", "--out", scratch[name], "--seed", seed, "--duration", "1", "--motion", "car", "--stereo",
+                "simulate", "--out", _scratch[name], "--seed", seed, "--duration", "1", "--motion", "car", "--stereo",
                 "--aid", "gnss", "--aid", "wheel", "--fault", "wheel-slip").ExitCode);
-            return [.. Directory.GetFiles(scratch[name], "*.csv", SearchOption.AllDirectories).Order().Select(File.ReadAllText)];
+            return [.. Directory.GetFiles(_scratch[name], "*.csv", SearchOption.AllDirectories).Order().Select(File.ReadAllText)];
         }
 
         string[] first = Files("a", "7");
@@ -29,14 +29,14 @@ public sealed class SimulateAndEvalTests : IDisposable
     [Fact]
     public void A_recording_is_never_overwritten()
     {
-        CommandLine.Run("simulate", "--out", scratch.Path, "--duration", "1");
-        string truth = File.ReadAllText(scratch["groundtruth.tum"]);
+        CommandLine.Run("simulate", "--out", _scratch.Path, "--duration", "1");
+        string truth = File.ReadAllText(_scratch["groundtruth.tum"]);
 
-        var (code, _, error) = CommandLine.Run("simulate", "--out", scratch.Path, "--duration", "2");
+        var (code, _, error) = CommandLine.Run("simulate", "--out", _scratch.Path, "--duration", "2");
 
         Assert.Equal(2, code);
         Assert.Contains("holds a recording already", error);
-        Assert.Equal(truth, File.ReadAllText(scratch["groundtruth.tum"]));
+        Assert.Equal(truth, File.ReadAllText(_scratch["groundtruth.tum"]));
     }
 
     [Theory]
@@ -47,7 +47,7 @@ public sealed class SimulateAndEvalTests : IDisposable
     [InlineData("--camera none --fault covered-lens", "no camera")]
     public void A_scenario_that_makes_no_sense_is_refused(string options, string expected)
     {
-        var (code, _, error) = CommandLine.Run(["simulate", "--out", scratch.Path, .. options.Split(' ')]);
+        var (code, _, error) = CommandLine.Run(["simulate", "--out", _scratch.Path, .. options.Split(' ')]);
 
         Assert.Equal(2, code);
         Assert.Contains(expected, error);
@@ -56,8 +56,8 @@ public sealed class SimulateAndEvalTests : IDisposable
     [Fact]
     public void Estimates_are_scored_side_by_side()
     {
-        CommandLine.Run("simulate", "--out", scratch.Path, "--camera", "none", "--aid", "odometry", "--aid", "pose");
-        string[] arguments = ["eval", scratch.Path, scratch["mav0/odometry0/data.csv"], scratch["mav0/pose0/data.csv"]];
+        CommandLine.Run("simulate", "--out", _scratch.Path, "--camera", "none", "--aid", "odometry", "--aid", "pose");
+        string[] arguments = ["eval", _scratch.Path, _scratch["mav0/odometry0/data.csv"], _scratch["mav0/pose0/data.csv"]];
 
         JsonNode scores = JsonNode.Parse(CommandLine.Run([.. arguments, "--json"]).Output)!["estimates"]!;
 
@@ -69,10 +69,10 @@ public sealed class SimulateAndEvalTests : IDisposable
     [Fact]
     public void Clocks_that_do_not_overlap_are_named()
     {
-        File.WriteAllText(scratch["a.tum"], "1.0 0 0 0\n1.1 1 0 0\n1.2 2 0 0\n");
-        File.WriteAllText(scratch["b.tum"], "9.0 0 0 0\n9.1 1 0 0\n9.2 2 0 0\n");
+        File.WriteAllText(_scratch["a.tum"], "1.0 0 0 0\n1.1 1 0 0\n1.2 2 0 0\n");
+        File.WriteAllText(_scratch["b.tum"], "9.0 0 0 0\n9.1 1 0 0\n9.2 2 0 0\n");
 
-        var (code, _, error) = CommandLine.Run("eval", scratch["a.tum"], scratch["b.tum"]);
+        var (code, _, error) = CommandLine.Run("eval", _scratch["a.tum"], _scratch["b.tum"]);
 
         Assert.Equal(2, code);
         Assert.Contains("(9.000 to 9.200 s) can be matched with the truth's (1.000 to 1.200 s)", error);

@@ -6,17 +6,17 @@ public sealed class SweepTests : IDisposable
 {
     private static readonly string[] Mocap = ["--camera", "none", "--aid", "pose"];
 
-    private readonly ScratchFolder scratch = new();
+    private readonly ScratchFolder _scratch = new();
 
-    public void Dispose() => scratch.Dispose();
+    public void Dispose() => _scratch.Dispose();
 
     [Fact]
     public void Start_times_and_seeds_make_rows_and_references_make_ratios()
     {
-        CommandLine.Run(["simulate", "--out", scratch["room"], "--duration", "7", .. Mocap]);
+        CommandLine.Run(["simulate", "--out", _scratch["room"], "--duration", "7", .. Mocap]);
 
         var (code, output, _) = CommandLine.Run([
-            "sweep", scratch["room"], "--every", "2", "--duration", "3", "--seeds", "2", "--each", "--reference", "room=0.1",
+            "sweep", _scratch["room"], "--every", "2", "--duration", "3", "--seeds", "2", "--each", "--reference", "room=0.1",
                 .. Mocap]);
 
         string[][] rows = [.. output.Split('\n')

@@ -5,14 +5,14 @@ namespace Midpoint.Deltas.Tests;
 
 public class FrameTests
 {
-    private readonly FrameWriter writer = new(new Crc32(), session: -2);
+    private readonly FrameWriter _writer = new(new Crc32(), session: -2);
 
     [Fact]
     public void A_frame_is_laid_out_as_documented_and_ends_in_the_crc_of_zlib()
     {
-        writer.Begin(FrameType.Ping);
-        writer.WriteLong(0x0807060504030201);
-        byte[] frame = writer.Buffer[..writer.End()];
+        _writer.Begin(FrameType.Ping);
+        _writer.WriteLong(0x0807060504030201);
+        byte[] frame = _writer.Buffer[.._writer.End()];
 
         // A gzip stream ends with the CRC-32 of its content, and the content's length.
         using var zipped = new MemoryStream();
@@ -38,11 +38,11 @@ public class FrameTests
                 sent[i] = i == 0 ? 0 : BitConverter.Int32BitsToSingle(random.Next(227 << 23)) * (i % 2 * 2 - 1);
             }
 
-            writer.Begin(FrameType.Bias);
-            writer.WriteFloats(sent, sent.Length);
-            writer.WriteShortFloats(sent, sent.Length);
+            _writer.Begin(FrameType.Bias);
+            _writer.WriteFloats(sent, sent.Length);
+            _writer.WriteShortFloats(sent, sent.Length);
             var reader = new FrameReader(new Crc32(), Frame.LongestSize);
-            reader.Append(writer.Buffer, 0, writer.End());
+            reader.Append(_writer.Buffer, 0, _writer.End());
 
             Assert.True(reader.Next(false) && reader.ReadFloats(exact, 100, float.MaxValue)
                 && reader.ReadShortFloats(rounded, 100, float.MaxValue));
@@ -105,13 +105,13 @@ public class FrameTests
 
     private byte[] RandomFrame(Random random)
     {
-        writer.Begin((FrameType)random.Next(256));
+        _writer.Begin((FrameType)random.Next(256));
         for (int words = random.Next(253); words > 0; words--)
         {
-            writer.Write(random.Next());
+            _writer.Write(random.Next());
         }
 
-        return writer.Buffer[..writer.End()];
+        return _writer.Buffer[.._writer.End()];
     }
 
     /// <summary>Nothing, noise, a frame cut short, or the header of a long frame that never comes.</summary>

@@ -15,9 +15,9 @@ public class PreintegratorTests
         new(gyroscopeFirst: true, bigEndian: false) { GyroscopeRange = 250, AccelerometerRange = 2 };
     private static readonly ImuNoise Noise = new(4e-3, 0, 3e-3, 0);
 
-    private readonly Preintegrator preintegrator = new();
-    private readonly FrameWriter writer = new(new Crc32(), 0);
-    private readonly FrameReader reader = new(new Crc32(), Frame.LongestSize);
+    private readonly Preintegrator _preintegrator = new();
+    private readonly FrameWriter _writer = new(new Crc32(), 0);
+    private readonly FrameReader _reader = new(new Crc32(), Frame.LongestSize);
 
     [Theory]
     [InlineData(20, 5, 0.015)]
@@ -68,15 +68,15 @@ public class PreintegratorTests
         byte[] swapped = [.. bytes.Select((_, i) => bytes[i / 12 * 12 + ((i + 6) % 12 ^ 1)])];
         for (int batch = 1; batch < 9; batch++)
         {
-            preintegrator.Restart(
+            _preintegrator.Restart(
                 new(gyroscopeFirst: false, bigEndian: true) { GyroscopeRange = 250, AccelerometerRange = 2 }, null);
-            preintegrator.Begin(0, (int)PeriodNs, 20, 5);
+            _preintegrator.Begin(0, (int)PeriodNs, 20, 5);
             for (int done = 0; done < 21;)
             {
-                done += preintegrator.Add(swapped, done * 12, batch);
+                done += _preintegrator.Add(swapped, done * 12, batch);
             }
 
-            Assert.Equal(expected, preintegrator.Close(null).Knots);
+            Assert.Equal(expected, _preintegrator.Close(null).Knots);
         }
     }
 
@@ -103,8 +103,8 @@ public class PreintegratorTests
     [Fact]
     public void Misuse_is_refused()
     {
-        Assert.Throws<ArgumentOutOfRangeException>(() => preintegrator.Begin(0, 1000, sampleCount: 100, samplesPerKnot: 2));
-        Assert.Throws<InvalidOperationException>(() => preintegrator.Close(null));
+        Assert.Throws<ArgumentOutOfRangeException>(() => _preintegrator.Begin(0, 1000, sampleCount: 100, samplesPerKnot: 2));
+        Assert.Throws<InvalidOperationException>(() => _preintegrator.Close(null));
     }
 
     private static ImuSample[] Quantised(IEnumerable<ImuSample> samples)
@@ -133,20 +133,20 @@ public class PreintegratorTests
 
     private DeltaMessage Integrate(ImuSample[] samples, ImuBias bias, int perKnot = 5, float[]? noise = null)
     {
-        preintegrator.Restart(Format, null);
-        preintegrator.SetBias(
+        _preintegrator.Restart(Format, null);
+        _preintegrator.SetBias(
             [.. Enumerable.Range(0, 6).Select(i => (float)(i < 3 ? bias.Gyroscope[i] : bias.Accelerometer[i - 3]))]);
-        preintegrator.Begin(0, (int)PeriodNs, 10 * perKnot, perKnot);
-        Assert.Equal(samples.Length, preintegrator.Add(Fifo(samples), 0, samples.Length));
-        return preintegrator.Close(noise ?? [(float)Noise.GyroscopeNoiseDensity, 0, (float)Noise.AccelerometerNoiseDensity, 0]);
+        _preintegrator.Begin(0, (int)PeriodNs, 10 * perKnot, perKnot);
+        Assert.Equal(samples.Length, _preintegrator.Add(Fifo(samples), 0, samples.Length));
+        return _preintegrator.Close(noise ?? [(float)Noise.GyroscopeNoiseDensity, 0, (float)Noise.AccelerometerNoiseDensity, 0]);
     }
 
     private KnotDelta ThroughWire(DeltaMessage sent)
     {
         var received = new DeltaMessage();
-        sent.Write(writer);
-        reader.Append(writer.Buffer, 0, writer.End());
-        Assert.True(reader.Next(isFinal: false) && received.Read(reader));
+        sent.Write(_writer);
+        _reader.Append(_writer.Buffer, 0, _writer.End());
+        Assert.True(_reader.Next(isFinal: false) && received.Read(_reader));
         return received.ToKnotDelta(0, received.DurationUs * 1000L);
     }
 }

@@ -14,20 +14,20 @@ internal sealed class Bench
 {
     public const long StartNs = 100 * Nanoseconds.PerSecond;
 
-    private readonly DirectWire wire;
-    private readonly FrameWriter commands = new(new Crc32(), 0);
-    private readonly Func<double, ImuSample> motion;
+    private readonly DirectWire _wire;
+    private readonly FrameWriter _commands = new(new Crc32(), 0);
+    private readonly Func<double, ImuSample> _motion;
 
     public Bench(VirtualBoardOptions options, Func<double, ImuSample>? motion = null)
     {
-        this.motion = motion ?? Waving;
-        wire = new DirectWire((bytes, count) =>
+        _motion = motion ?? Waving;
+        _wire = new DirectWire((bytes, count) =>
         {
             Wire.Write(bytes, 0, count);
             Decoder.Feed(bytes, count);
         });
         Hardware = new VirtualHardware(
-            (from, to) => At(from + (to - from) / 2), StartNs, options, new SettingsMessage(), wire, session: 7);
+            (from, to) => At(from + (to - from) / 2), StartNs, options, new SettingsMessage(), _wire, session: 7);
         Decoder.DeltaDecoded += measurement => Deltas.Add(measurement.Delta);
     }
 
@@ -58,19 +58,19 @@ internal sealed class Bench
 
     public void Command(Action<FrameWriter> write)
     {
-        write(commands);
-        Inject(commands.Buffer.AsSpan(0, commands.End()));
+        write(_commands);
+        Inject(_commands.Buffer.AsSpan(0, _commands.End()));
     }
 
     public void Inject(ReadOnlySpan<byte> bytes)
     {
         foreach (byte value in bytes)
         {
-            wire.Commands.Enqueue(value);
+            _wire.Commands.Enqueue(value);
         }
     }
 
-    public ImuSample At(long timeNs) => motion(Nanoseconds.ToSeconds(timeNs - StartNs)) with { TimeNs = timeNs };
+    public ImuSample At(long timeNs) => _motion(Nanoseconds.ToSeconds(timeNs - StartNs)) with { TimeNs = timeNs };
 
     /// <summary>Holds every knot of every delta against the true motion at the times that it claims.</summary>
     /// <param name="expected">What the board is meant to have made of a true reading.</param>

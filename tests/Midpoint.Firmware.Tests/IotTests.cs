@@ -75,12 +75,12 @@ public class IotTests
 
     private sealed class ModelBus(Func<long> nowNs) : I2cBus
     {
-        private readonly Mpu6050Model chip = new((_, _) => Reading, clockError: 0.02, seed: 1);
+        private readonly Mpu6050Model _chip = new((_, _) => Reading, clockError: 0.02, seed: 1);
 
         public override I2cDevice CreateDevice(int deviceAddress)
         {
-            chip.PowerOn(nowNs());
-            return new ModelDevice(deviceAddress == 0x68 ? chip : null, nowNs);
+            _chip.PowerOn(nowNs());
+            return new ModelDevice(deviceAddress == 0x68 ? _chip : null, nowNs);
         }
 
         public override void RemoveDevice(int deviceAddress)
@@ -90,18 +90,18 @@ public class IotTests
 
     private sealed class ModelDevice(ChipModel? model, Func<long> nowNs) : I2cDevice
     {
-        private int register;
+        private int _register;
 
         public override I2cConnectionSettings ConnectionSettings => new(1, 0x68);
 
-        public override void Read(Span<byte> buffer) => Chip().Read(register, buffer);
+        public override void Read(Span<byte> buffer) => Chip().Read(_register, buffer);
 
         public override void Write(ReadOnlySpan<byte> buffer)
         {
-            register = buffer[0];
+            _register = buffer[0];
             foreach (byte value in buffer[1..])
             {
-                Chip().Write(register++, value);
+                Chip().Write(_register++, value);
             }
         }
 

@@ -10,9 +10,9 @@ public sealed class SessionTests : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
-    private readonly ScratchFolder folder = new();
+    private readonly ScratchFolder _folder = new();
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Theory]
     [InlineData("tcp")]
@@ -23,7 +23,7 @@ public sealed class SessionTests : IDisposable
         var live = new List<KnotDelta>();
         using var first = new Board($"{scheme}://127.0.0.1:0");
         using (var session =
-            new BoardSession(first.Address, folder.Path, new() { RateHz = 100, SendsSamples = true }) { Patience = Patience })
+            new BoardSession(first.Address, _folder.Path, new() { RateHz = 100, SendsSamples = true }) { Patience = Patience })
         {
             session.Decoder.DeltaDecoded += measurement => live.Add(measurement.Delta);
             PollUntil(session, () => live.Count > 0 && live[^1].Bias == bias, () => session.SendBias(bias));
@@ -38,30 +38,31 @@ public sealed class SessionTests : IDisposable
 
         Assert.Equal(
             live.SelectMany(delta => delta.Knots.ToArray()),
-            CaptureReader.ReadDeltas(folder["imu0/deltas.bin"]).SelectMany(measurement => measurement.Delta.Knots.ToArray()));
+            CaptureReader.ReadDeltas(_folder["imu0/deltas.bin"]).SelectMany(measurement => measurement.Delta.Knots.ToArray()));
         Assert.InRange(HostClock.NowNs - live[^1].EndNs, -1e9, 300e9);
-        Assert.Contains("rate_hz: 100", File.ReadAllText(folder["imu0/sensor.yaml"]));
-        Assert.InRange(File.ReadLines(folder["imu0/samples.csv"]).Count(), 10, int.MaxValue);
+        Assert.Contains("rate_hz: 100", File.ReadAllText(_folder["imu0/sensor.yaml"]));
+        Assert.InRange(File.ReadLines(_folder["imu0/samples.csv"]).Count(), 10, int.MaxValue);
         Assert.Contains("never overwritten",
-            Assert.Throws<InputException>(() => new BoardSession(first.Address, folder.Path, new())).Message);
+            Assert.Throws<InputException>(() => new BoardSession(first.Address, _folder.Path, new())).Message);
         Assert.Contains("needs a folder", Assert.Throws<InputException>(() => new BoardSession(first.Address, "", new())).Message);
     }
 
     [Fact]
     public void A_port_that_is_not_there_is_named_and_leaves_no_files()
     {
-        using var session = new BoardSession(folder["ttyUSB0"], folder["out"], new()) { Patience = TimeSpan.FromMilliseconds(100) };
+        using var session =
+            new BoardSession(_folder["ttyUSB0"], _folder["out"], new()) { Patience = TimeSpan.FromMilliseconds(100) };
 
         Assert.Contains(
-            $"Cannot reach {folder["ttyUSB0"]}", Assert.Throws<InputException>(() => PollUntil(session, () => false)).Message);
-        Assert.False(Directory.Exists(folder["out"]));
+            $"Cannot reach {_folder["ttyUSB0"]}", Assert.Throws<InputException>(() => PollUntil(session, () => false)).Message);
+        Assert.False(Directory.Exists(_folder["out"]));
     }
 
     [Fact]
     public void A_link_that_is_open_but_silent_is_reported()
     {
         using var silent = Transport.Listen("udp://127.0.0.1:0");
-        using var session = new BoardSession(silent.Address, folder.Path, new()) { Patience = Patience };
+        using var session = new BoardSession(silent.Address, _folder.Path, new()) { Patience = Patience };
         PollUntil(session, () => session.Trouble is not null);
 
         Assert.Contains("No frame is arriving", session.Trouble);
@@ -103,25 +104,25 @@ public sealed class SessionTests : IDisposable
 
     private sealed class Board : IDisposable
     {
-        private readonly CancellationTokenSource stop = new();
-        private readonly Transport transport;
-        private readonly Thread thread;
+        private readonly CancellationTokenSource _stop = new();
+        private readonly Transport _transport;
+        private readonly Thread _thread;
 
         public Board(string address)
         {
-            transport = Transport.Listen(address);
+            _transport = Transport.Listen(address);
             IEnumerable<ImuSample> samples = Enumerable.Range(0, int.MaxValue).Select(i => SimulatedLink.Reading(i * 5_000_000L));
-            thread = new Thread(() => VirtualBoard.Serve(samples, transport, new(), speed: 1, started: null, stop.Token));
-            thread.Start();
+            _thread = new Thread(() => VirtualBoard.Serve(samples, _transport, new(), speed: 1, started: null, _stop.Token));
+            _thread.Start();
         }
 
-        public string Address => transport.Address;
+        public string Address => _transport.Address;
 
         public void Dispose()
         {
-            stop.Cancel();
-            thread.Join();
-            transport.Dispose();
+            _stop.Cancel();
+            _thread.Join();
+            _transport.Dispose();
         }
     }
 }

@@ -14,13 +14,13 @@ internal sealed class SimulatedLink(Func<long> delayNs, bool pings, double drift
 {
     private const long HostOriginNs = 1_790_000_000 * Nanoseconds.PerSecond;
 
-    private readonly FrameWriter commands = new(new Crc32(), 0), arrivals = new(new Crc32(), 0);
-    private readonly FrameReader reader = new(new Crc32(), Frame.LongestSize);
-    private readonly byte[] record = new byte[2 * Frame.LongestSize];
-    private readonly List<byte> capture = [];
-    private long arrivedNs = long.MinValue, pingSentNs, pingArrivesNs = pings ? 0 : long.MaxValue;
-    private int pingCount;
-    private byte[] pending = [];
+    private readonly FrameWriter _commands = new(new Crc32(), 0), _arrivals = new(new Crc32(), 0);
+    private readonly FrameReader _reader = new(new Crc32(), Frame.LongestSize);
+    private readonly byte[] _record = new byte[2 * Frame.LongestSize];
+    private readonly List<byte> _capture = [];
+    private long _arrivedNs = long.MinValue, _pingSentNs, _pingArrivesNs = pings ? 0 : long.MaxValue;
+    private int _pingCount;
+    private byte[] _pending = [];
 
     /// <summary>When each delta truly ended, by the host's clock.</summary>
     public List<long> TrueEndsNs { get; } = [];
@@ -34,8 +34,8 @@ internal sealed class SimulatedLink(Func<long> delayNs, bool pings, double drift
             (from, to) => Reading((from + to) / 2), VirtualHardware.LeadNs, options ?? new(), new(), this, session: 5);
         if (settings is not null)
         {
-            settings.Write(commands);
-            pending = commands.Buffer[..commands.End()];
+            settings.Write(_commands);
+            _pending = _commands.Buffer[.._commands.End()];
         }
 
         while (board.NowNs < Nanoseconds.FromSeconds(seconds))
@@ -43,17 +43,17 @@ internal sealed class SimulatedLink(Func<long> delayNs, bool pings, double drift
             board.Step();
         }
 
-        return [.. capture];
+        return [.. _capture];
     }
 
     public bool Send(byte[] buffer, int count, long nowNs)
     {
-        arrivedNs = Math.Max(arrivedNs, nowNs + delayNs());
-        reader.Feed(buffer, count, isFinal: false, () =>
+        _arrivedNs = Math.Max(_arrivedNs, nowNs + delayNs());
+        _reader.Feed(buffer, count, isFinal: false, () =>
         {
-            capture.AddRange(
-                record[..new Arrival(HostNs(arrivedNs), reader.SkippedBytes, false).WriteRecord(arrivals, reader, record)]);
-            if (reader.Type == FrameType.Delta && new DeltaMessage() is var delta && delta.Read(reader))
+            _capture.AddRange(
+                _record[..new Arrival(HostNs(_arrivedNs), _reader.SkippedBytes, false).WriteRecord(_arrivals, _reader, _record)]);
+            if (_reader.Type == FrameType.Delta && new DeltaMessage() is var delta && delta.Read(_reader))
             {
                 TrueEndsNs.Add(HostNs(nowNs - delta.LagUs * 1000L));
             }
@@ -63,22 +63,22 @@ internal sealed class SimulatedLink(Func<long> delayNs, bool pings, double drift
 
     public int Receive(byte[] buffer, long nowNs)
     {
-        if (pending.Length == 0 && nowNs >= pingArrivesNs)
+        if (_pending.Length == 0 && nowNs >= _pingArrivesNs)
         {
-            commands.Begin(FrameType.Ping);
-            commands.WriteLong(HostNs(pingSentNs));
-            pending = commands.Buffer[..commands.End()];
-            pingSentNs += ++pingCount < 30 ? 100_000_000 : 500_000_000;
-            pingArrivesNs = pingSentNs + delayNs();
+            _commands.Begin(FrameType.Ping);
+            _commands.WriteLong(HostNs(_pingSentNs));
+            _pending = _commands.Buffer[.._commands.End()];
+            _pingSentNs += ++_pingCount < 30 ? 100_000_000 : 500_000_000;
+            _pingArrivesNs = _pingSentNs + delayNs();
         }
 
-        int count = Math.Min(buffer.Length, pending.Length);
-        pending.AsSpan(0, count).CopyTo(buffer);
-        pending = pending[count..];
+        int count = Math.Min(buffer.Length, _pending.Length);
+        _pending.AsSpan(0, count).CopyTo(buffer);
+        _pending = _pending[count..];
         return count;
     }
 
-    public long Wait(long nowNs, long untilNs) => Math.Clamp(pingArrivesNs, nowNs, untilNs);
+    public long Wait(long nowNs, long untilNs) => Math.Clamp(_pingArrivesNs, nowNs, untilNs);
 
     private long HostNs(long trueNs) => HostOriginNs + (long)(trueNs * (1 + drift));
 }

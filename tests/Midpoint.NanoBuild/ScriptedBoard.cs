@@ -13,17 +13,17 @@ namespace Midpoint.NanoBuild
     {
         private const int PeriodUs = 4990, CommandIntervalUs = 500_000;
 
-        private readonly byte[] registers = new byte[128], commands = new byte[256];
-        private readonly bool isBmi160;
-        private long fifoStartUs, bytesRead, commandsDueUs;
-        private readonly int settingsSize;
-        private int commandCount, commandsSent;
+        private readonly byte[] _registers = new byte[128], _commands = new byte[256];
+        private readonly bool _isBmi160;
+        private long _fifoStartUs, _bytesRead, _commandsDueUs;
+        private readonly int _settingsSize;
+        private int _commandCount, _commandsSent;
 
         public ScriptedBoard(bool isBmi160)
         {
-            this.isBmi160 = isBmi160;
-            registers[isBmi160 ? 0x00 : 0x75] = (byte)(isBmi160 ? 0xD1 : 0x68);
-            registers[0x03] = 0x14;
+            _isBmi160 = isBmi160;
+            _registers[isBmi160 ? 0x00 : 0x75] = (byte)(isBmi160 ? 0xD1 : 0x68);
+            _registers[0x03] = 0x14;
 
             var writer = new FrameWriter(new Crc32(), 0);
             var settings = new SettingsMessage { Revision = 1, HasCalibration = true };
@@ -34,7 +34,7 @@ namespace Midpoint.NanoBuild
 
             settings.Write(writer);
             Queue(writer);
-            settingsSize = commandCount;
+            _settingsSize = _commandCount;
             writer.Begin(FrameType.Ping);
             writer.WriteLong(-1_234_567_890_123);
             Queue(writer);
@@ -63,12 +63,12 @@ namespace Midpoint.NanoBuild
         public bool Read(int address, int registerAddress, byte[] buffer, int offset, int count)
         {
             NowUs += 100 + 23 * count;
-            int waiting = (int)((NowUs - fifoStartUs) / PeriodUs * 12 - bytesRead), fifoCount = isBmi160 ? 0x22 : 0x72;
-            registers[fifoCount + (isBmi160 ? 0 : 1)] = (byte)waiting;
-            registers[fifoCount + (isBmi160 ? 1 : 0)] = (byte)(waiting >> 8);
+            int waiting = (int)((NowUs - _fifoStartUs) / PeriodUs * 12 - _bytesRead), fifoCount = _isBmi160 ? 0x22 : 0x72;
+            _registers[fifoCount + (_isBmi160 ? 0 : 1)] = (byte)waiting;
+            _registers[fifoCount + (_isBmi160 ? 1 : 0)] = (byte)(waiting >> 8);
             for (int i = 0; i < count; i++)
             {
-                buffer[offset + i] = registerAddress == fifoCount + 2 ? NextFifoByte() : registers[registerAddress + i];
+                buffer[offset + i] = registerAddress == fifoCount + 2 ? NextFifoByte() : _registers[registerAddress + i];
             }
 
             return address == 0x68;
@@ -77,11 +77,11 @@ namespace Midpoint.NanoBuild
         public bool Write(int address, int registerAddress, int value)
         {
             NowUs += 100;
-            registers[registerAddress] = (byte)value;
-            if (isBmi160 ? value == 0xB0 : registerAddress == 0x23)
+            _registers[registerAddress] = (byte)value;
+            if (_isBmi160 ? value == 0xB0 : registerAddress == 0x23)
             {
-                fifoStartUs = NowUs;
-                bytesRead = 0;
+                _fifoStartUs = NowUs;
+                _bytesRead = 0;
             }
 
             return address == 0x68;
@@ -100,32 +100,32 @@ namespace Midpoint.NanoBuild
 
         public int Receive(byte[] buffer)
         {
-            if (commandsSent == commandCount && NowUs >= commandsDueUs)
+            if (_commandsSent == _commandCount && NowUs >= _commandsDueUs)
             {
-                commandsSent = settingsSize;
-                commandsDueUs = NowUs - NowUs % CommandIntervalUs + CommandIntervalUs;
+                _commandsSent = _settingsSize;
+                _commandsDueUs = NowUs - NowUs % CommandIntervalUs + CommandIntervalUs;
             }
 
-            int count = commandCount - commandsSent < buffer.Length ? commandCount - commandsSent : buffer.Length;
-            Array.Copy(commands, commandsSent, buffer, 0, count);
-            commandsSent += count;
+            int count = _commandCount - _commandsSent < buffer.Length ? _commandCount - _commandsSent : buffer.Length;
+            Array.Copy(_commands, _commandsSent, buffer, 0, count);
+            _commandsSent += count;
             return count;
         }
 
         private void Queue(FrameWriter writer)
         {
             int size = writer.End();
-            Array.Copy(writer.Buffer, 0, commands, commandCount, size);
-            commandCount += size;
+            Array.Copy(writer.Buffer, 0, _commands, _commandCount, size);
+            _commandCount += size;
         }
 
         /// <summary>A triangle wave on each axis, at its own pace, whose tips are clipped.</summary>
         private byte NextFifoByte()
         {
-            int sample = (int)(bytesRead / 12), axis = (int)(bytesRead % 12) / 2, phase = sample * (151 + 67 * axis) % 132_000;
+            int sample = (int)(_bytesRead / 12), axis = (int)(_bytesRead % 12) / 2, phase = sample * (151 + 67 * axis) % 132_000;
             int value = phase < 66_000 ? phase - 33_000 : 99_000 - phase;
             value = value > 32_767 ? 32_767 : value < -32_768 ? -32_768 : value;
-            return (byte)(bytesRead++ % 2 == (isBmi160 ? 0 : 1) ? value : value >> 8);
+            return (byte)(_bytesRead++ % 2 == (_isBmi160 ? 0 : 1) ? value : value >> 8);
         }
     }
 }

@@ -12,9 +12,9 @@ internal sealed class TextbookRecursion
 {
     private const int Noises = 18;
 
-    private readonly double[] f = new double[Size * Size], g = new double[Size * Noises], gq = new double[Size * Noises];
-    private readonly double[] jacobian = new double[Size * Size], product = new double[Size * Size];
-    private readonly double[] transposed = new double[Size * Noises];
+    private readonly double[] _f = new double[Size * Size], _g = new double[Size * Noises], _gq = new double[Size * Noises];
+    private readonly double[] _jacobian = new double[Size * Size], _product = new double[Size * Size];
+    private readonly double[] _transposed = new double[Size * Noises];
 
     /// <param name="whiteFactor">Multiplies the white noise's variance: 2 makes up for the double counting.</param>
     public void Integrate(ReadOnlySpan<ImuSample> samples, in ImuBias bias, in ImuNoise noise, double whiteFactor, ImuDelta into)
@@ -22,7 +22,7 @@ internal sealed class TextbookRecursion
         Rotation rotation = Rotation.Identity;
         Vector3D alpha = default, beta = default;
         into.Covariance.Clear();
-        SetIdentity(jacobian);
+        SetIdentity(_jacobian);
         for (int k = 1; k < samples.Length; k++)
         {
             double dt = Nanoseconds.ToSeconds(samples[k].TimeNs - samples[k - 1].TimeNs);
@@ -42,7 +42,7 @@ internal sealed class TextbookRecursion
                 into.Covariance);
         }
 
-        Matrix3D Block(int row, int column) => Matrix3D.Read(jacobian.AsSpan(row * Size + column), Size);
+        Matrix3D Block(int row, int column) => Matrix3D.Read(_jacobian.AsSpan(row * Size + column), Size);
         (into.StartNs, into.EndNs, into.Bias, into.Motion) =
             (samples[0].TimeNs, samples[^1].TimeNs, bias, new(rotation, beta, alpha));
         into.AlphaByAccelerometerBias = Block(AlphaRow, AccelerometerBiasRow);
@@ -82,13 +82,13 @@ internal sealed class TextbookRecursion
 
     private void Linearise(in Matrix3D r0, in Matrix3D r1, Vector3D a0, Vector3D a1, Vector3D turn, double dt)
     {
-        void F(int row, int column, in Matrix3D block) => block.Write(f.AsSpan(row * Size + column), Size);
-        void G(int row, int column, in Matrix3D block) => block.Write(g.AsSpan(row * Noises + column), Noises);
+        void F(int row, int column, in Matrix3D block) => block.Write(_f.AsSpan(row * Size + column), Size);
+        void G(int row, int column, in Matrix3D block) => block.Write(_g.AsSpan(row * Noises + column), Noises);
 
         Matrix3D back = Rotation.Exp(-turn).ToMatrix(), thetaByRate = Rotation.RightJacobian(turn) * dt;
         Matrix3D meanByTheta = (r0 * Matrix3D.Skew(a0) + r1 * Matrix3D.Skew(a1) * back) * -0.5;
         Matrix3D meanByRate = r1 * Matrix3D.Skew(a1) * thetaByRate * -0.5;
-        SetIdentity(f);
+        SetIdentity(_f);
         F(AlphaRow, BetaRow, Matrix3D.Identity * dt);
         F(RotationRow, RotationRow, back);
         F(RotationRow, GyroscopeBiasRow, -thetaByRate);
@@ -110,23 +110,23 @@ internal sealed class TextbookRecursion
 
     private void Propagate(ReadOnlySpan<double> variances, Span<double> covariance)
     {
-        for (int i = 0; i < g.Length; i++)
+        for (int i = 0; i < _g.Length; i++)
         {
-            gq[i] = g[i] * variances[i % Noises / 3];
+            _gq[i] = _g[i] * variances[i % Noises / 3];
         }
 
-        Array.Clear(product);
-        AddProduct(f, covariance, Size, product);
+        Array.Clear(_product);
+        AddProduct(_f, covariance, Size, _product);
         covariance.Clear();
-        AddProduct(product, f, Size, covariance);
-        AddProduct(gq, g, Noises, covariance);
+        AddProduct(_product, _f, Size, covariance);
+        AddProduct(_gq, _g, Noises, covariance);
 
         for (int i = 0; i < Size * Size; i++)
         {
-            transposed[i] = jacobian[i % Size * Size + i / Size];
+            _transposed[i] = _jacobian[i % Size * Size + i / Size];
         }
 
-        Array.Clear(jacobian);
-        AddProduct(f, transposed, Size, jacobian);
+        Array.Clear(_jacobian);
+        AddProduct(_f, _transposed, Size, _jacobian);
     }
 }

@@ -5,17 +5,17 @@ internal sealed class ListeningLog() : StringWriter(System.Globalization.Culture
 {
     private const string Announcement = "Listening on ";
 
-    private readonly TaskCompletionSource<string> address = new();
+    private readonly TaskCompletionSource<string> _address = new();
 
     public string WaitForAddress() =>
-        address.Task.Wait(TimeSpan.FromMinutes(2)) ? address.Task.Result : throw new TimeoutException(ToString());
+        _address.Task.Wait(TimeSpan.FromMinutes(2)) ? _address.Task.Result : throw new TimeoutException(ToString());
 
     public override void WriteLine(string? value)
     {
         base.WriteLine(value);
         if (value?.StartsWith(Announcement, StringComparison.Ordinal) == true)
         {
-            address.TrySetResult(value[Announcement.Length..]);
+            _address.TrySetResult(value[Announcement.Length..]);
         }
     }
 }

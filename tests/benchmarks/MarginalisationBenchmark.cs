@@ -5,7 +5,9 @@ using Midpoint.Simulation;
 
 namespace Midpoint.Benchmarks;
 
-/// <summary>The two halves of a keyframe's work in a window that is full: solving, and sliding into the square-root prior.</summary>
+/// <summary>
+/// The two halves of a keyframe's work in a window that is full: solving, and sliding into the square-root prior.
+/// </summary>
 internal sealed class MarginalisationBenchmark : IBenchmark
 {
     private const int Passes = 3, WarmUpKeyframes = 40;

@@ -7,10 +7,10 @@ namespace Midpoint.Firmware
     {
         private const int FirstAddress = 0x68, LastAddress = 0x69;
 
-        private readonly ImuChip[] drivers;
+        private readonly ImuChip[] _drivers;
 
         // The MPU6050 comes first because the BMI160's identity register is one of its trim values, which can be anything.
-        public ChipFinder(IBus bus, IClock clock) => drivers = new ImuChip[] { new Mpu6050(bus, clock), new Bmi160(bus, clock) };
+        public ChipFinder(IBus bus, IClock clock) => _drivers = new ImuChip[] { new Mpu6050(bus, clock), new Bmi160(bus, clock) };
 
         /// <summary>Gives a running chip, or null. Either way <paramref name="status"/> says what was found.</summary>
         public ImuChip? Start(SettingsMessage settings, StatusMessage status)
@@ -20,7 +20,7 @@ namespace Midpoint.Firmware
             status.ChipAddress = status.ChipIdentity = 0;
             for (int address = FirstAddress; address <= LastAddress; address++)
             {
-                foreach (ImuChip chip in drivers)
+                foreach (ImuChip chip in _drivers)
                 {
                     if (chip.Probe(address))
                     {

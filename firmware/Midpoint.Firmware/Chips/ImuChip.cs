@@ -7,19 +7,19 @@ namespace Midpoint.Firmware
     /// </summary>
     internal abstract class ImuChip
     {
-        private readonly IBus bus;
-        private readonly IClock clock;
-        private readonly byte[] word = new byte[2];
-        private readonly int fifoCountRegister, fifoDataRegister;
-        private readonly bool bigEndian;
+        private readonly IBus _bus;
+        private readonly IClock _clock;
+        private readonly byte[] _word = new byte[2];
+        private readonly int _fifoCountRegister, _fifoDataRegister;
+        private readonly bool _bigEndian;
 
         protected ImuChip(IBus bus, IClock clock, int fifoCountRegister, bool gyroscopeFirst, bool bigEndian)
         {
-            this.bus = bus;
-            this.clock = clock;
-            this.fifoCountRegister = fifoCountRegister;
-            this.bigEndian = bigEndian;
-            fifoDataRegister = fifoCountRegister + 2;
+            _bus = bus;
+            _clock = clock;
+            _fifoCountRegister = fifoCountRegister;
+            _bigEndian = bigEndian;
+            _fifoDataRegister = fifoCountRegister + 2;
             Format = new SampleFormat(gyroscopeFirst, bigEndian);
         }
 
@@ -64,12 +64,12 @@ namespace Midpoint.Firmware
         /// <summary>The number of whole samples in the FIFO.</summary>
         public int CountSamples()
         {
-            int bytes = ReadWord(fifoCountRegister);
+            int bytes = ReadWord(_fifoCountRegister);
             return bytes < 0 ? -1 : (bytes & 0x1FFF) / SampleFormat.Size;
         }
 
         public bool ReadSamples(byte[] buffer, int offset, int count) =>
-            bus.Read(Address, fifoDataRegister, buffer, offset, count * SampleFormat.Size);
+            _bus.Read(Address, _fifoDataRegister, buffer, offset, count * SampleFormat.Size);
 
         /// <summary>How often, at most <paramref name="most"/> times, a range must be doubled to cover the one wanted.</summary>
         protected static int Doublings(int smallest, int wanted, int most)
@@ -85,17 +85,17 @@ namespace Midpoint.Firmware
 
         protected abstract bool Knows(int identity);
 
-        protected int ReadByte(int register) => bus.Read(Address, register, word, 0, 1) ? word[0] : -1;
+        protected int ReadByte(int register) => _bus.Read(Address, register, _word, 0, 1) ? _word[0] : -1;
 
         protected int ReadWord(int register) =>
-            !bus.Read(Address, register, word, 0, 2) ? -1 : bigEndian ? (word[0] << 8) | word[1] : (word[1] << 8) | word[0];
+            !_bus.Read(Address, register, _word, 0, 2) ? -1 : _bigEndian ? (_word[0] << 8) | _word[1] : (_word[1] << 8) | _word[0];
 
         protected bool Write(int register, int value, int settleMs)
         {
-            bool written = bus.Write(Address, register, value);
+            bool written = _bus.Write(Address, register, value);
             if (settleMs > 0)
             {
-                clock.Sleep(settleMs);
+                _clock.Sleep(settleMs);
             }
 
             return written;

@@ -11,55 +11,55 @@ namespace Midpoint.Firmware
         // The period wanders by this share per √s, and is known well enough to start at this share.
         private const double Wander = 5e-5, Settled = 3e-4;
 
-        private long anchorIndex, anchorUs;
-        private double anchorOffsetUs, timeVariance, covariance, periodVariance;
+        private long _anchorIndex, _anchorUs;
+        private double _anchorOffsetUs, _timeVariance, _covariance, _periodVariance;
 
         public double PeriodUs { get; private set; }
 
         public bool HasPhase { get; private set; }
 
-        public bool IsSettled => HasPhase && periodVariance < Settled * Settled * PeriodUs * PeriodUs;
+        public bool IsSettled => HasPhase && _periodVariance < Settled * Settled * PeriodUs * PeriodUs;
 
         /// <summary>Forgets everything but the period that the chip was set to.</summary>
         public void Reset(int nominalPeriodNs)
         {
             PeriodUs = nominalPeriodNs * 1e-3;
-            periodVariance = 0.04 * 0.04 * PeriodUs * PeriodUs;
+            _periodVariance = 0.04 * 0.04 * PeriodUs * PeriodUs;
             HasPhase = false;
         }
 
         /// <summary>Keeps the period, but numbers the samples afresh.</summary>
         public void LosePhase() => HasPhase = false;
 
-        public long TimeOf(long index) => anchorUs + (long)(anchorOffsetUs + (index - anchorIndex) * PeriodUs);
+        public long TimeOf(long index) => _anchorUs + (long)(_anchorOffsetUs + (index - _anchorIndex) * PeriodUs);
 
         /// <summary>Takes note that a sample entered the FIFO between two times.</summary>
         public void Observe(long index, long earliestUs, long latestUs)
         {
-            double width = latestUs - earliestUs, noise = width * width / 12 + 100, steps = index - anchorIndex;
-            double error = width * 0.5 + (earliestUs - anchorUs) - anchorOffsetUs - steps * PeriodUs;
-            anchorIndex = index;
-            anchorUs = earliestUs;
-            anchorOffsetUs = width * 0.5;
+            double width = latestUs - earliestUs, noise = width * width / 12 + 100, steps = index - _anchorIndex;
+            double error = width * 0.5 + (earliestUs - _anchorUs) - _anchorOffsetUs - steps * PeriodUs;
+            _anchorIndex = index;
+            _anchorUs = earliestUs;
+            _anchorOffsetUs = width * 0.5;
             if (!HasPhase)
             {
-                timeVariance = noise;
-                covariance = 0;
+                _timeVariance = noise;
+                _covariance = 0;
                 HasPhase = true;
                 return;
             }
 
             double wander = Wander * Wander * PeriodUs * PeriodUs * steps * PeriodUs * 1e-6;
-            timeVariance += steps * (2 * covariance + steps * (periodVariance + wander / 3));
-            covariance += steps * (periodVariance + wander / 2);
-            periodVariance += wander;
+            _timeVariance += steps * (2 * _covariance + steps * (_periodVariance + wander / 3));
+            _covariance += steps * (_periodVariance + wander / 2);
+            _periodVariance += wander;
 
-            double total = timeVariance + noise, kept = noise / total;
-            anchorOffsetUs -= kept * error;
-            PeriodUs += covariance / total * error;
-            periodVariance -= covariance * covariance / total;
-            timeVariance *= kept;
-            covariance *= kept;
+            double total = _timeVariance + noise, kept = noise / total;
+            _anchorOffsetUs -= kept * error;
+            PeriodUs += _covariance / total * error;
+            _periodVariance -= _covariance * _covariance / total;
+            _timeVariance *= kept;
+            _covariance *= kept;
         }
     }
 }

@@ -11,32 +11,32 @@ namespace Midpoint.Firmware
     {
         private const int StuckRepeats = 8, Size = SampleFormat.Size;
 
-        private readonly byte[] bytes = new byte[(1024 / Size + StuckRepeats + 1) * Size];
+        private readonly byte[] _bytes = new byte[(1024 / Size + StuckRepeats + 1) * Size];
 
         // Slot 0 holds the sample before the queued ones, to compare the first with.
-        private int held;
+        private int _held;
 
-        public byte[] Bytes => bytes;
+        public byte[] Bytes => _bytes;
 
         /// <summary>Where the samples that are ready start in <see cref="Bytes"/>.</summary>
         public static int ReadyOffset => Size;
 
         /// <summary>Where newly read samples belong in <see cref="Bytes"/>.</summary>
-        public int FreeOffset => (1 + held) * Size;
+        public int FreeOffset => (1 + _held) * Size;
 
         public bool IsStuck { get; private set; }
 
         public void Clear()
         {
-            held = 0;
+            _held = 0;
             IsStuck = false;
         }
 
         /// <summary>Takes note of newly read samples, and gives the number that are ready.</summary>
         public int Accept(int count)
         {
-            byte[] b = bytes;
-            int repeats = held, at = FreeOffset;
+            byte[] b = _bytes;
+            int repeats = _held, at = FreeOffset;
             for (int end = at + count * Size; at < end && repeats < StuckRepeats; at += Size)
             {
                 int i = at;
@@ -47,7 +47,7 @@ namespace Midpoint.Firmware
                 repeats = i < at + Size ? 0 : repeats + 1;
             }
 
-            held = repeats;
+            _held = repeats;
             IsStuck = repeats >= StuckRepeats;
             return at / Size - 1 - repeats;
         }
@@ -57,7 +57,7 @@ namespace Midpoint.Firmware
         {
             if (ready > 0)
             {
-                Array.Copy(bytes, ready * Size, bytes, 0, (1 + held) * Size);
+                Array.Copy(_bytes, ready * Size, _bytes, 0, (1 + _held) * Size);
             }
         }
     }

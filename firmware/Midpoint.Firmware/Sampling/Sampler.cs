@@ -11,24 +11,24 @@ namespace Midpoint.Firmware
         private const int SearchIntervalUs = 500_000, EdgeIntervalUs = 1_000_000, MeasuringIntervalUs = 50_000;
         private const int LongestMeasuringUs = 3_000_000, RetryUs = 10_000, MostFailures = 3;
 
-        private readonly SampleClock sampleClock = new();
-        private readonly SampleQueue queue = new();
-        private readonly IClock clock;
-        private readonly ChipFinder finder;
-        private readonly SettingsMessage settings;
-        private readonly StatusMessage status;
-        private ImuChip? chip;
-        private long startedUs, edgeDueUs, samplesRead, samplesPassed;
-        private int failures;
-        private bool mustRestartFifo;
+        private readonly SampleClock _sampleClock = new();
+        private readonly SampleQueue _queue = new();
+        private readonly IClock _clock;
+        private readonly ChipFinder _finder;
+        private readonly SettingsMessage _settings;
+        private readonly StatusMessage _status;
+        private ImuChip? _chip;
+        private long _startedUs, _edgeDueUs, _samplesRead, _samplesPassed;
+        private int _failures;
+        private bool _mustRestartFifo;
 
         public Sampler(IBus bus, IClock clock, Outbox outbox, SettingsMessage settings, StatusMessage status)
         {
-            this.clock = clock;
-            this.settings = settings;
-            this.status = status;
-            finder = new ChipFinder(bus, clock);
-            Deltas = new DeltaStream(outbox, clock, sampleClock, settings, status);
+            _clock = clock;
+            _settings = settings;
+            _status = status;
+            _finder = new ChipFinder(bus, clock);
+            Deltas = new DeltaStream(outbox, clock, _sampleClock, settings, status);
             DueUs = clock.NowUs;
         }
 
@@ -40,62 +40,62 @@ namespace Midpoint.Firmware
         /// <summary>Applies new settings, of which only rate and ranges need the chip to be started again.</summary>
         public void Reconfigure(bool restartChip)
         {
-            if (restartChip || chip == null)
+            if (restartChip || _chip == null)
             {
                 Abandon();
             }
             else
             {
-                Deltas.Configure(chip);
+                Deltas.Configure(_chip);
             }
         }
 
         public void UpdateStatus()
         {
-            status.PeriodNs = (int)(sampleClock.PeriodUs * 1000);
-            if (chip != null && !chip.ReadTemperature(status))
+            _status.PeriodNs = (int)(_sampleClock.PeriodUs * 1000);
+            if (_chip != null && !_chip.ReadTemperature(_status))
             {
-                status.BusErrors++;
+                _status.BusErrors++;
             }
         }
 
         public void Poll()
         {
-            if (chip == null)
+            if (_chip == null)
             {
                 Search();
             }
-            else if (mustRestartFifo)
+            else if (_mustRestartFifo)
             {
-                RestartFifo(chip);
+                RestartFifo(_chip);
             }
             else
             {
-                Drain(chip);
+                Drain(_chip);
             }
         }
 
         private void Search()
         {
-            chip = finder.Start(settings, status);
-            startedUs = clock.NowUs;
-            DueUs = startedUs + (chip == null ? SearchIntervalUs : 0);
-            if (chip != null)
+            _chip = _finder.Start(_settings, _status);
+            _startedUs = _clock.NowUs;
+            DueUs = _startedUs + (_chip == null ? SearchIntervalUs : 0);
+            if (_chip != null)
             {
-                sampleClock.Reset(chip.NominalPeriodNs);
-                Deltas.Configure(chip);
-                mustRestartFifo = true;
-                failures = 0;
+                _sampleClock.Reset(_chip.NominalPeriodNs);
+                Deltas.Configure(_chip);
+                _mustRestartFifo = true;
+                _failures = 0;
             }
         }
 
         private void RestartFifo(ImuChip running)
         {
-            queue.Clear();
-            sampleClock.LosePhase();
-            samplesRead = samplesPassed = 0;
-            mustRestartFifo = !running.RestartFifo();
-            if (mustRestartFifo)
+            _queue.Clear();
+            _sampleClock.LosePhase();
+            _samplesRead = _samplesPassed = 0;
+            _mustRestartFifo = !running.RestartFifo();
+            if (_mustRestartFifo)
             {
                 CountFailure();
             }
@@ -103,12 +103,12 @@ namespace Midpoint.Firmware
 
         private void Drain(ImuChip running)
         {
-            long countedUs = clock.NowUs;
+            long countedUs = _clock.NowUs;
             int count = running.CountSamples();
-            if (count >= 0 && count < running.Capacity - 2 && (count == 0 || countedUs >= edgeDueUs || !sampleClock.HasPhase))
+            if (count >= 0 && count < running.Capacity - 2 && (count == 0 || countedUs >= _edgeDueUs || !_sampleClock.HasPhase))
             {
                 count = CatchEdge(running, count, countedUs);
-                countedUs = clock.NowUs;
+                countedUs = _clock.NowUs;
             }
 
             if (count < 0)
@@ -118,12 +118,12 @@ namespace Midpoint.Firmware
             }
             else if (count >= running.Capacity - 2)
             {
-                status.Overflows++;
+                _status.Overflows++;
                 Break();
             }
-            else if (count == 0 || !IsInStep(samplesRead + count - 1, countedUs))
+            else if (count == 0 || !IsInStep(_samplesRead + count - 1, countedUs))
             {
-                status.Stalls++;
+                _status.Stalls++;
                 Abandon();
             }
             else
@@ -137,20 +137,20 @@ namespace Midpoint.Firmware
         /// </summary>
         private int CatchEdge(ImuChip running, int count, long earliestUs)
         {
-            for (long giveUpUs = clock.NowUs + running.NominalPeriodNs / 250; earliestUs < giveUpUs;)
+            for (long giveUpUs = _clock.NowUs + running.NominalPeriodNs / 250; earliestUs < giveUpUs;)
             {
-                long askedUs = clock.NowUs;
+                long askedUs = _clock.NowUs;
                 int next = running.CountSamples();
                 if (next != count)
                 {
-                    long latestUs = clock.NowUs;
-                    if (next > count && next < running.Capacity - 2 && IsInStep(samplesRead + next - 1, askedUs))
+                    long latestUs = _clock.NowUs;
+                    if (next > count && next < running.Capacity - 2 && IsInStep(_samplesRead + next - 1, askedUs))
                     {
-                        sampleClock.Observe(samplesRead + next - 1, earliestUs, latestUs);
+                        _sampleClock.Observe(_samplesRead + next - 1, earliestUs, latestUs);
 
                         // Edges come more rarely as the period becomes better known.
-                        long pauseUs = sampleClock.IsSettled ? (latestUs - startedUs) / 4 : 0;
-                        edgeDueUs = latestUs + (pauseUs < EdgeIntervalUs ? pauseUs : EdgeIntervalUs);
+                        long pauseUs = _sampleClock.IsSettled ? (latestUs - _startedUs) / 4 : 0;
+                        _edgeDueUs = latestUs + (pauseUs < EdgeIntervalUs ? pauseUs : EdgeIntervalUs);
                     }
 
                     return next < 0 || next > count ? next : 0;
@@ -167,15 +167,15 @@ namespace Midpoint.Firmware
         /// </summary>
         private bool IsInStep(long newest, long countedUs)
         {
-            double slackUs = sampleClock.PeriodUs * (status.State == BoardState.Streaming ? 1.5 : 4);
-            long expectedUs = sampleClock.TimeOf(newest);
-            return !sampleClock.HasPhase
-                || (countedUs - expectedUs < sampleClock.PeriodUs + slackUs && expectedUs - clock.NowUs < slackUs);
+            double slackUs = _sampleClock.PeriodUs * (_status.State == BoardState.Streaming ? 1.5 : 4);
+            long expectedUs = _sampleClock.TimeOf(newest);
+            return !_sampleClock.HasPhase
+                || (countedUs - expectedUs < _sampleClock.PeriodUs + slackUs && expectedUs - _clock.NowUs < slackUs);
         }
 
         private void Read(ImuChip running, int count, long countedUs)
         {
-            if (!running.ReadSamples(queue.Bytes, queue.FreeOffset, count))
+            if (!running.ReadSamples(_queue.Bytes, _queue.FreeOffset, count))
             {
                 // An unknown number of bytes has left the FIFO.
                 Break();
@@ -183,50 +183,51 @@ namespace Midpoint.Firmware
                 return;
             }
 
-            long nowUs = clock.NowUs;
-            if (!sampleClock.HasPhase || nowUs - sampleClock.TimeOf(samplesRead) > (running.Capacity - 1) * sampleClock.PeriodUs)
+            long nowUs = _clock.NowUs;
+            if (!_sampleClock.HasPhase
+                || nowUs - _sampleClock.TimeOf(_samplesRead) > (running.Capacity - 1) * _sampleClock.PeriodUs)
             {
                 // The board was held up between counting and reading, for long enough that the FIFO may have overflowed.
-                status.Overflows++;
+                _status.Overflows++;
                 Break();
                 return;
             }
 
-            failures = 0;
-            samplesRead += count;
-            int ready = queue.Accept(count);
-            if (status.State == BoardState.Streaming)
+            _failures = 0;
+            _samplesRead += count;
+            int ready = _queue.Accept(count);
+            if (_status.State == BoardState.Streaming)
             {
-                Deltas.Add(queue.Bytes, SampleQueue.ReadyOffset, ready, samplesPassed);
+                Deltas.Add(_queue.Bytes, SampleQueue.ReadyOffset, ready, _samplesPassed);
             }
-            else if (sampleClock.IsSettled || countedUs - startedUs > LongestMeasuringUs)
+            else if (_sampleClock.IsSettled || countedUs - _startedUs > LongestMeasuringUs)
             {
-                status.State = BoardState.Streaming;
+                _status.State = BoardState.Streaming;
             }
 
-            queue.Remove(ready);
-            samplesPassed += ready;
-            if (queue.IsStuck)
+            _queue.Remove(ready);
+            _samplesPassed += ready;
+            if (_queue.IsStuck)
             {
-                status.Stalls++;
+                _status.Stalls++;
                 Abandon();
                 return;
             }
 
             // Come back just after the sample that completes the delta, and well before the FIFO is full.
-            int wanted = Deltas.SamplesWanted - (int)(samplesRead - samplesPassed), most = running.Capacity / 3;
+            int wanted = Deltas.SamplesWanted - (int)(_samplesRead - _samplesPassed), most = running.Capacity / 3;
             wanted = wanted < 1 ? 1 : wanted < most ? wanted : most;
-            DueUs = status.State == BoardState.Streaming ? sampleClock.TimeOf(samplesRead - 1 + wanted) + 500
-                : nowUs + (MeasuringIntervalUs < most * sampleClock.PeriodUs
+            DueUs = _status.State == BoardState.Streaming ? _sampleClock.TimeOf(_samplesRead - 1 + wanted) + 500
+                : nowUs + (MeasuringIntervalUs < most * _sampleClock.PeriodUs
                     ? MeasuringIntervalUs
-                    : (long)(most * sampleClock.PeriodUs));
+                    : (long)(most * _sampleClock.PeriodUs));
         }
 
         private void CountFailure()
         {
-            status.BusErrors++;
-            DueUs = clock.NowUs + RetryUs;
-            if (++failures >= MostFailures)
+            _status.BusErrors++;
+            DueUs = _clock.NowUs + RetryUs;
+            if (++_failures >= MostFailures)
             {
                 Abandon();
             }
@@ -235,15 +236,15 @@ namespace Midpoint.Firmware
         private void Break()
         {
             Deltas.Interrupt();
-            mustRestartFifo = true;
+            _mustRestartFifo = true;
         }
 
         private void Abandon()
         {
             Deltas.Interrupt();
-            chip = null;
-            status.State = BoardState.NoChip;
-            DueUs = clock.NowUs;
+            _chip = null;
+            _status.State = BoardState.NoChip;
+            DueUs = _clock.NowUs;
         }
     }
 }

@@ -8,33 +8,35 @@ namespace Midpoint.Cli.Boards;
 /// <summary>The arguments with which <c>record</c> and <c>live</c> name a board and set it up.</summary>
 internal sealed class BoardArguments
 {
-    private readonly Argument<string> source = new("SOURCE") { Description = "tcp://HOST:PORT, udp://HOST:PORT or a serial port." };
-    private readonly Option<int> baud = NewBaudOption();
-    private readonly Option<int?> rate = new("--rate") { Description = "Samples a second, from 50 to 500.", HelpName = "HZ" };
-    private readonly Option<int?> deltaRate = new("--delta-rate") { Description = "Deltas a second, from 4 to 50.", HelpName = "HZ" };
-    private readonly Option<int?> gyroscopeRange =
+    private readonly Argument<string> _source =
+        new("SOURCE") { Description = "tcp://HOST:PORT, udp://HOST:PORT or a serial port." };
+    private readonly Option<int> _baud = NewBaudOption();
+    private readonly Option<int?> _rate = new("--rate") { Description = "Samples a second, from 50 to 500.", HelpName = "HZ" };
+    private readonly Option<int?> _deltaRate =
+        new("--delta-rate") { Description = "Deltas a second, from 4 to 50.", HelpName = "HZ" };
+    private readonly Option<int?> _gyroscopeRange =
         new("--gyroscope-range") { Description = "In deg/s, up to 2000.", HelpName = "DPS" };
-    private readonly Option<int?> accelerometerRange =
+    private readonly Option<int?> _accelerometerRange =
         new("--accelerometer-range") { Description = "In g, up to 16.", HelpName = "G" };
-    private readonly Option<bool> raw = new("--raw") { Description = "Also keeps the raw samples, as imu0/samples.csv." };
-    private readonly Option<bool> noCovariance = new("--no-covariance")
+    private readonly Option<bool> _raw = new("--raw") { Description = "Also keeps the raw samples, as imu0/samples.csv." };
+    private readonly Option<bool> _noCovariance = new("--no-covariance")
     {
         Description = "Spares a slow board or link the covariance, which the estimator works out anyway.",
     };
 
-    private readonly Option<string> calibration = new("--calibration")
+    private readonly Option<string> _calibration = new("--calibration")
     {
         Description = "The result of `calibrate imu`, for the board to apply to every sample.",
         HelpName = "FILE",
     };
 
-    private readonly Option<string> clock = new Option<string>("--clock")
+    private readonly Option<string> _clock = new Option<string>("--clock")
     {
         Description = "Whose time the data are stamped in.",
         DefaultValueFactory = _ => "host",
     }.AcceptOnlyFromAmong("host", "board");
 
-    private readonly Option<double> wait = new("--wait")
+    private readonly Option<double> _wait = new("--wait")
     {
         Description = "Seconds to wait for the first delta.",
         HelpName = "S",
@@ -43,34 +45,39 @@ internal sealed class BoardArguments
 
     public BoardArguments(Command command)
     {
-        command.Arguments.Add(source);
-        Option[] options = [baud, rate, deltaRate, gyroscopeRange, accelerometerRange, raw, noCovariance, calibration, clock, wait];
+        command.Arguments.Add(_source);
+        Option[] options =
+            [_baud, _rate, _deltaRate, _gyroscopeRange, _accelerometerRange, _raw, _noCovariance, _calibration, _clock, _wait];
         foreach (Option option in options)
         {
             command.Options.Add(option);
         }
     }
 
-    public static Option<int> NewBaudOption() =>
-        new("--baud") { Description = "A serial port's speed.", HelpName = "N", DefaultValueFactory = _ => Transport.DefaultBaudRate };
+    public static Option<int> NewBaudOption() => new("--baud")
+    {
+        Description = "A serial port's speed.",
+        HelpName = "N",
+        DefaultValueFactory = _ => Transport.DefaultBaudRate,
+    };
 
-    public bool KeepsBoardTime(ParseResult parsed) => parsed.GetValue(clock) == "board";
+    public bool KeepsBoardTime(ParseResult parsed) => parsed.GetValue(_clock) == "board";
 
     public BoardSession Open(ParseResult parsed, string recording)
     {
-        var patience = TimeSpan.FromSeconds(parsed.Positive(wait));
+        var patience = TimeSpan.FromSeconds(parsed.Positive(_wait));
         var options = new BoardOptions
         {
-            BaudRate = parsed.GetValue(baud),
-            RateHz = parsed.GetValue(rate),
-            DeltasPerSecond = parsed.GetValue(deltaRate),
-            GyroscopeRange = parsed.GetValue(gyroscopeRange),
-            AccelerometerRange = parsed.GetValue(accelerometerRange),
-            SendsSamples = parsed.GetValue(raw),
-            OmitsUncertainty = parsed.GetValue(noCovariance),
-            Correction = parsed.GetValue(calibration) is { } path ? CalibrationFile.ReadImuCorrection(path) : null,
+            BaudRate = parsed.GetValue(_baud),
+            RateHz = parsed.GetValue(_rate),
+            DeltasPerSecond = parsed.GetValue(_deltaRate),
+            GyroscopeRange = parsed.GetValue(_gyroscopeRange),
+            AccelerometerRange = parsed.GetValue(_accelerometerRange),
+            SendsSamples = parsed.GetValue(_raw),
+            OmitsUncertainty = parsed.GetValue(_noCovariance),
+            Correction = parsed.GetValue(_calibration) is { } path ? CalibrationFile.ReadImuCorrection(path) : null,
             KeepsBoardTime = KeepsBoardTime(parsed),
         };
-        return new BoardSession(parsed.GetRequiredValue(source), recording, options) { Patience = patience };
+        return new BoardSession(parsed.GetRequiredValue(_source), recording, options) { Patience = patience };
     }
 }

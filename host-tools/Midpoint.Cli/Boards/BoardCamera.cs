@@ -8,9 +8,9 @@ namespace Midpoint.Cli.Boards;
 /// <summary>The camera beside the virtual board: plays the first camera's images into a pipe, in step with the IMU.</summary>
 internal sealed class BoardCamera
 {
-    private readonly VirtualCamera camera;
-    private readonly string pipe;
-    private Worker? worker;
+    private readonly VirtualCamera _camera;
+    private readonly string _pipe;
+    private Worker? _worker;
 
     /// <param name="pipe">A named pipe, or <c>-</c> for standard output.</param>
     /// <param name="clockError">How much faster the frames come than the stream says, as a share.</param>
@@ -31,7 +31,7 @@ internal sealed class BoardCamera
 
         double period =
             Nanoseconds.ToSeconds(stampsNs.Zip(stampsNs[1..], (a, b) => b - a).Order().ElementAt((stampsNs.Length - 1) / 2));
-        (this.pipe, camera) = (pipe, new VirtualCamera(images, rig.Cameras[0].Intrinsics, 1 / (period * (1 + clockError))));
+        (_pipe, _camera) = (pipe, new VirtualCamera(images, rig.Cameras[0].Intrinsics, 1 / (period * (1 + clockError))));
     }
 
     /// <summary>Plays until the images end or their reader goes away.</summary>
@@ -40,10 +40,10 @@ internal sealed class BoardCamera
     {
         try
         {
-            using Stream stream = pipe == "-"
+            using Stream stream = _pipe == "-"
                 ? StandardOutput.Open()
-                : new FileStream(pipe, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, 0);
-            camera.Play(stream, () => clock.DataAt(HostClock.NowNs), clock.Speed, cancellation);
+                : new FileStream(_pipe, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, 0);
+            _camera.Play(stream, () => clock.DataAt(HostClock.NowNs), clock.Speed, cancellation);
             return true;
         }
         catch (IOException)
@@ -52,8 +52,10 @@ internal sealed class BoardCamera
         }
     }
 
-    /// <summary>Plays on another thread. When the reader goes away or an image is bad, it cancels <paramref name="stop"/>.</summary>
-    public void Start(PlayingClock clock, CancellationTokenSource stop) => worker = new Worker(stop, () =>
+    /// <summary>
+    /// Plays on another thread. When the reader goes away or an image is bad, it cancels <paramref name="stop"/>.
+    /// </summary>
+    public void Start(PlayingClock clock, CancellationTokenSource stop) => _worker = new Worker(stop, () =>
     {
         if (!Play(clock, stop.Token))
         {
@@ -62,5 +64,5 @@ internal sealed class BoardCamera
     });
 
     /// <summary>Lets the last frames out, and throws what went wrong.</summary>
-    public void Finish() => worker?.Join(TimeSpan.FromSeconds(5));
+    public void Finish() => _worker?.Join(TimeSpan.FromSeconds(5));
 }

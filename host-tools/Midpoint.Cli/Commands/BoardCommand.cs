@@ -10,67 +10,67 @@ namespace Midpoint.Cli.Commands;
 
 internal sealed class BoardCommand : ICommandDefinition
 {
-    private readonly Option<ChipKind> chip = new("--chip")
+    private readonly Option<ChipKind> _chip = new("--chip")
     {
         Description = "The chip to model.",
         HelpName = "mpu6050|bmi160|mpu6500",
     };
-    private readonly Option<string> listen = new("--listen")
+    private readonly Option<string> _listen = new("--listen")
     {
         Description = "tcp://ADDRESS:PORT, udp://ADDRESS:PORT or a serial port.",
         HelpName = "ADDRESS",
     };
 
-    private readonly Option<int> baud = BoardArguments.NewBaudOption();
-    private readonly Option<string> recording = new("--recording")
+    private readonly Option<int> _baud = BoardArguments.NewBaudOption();
+    private readonly Option<string> _recording = new("--recording")
     {
         Description = "Moves the chip as this recording's IMU moved; else as in a simulated flight.",
         HelpName = "PATH",
     };
 
-    private readonly Option<double?> duration = new("--duration") { Description = "Seconds of data to play.", HelpName = "S" };
-    private readonly Option<double> speed = new("--speed")
+    private readonly Option<double?> _duration = new("--duration") { Description = "Seconds of data to play.", HelpName = "S" };
+    private readonly Option<double> _speed = new("--speed")
     {
         Description = "Plays this many times faster.",
         DefaultValueFactory = _ => 1,
     };
-    private readonly Option<int> seed = new("--seed")
+    private readonly Option<int> _seed = new("--seed")
     {
         Description = "Chooses the flight and the noise.",
         DefaultValueFactory = _ => 1,
     };
-    private readonly Option<double> clockError = new("--clock-error")
+    private readonly Option<double> _clockError = new("--clock-error")
     {
         Description = "How much too fast the chip's oscillator is, such as 0.02.",
         HelpName = "SHARE",
         DefaultValueFactory = _ => new VirtualBoardOptions().ClockError,
     };
 
-    private readonly Option<double> corrupt = new("--corrupt")
+    private readonly Option<double> _corrupt = new("--corrupt")
     {
         Description = "The share of bytes to change.",
         HelpName = "SHARE",
     };
-    private readonly Option<double> drop = new("--drop") { Description = "The share of frames to lose.", HelpName = "SHARE" };
-    private readonly Option<string[]> faults = new("--fault")
+    private readonly Option<double> _drop = new("--drop") { Description = "The share of frames to lose.", HelpName = "SHARE" };
+    private readonly Option<string[]> _faults = new("--fault")
     {
         Description = "stall, nack, unplug, freeze, block or reboot between two seconds, such as stall:3:3.6. May be repeated.",
         HelpName = "KIND:FROM:TO",
     };
 
-    private readonly Option<string> camera = new("--camera")
+    private readonly Option<string> _camera = new("--camera")
     {
         Description = "Also plays the first camera's images as Y4M, into a named pipe or - for standard output.",
         HelpName = "PIPE",
     };
 
-    private readonly Option<double> cameraClockError = new("--camera-clock-error")
+    private readonly Option<double> _cameraClockError = new("--camera-clock-error")
     {
         Description = "How much faster the frames come than their stream says, such as 0.002.",
         HelpName = "SHARE",
     };
 
-    private readonly Option<bool> follow = new("--follow")
+    private readonly Option<bool> _follow = new("--follow")
     {
         Description = "Plays only the camera, in step with the board whose output comes on standard input.",
     };
@@ -79,8 +79,8 @@ internal sealed class BoardCommand : ICommandDefinition
     {
         var command = new Command("board", "Runs the firmware on a model of a chip, in real time, for a host to connect to.")
         {
-            chip, listen, baud, recording, duration, speed, seed, clockError, corrupt, drop, faults, camera, cameraClockError,
-            follow,
+            _chip, _listen, _baud, _recording, _duration, _speed, _seed, _clockError, _corrupt, _drop, _faults, _camera,
+            _cameraClockError, _follow,
         };
         command.SetAction(parsed => Run(parsed, terminal));
         return command;
@@ -110,23 +110,23 @@ internal sealed class BoardCommand : ICommandDefinition
     {
         var options = new VirtualBoardOptions
         {
-            Chip = parsed.GetValue(chip),
-            Seed = parsed.GetValue(seed),
-            ClockError = parsed.Within(clockError, -0.1, 0.1),
-            CorruptedBytes = parsed.Within(corrupt, 0, 1),
-            DroppedFrames = parsed.Within(drop, 0, 1),
-            Faults = [.. (parsed.GetValue(faults) ?? []).Select(ParseFault)],
+            Chip = parsed.GetValue(_chip),
+            Seed = parsed.GetValue(_seed),
+            ClockError = parsed.Within(_clockError, -0.1, 0.1),
+            CorruptedBytes = parsed.Within(_corrupt, 0, 1),
+            DroppedFrames = parsed.Within(_drop, 0, 1),
+            Faults = [.. (parsed.GetValue(_faults) ?? []).Select(ParseFault)],
         };
-        (string? address, string? pipe) = (parsed.GetValue(listen), parsed.GetValue(camera));
-        if (parsed.GetValue(follow) ? address is not null || pipe is null : address is null)
+        (string? address, string? pipe) = (parsed.GetValue(_listen), parsed.GetValue(_camera));
+        if (parsed.GetValue(_follow) ? address is not null || pipe is null : address is null)
         {
             throw new InputException("Give --listen to play a board, or --follow and --camera to play only its camera.");
         }
 
-        (double pace, double? seconds) = (parsed.Within(speed, 0.01, 1000), parsed.Positive(duration));
-        Recording? played = parsed.GetValue(recording) is { } path ? Recording.Open(path, new() { Duration = seconds }) : null;
+        (double pace, double? seconds) = (parsed.Within(_speed, 0.01, 1000), parsed.Positive(_duration));
+        Recording? played = parsed.GetValue(_recording) is { } path ? Recording.Open(path, new() { Duration = seconds }) : null;
         var flight = new Scenario { Seed = options.Seed, Duration = seconds ?? OptionValues.LongestSimulation, Camera = null };
-        BoardCamera? beside = pipe is null ? null : OpenCamera(pipe, played, flight, parsed.Within(cameraClockError, -0.04, 0.04));
+        BoardCamera? beside = pipe is null ? null : OpenCamera(pipe, played, flight, parsed.Within(_cameraClockError, -0.04, 0.04));
         TextWriter announcements = pipe == "-" ? terminal.Error : terminal.Output;
         if (address is null)
         {
@@ -136,7 +136,7 @@ internal sealed class BoardCommand : ICommandDefinition
 
         using var interruption = new Interruption();
         var stop = CancellationTokenSource.CreateLinkedTokenSource(interruption.Token);
-        using var transport = Transport.Listen(address, parsed.GetValue(baud));
+        using var transport = Transport.Listen(address, parsed.GetValue(_baud));
         announcements.WriteLine($"Listening on {transport.Address}");
         IEnumerable<ImuMeasurement> samples = (played?.Read() ?? new Simulator(flight).Measurements()).OfType<ImuMeasurement>();
         VirtualBoard.Serve(samples.Select(imu => imu.Sample), transport, options, pace, Started, stop.Token);

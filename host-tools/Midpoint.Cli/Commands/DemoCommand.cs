@@ -12,12 +12,12 @@ internal sealed class DemoCommand : ICommandDefinition
 {
     private const double LongestDuration = 3600;
 
-    private readonly Option<int> seed = new("--seed")
+    private readonly Option<int> _seed = new("--seed")
     {
         Description = "Chooses the path, the room and the noise.",
         DefaultValueFactory = _ => 1,
     };
-    private readonly Option<double> duration = new("--duration")
+    private readonly Option<double> _duration = new("--duration")
     {
         Description = "Seconds to fly.",
         HelpName = "S",
@@ -28,7 +28,7 @@ internal sealed class DemoCommand : ICommandDefinition
     {
         var command = new Command("demo", "Runs the whole chain on a simulated flight: chip, firmware, wire, camera and window.")
         {
-            seed, duration,
+            _seed, _duration,
         };
         var fusion = new FusionOptions(command, defaultOutput: "midpoint-demo");
         command.SetAction(parsed => Run(terminal, parsed, fusion.Read(parsed)));
@@ -38,14 +38,14 @@ internal sealed class DemoCommand : ICommandDefinition
     private int Run(Terminal terminal, ParseResult parsed, FusionSettings settings)
     {
         settings.Settings.RejectUnbound();
-        double seconds = parsed.GetValue(duration);
+        double seconds = parsed.GetValue(_duration);
         if (seconds is not (> 0 and <= LongestDuration))
         {
             throw new InputException($"--duration is {seconds}. Give seconds above 0, up to {LongestDuration}.");
         }
 
         var simulator =
-            new Simulator(new Scenario { Seed = parsed.GetValue(seed), Duration = seconds, Camera = new() { Images = true } });
+            new Simulator(new Scenario { Seed = parsed.GetValue(_seed), Duration = seconds, Camera = new() { Images = true } });
         using var interruption = new Interruption();
         using var session = new Session(terminal, "demo", simulator.Rig, settings);
         session.Progress.Print($"Flying for {seconds} s through a rendered room, with the firmware reading a simulated MPU6050.");

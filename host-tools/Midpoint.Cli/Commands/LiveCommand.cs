@@ -17,19 +17,19 @@ namespace Midpoint.Cli.Commands;
 
 internal sealed class LiveCommand : ICommandDefinition
 {
-    private readonly Option<double?> duration = new("--duration")
+    private readonly Option<double?> _duration = new("--duration")
     {
         Description = "Seconds to run; else until Ctrl-C.",
         HelpName = "S",
     };
-    private readonly Option<string> poses = new("--poses")
+    private readonly Option<string> _poses = new("--poses")
     {
         Description = "Where poses go as lines of JSON: - for standard output, udp://HOST:PORT, or none.",
         HelpName = "TARGET",
         DefaultValueFactory = _ => PoseStream.ToOutput,
     };
 
-    private readonly Option<double> patience = new("--patience")
+    private readonly Option<double> _patience = new("--patience")
     {
         Description = "Seconds to wait for a frame or a fix that is overdue.",
         HelpName = "S",
@@ -40,7 +40,7 @@ internal sealed class LiveCommand : ICommandDefinition
     {
         var command = new Command("live", "Records a board, a camera and a GNSS receiver, and fuses them as data arrive.")
         {
-            duration, poses, patience,
+            _duration, _poses, _patience,
         };
         var (board, sensors, fusion) = (new BoardArguments(command), new LiveSensors(command), new FusionOptions(command));
         command.SetAction(parsed => Run(terminal, parsed, board, sensors, fusion.Read(parsed)));
@@ -50,11 +50,11 @@ internal sealed class LiveCommand : ICommandDefinition
     private int Run(
         Terminal terminal, ParseResult parsed, BoardArguments boardArguments, LiveSensors sensors, FusionSettings settings)
     {
-        string target = parsed.GetRequiredValue(poses);
+        string target = parsed.GetRequiredValue(_poses);
         settings = settings with { IsLive = true, ReportsTimings = true, StreamsPoses = target == PoseStream.ToOutput };
         settings.Settings.RejectUnbound();
-        double seconds = parsed.Positive(duration) ?? OptionValues.Largest;
-        var wait = TimeSpan.FromSeconds(parsed.Positive(patience));
+        double seconds = parsed.Positive(_duration) ?? OptionValues.Largest;
+        var wait = TimeSpan.FromSeconds(parsed.Positive(_patience));
         string[] names = sensors.Names(parsed);
         if (names.Length > 0 && boardArguments.KeepsBoardTime(parsed))
         {

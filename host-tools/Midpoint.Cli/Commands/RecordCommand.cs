@@ -13,19 +13,19 @@ internal sealed class RecordCommand : ICommandDefinition
     // The duration is one of data. If the board falls silent, the wall clock ends the capture this much later.
     private const double GraceSeconds = 5;
 
-    private readonly Option<string> output =
+    private readonly Option<string> _output =
         new("--out") { Description = "The recording's folder.", HelpName = "DIR", Required = true };
-    private readonly Option<double?> duration =
+    private readonly Option<double?> _duration =
         new("--duration") { Description = "Seconds to capture; else until Ctrl-C.", HelpName = "S" };
 
     public Command Create(Terminal terminal)
     {
-        var command = new Command("record", "Captures a board as a recording.") { output, duration };
+        var command = new Command("record", "Captures a board as a recording.") { _output, _duration };
         var board = new BoardArguments(command);
         command.SetAction(parsed =>
         {
-            double seconds = parsed.Positive(duration) ?? double.PositiveInfinity;
-            using BoardSession session = board.Open(parsed, parsed.GetRequiredValue(output));
+            double seconds = parsed.Positive(_duration) ?? double.PositiveInfinity;
+            using BoardSession session = board.Open(parsed, parsed.GetRequiredValue(_output));
             Capture(session, seconds, new Progress(terminal));
             return Report(session, terminal);
         });

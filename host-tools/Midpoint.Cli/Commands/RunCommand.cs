@@ -12,15 +12,15 @@ internal sealed class RunCommand : ICommandDefinition
     /// <summary>The findings that the estimator may give too, and then with better evidence than the checker's.</summary>
     private static readonly string[] EstimatorsCodes = ["time-offset", "extrinsic-", "noise-implausible"];
 
-    private readonly Argument<string> path = new("RECORDING") { Description = "A recording's folder, a bag or an IMU log." };
-    private readonly Option<bool> viaDevice = new("--via-device")
+    private readonly Argument<string> _path = new("RECORDING") { Description = "A recording's folder, a bag or an IMU log." };
+    private readonly Option<bool> _viaDevice = new("--via-device")
     {
         Description = "Sends the IMU's samples through a simulated chip, the firmware and the wire.",
     };
 
     public Command Create(Terminal terminal)
     {
-        var command = new Command("run", "Fuses every sensor that a recording holds.") { path, viaDevice };
+        var command = new Command("run", "Fuses every sensor that a recording holds.") { _path, _viaDevice };
         var input = new InputOptions(command);
         var fusion = new FusionOptions(command, forLogs: true);
         command.SetAction(parsed =>
@@ -28,7 +28,7 @@ internal sealed class RunCommand : ICommandDefinition
             FusionSettings settings = fusion.Read(parsed);
             settings.Settings.RejectUnbound();
             RecordingOptions part = input.Read(parsed, settings.Settings);
-            return Run(terminal, parsed.GetRequiredValue(path), part, parsed.GetValue(viaDevice), settings);
+            return Run(terminal, parsed.GetRequiredValue(_path), part, parsed.GetValue(_viaDevice), settings);
         });
         return command;
     }

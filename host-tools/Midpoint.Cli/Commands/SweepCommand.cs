@@ -18,32 +18,32 @@ internal sealed class SweepCommand : ICommandDefinition
 
     private const string SimulatedName = "simulated";
 
-    private readonly Argument<string[]> paths =
+    private readonly Argument<string[]> _paths =
         new("RECORDING") { Description = "Recordings that have a truth.", Arity = ArgumentArity.ZeroOrMore };
-    private readonly Option<double?> every =
+    private readonly Option<double?> _every =
         new("--every") { Description = "Start a run every so many seconds along each recording.", HelpName = "S" };
-    private readonly Option<double?> duration =
+    private readonly Option<double?> _duration =
         new("--duration") { Description = "The length of each run in seconds.", HelpName = "S" };
-    private readonly Option<int> seeds =
+    private readonly Option<int> _seeds =
         new("--seeds") { Description = "Also run the simulated scenario with seeds 1 to N.", HelpName = "N" };
-    private readonly Option<string[]> ignore =
+    private readonly Option<string[]> _ignore =
         new("--ignore") { Description = "A recording's sensor to leave out.", HelpName = "SENSOR" };
-    private readonly Option<string[]> files = new("--config") { Description = "Settings for every run.", HelpName = "FILE" };
-    private readonly Option<string[]> assignments =
+    private readonly Option<string[]> _files = new("--config") { Description = "Settings for every run.", HelpName = "FILE" };
+    private readonly Option<string[]> _assignments =
         new("--set") { Description = "One setting for every run.", HelpName = "key=value" };
-    private readonly Option<string[]> references =
+    private readonly Option<string[]> _references =
         new("--reference") { Description = "An error to compare a row's with, in metres.", HelpName = "NAME=M" };
-    private readonly Option<bool> viaDevice = new("--via-device") { Description = "Pass the IMU's samples through the firmware." };
-    private readonly Option<bool> each = new("--each") { Description = "List every run under its row." };
-    private readonly ScenarioOptions scenario = new();
+    private readonly Option<bool> _viaDevice = new("--via-device") { Description = "Pass the IMU's samples through the firmware." };
+    private readonly Option<bool> _each = new("--each") { Description = "List every run under its row." };
+    private readonly ScenarioOptions _scenario = new();
 
     public Command Create(Terminal terminal)
     {
         var command = new Command("sweep", "Runs and scores many recordings, start times and simulated seeds, and writes no files.")
         {
-            paths, every, duration, seeds, ignore, files, assignments, references, viaDevice, each,
+            _paths, _every, _duration, _seeds, _ignore, _files, _assignments, _references, _viaDevice, _each,
         };
-        scenario.AddTo(command);
+        _scenario.AddTo(command);
         command.SetAction(parsed => Run(terminal, parsed));
         return command;
     }
@@ -55,13 +55,13 @@ internal sealed class SweepCommand : ICommandDefinition
 
     private int Run(Terminal terminal, ParseResult parsed)
     {
-        var settings = new FusionSettings("", Settings.Load(parsed.GetValue(files), parsed.GetValue(assignments)), Threads: 1);
+        var settings = new FusionSettings("", Settings.Load(parsed.GetValue(_files), parsed.GetValue(_assignments)), Threads: 1);
         settings.Settings.RejectUnbound();
         List<(string Name, IEnumerable<SweepInput> Inputs)> cases =
-            [.. (parsed.GetValue(paths) ?? []).Select(path => (NameOf(path), Starts(path, parsed, settings.Settings)))];
-        if (parsed.GetValue(seeds) > 0)
+            [.. (parsed.GetValue(_paths) ?? []).Select(path => (NameOf(path), Starts(path, parsed, settings.Settings)))];
+        if (parsed.GetValue(_seeds) > 0)
         {
-            cases.Add((SimulatedName, Seeds(scenario.Read(parsed, 1, parsed.GetValue(duration)), parsed.GetValue(seeds))));
+            cases.Add((SimulatedName, Seeds(_scenario.Read(parsed, 1, parsed.GetValue(_duration)), parsed.GetValue(_seeds))));
         }
 
         if (cases.Count == 0)
@@ -69,7 +69,7 @@ internal sealed class SweepCommand : ICommandDefinition
             throw new InputException("There is nothing to run. Name some recordings, or give --seeds 10.");
         }
 
-        var table = new SweepTable(References(parsed, [.. cases.Select(one => one.Name)]), parsed.GetValue(each));
+        var table = new SweepTable(References(parsed, [.. cases.Select(one => one.Name)]), parsed.GetValue(_each));
         var progress = new Progress(terminal);
         foreach (var (name, inputs) in cases)
         {
@@ -80,7 +80,7 @@ internal sealed class SweepCommand : ICommandDefinition
                     progress.Show($"{name}, {input.Name}");
                 }
 
-                return SweepRun.Of(parsed.GetValue(viaDevice) ? ViaDevice(input) : input, settings);
+                return SweepRun.Of(parsed.GetValue(_viaDevice) ? ViaDevice(input) : input, settings);
             })]);
         }
 
@@ -92,7 +92,7 @@ internal sealed class SweepCommand : ICommandDefinition
     private Dictionary<string, double> References(ParseResult parsed, string[] names)
     {
         Dictionary<string, double> found = [];
-        foreach (string text in parsed.GetValue(references) ?? [])
+        foreach (string text in parsed.GetValue(_references) ?? [])
         {
             if (text.Split('=') is not [string name, string number] || !names.Contains(name)
                 || !double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out double error) || !(error > 0))
@@ -110,11 +110,11 @@ internal sealed class SweepCommand : ICommandDefinition
     /// <summary>Opens the recording and its truth at once, so that a wrong path stops the sweep before its first run.</summary>
     private IEnumerable<SweepInput> Starts(string path, ParseResult parsed, Settings settings)
     {
-        var options = new RecordingOptions { Ignore = parsed.GetValue(ignore) ?? [], Settings = settings };
+        var options = new RecordingOptions { Ignore = parsed.GetValue(_ignore) ?? [], Settings = settings };
         var whole = Recording.Open(path, options);
         IReadOnlyList<TimedPose> truth = TrajectoryFile.Read(whole.TruthPath ?? throw new InputException(
             path, null, "It has no truth to score against.", "Put the true poses in its groundtruth.tum.")).Poses;
-        double? step = parsed.GetValue(every), length = parsed.GetValue(duration);
+        double? step = parsed.GetValue(_every), length = parsed.GetValue(_duration);
         if (step is not (null or >= 0.01))
         {
             throw new InputException("--every must be at least 0.01 seconds.");

@@ -26,33 +26,33 @@ internal sealed class EvaluationReport
         ("poses", "poses compared", "F0", one => one.Score.Pairs.Count),
     ];
 
-    private readonly List<Scored> estimates = [];
-    private readonly List<Finding> findings = [];
+    private readonly List<Scored> _estimates = [];
+    private readonly List<Finding> _findings = [];
 
     public EvaluationReport(string truthPath, IEnumerable<string> estimatePaths, bool sameFrame)
     {
         var truthAsRead = TrajectoryFile.Read(InFolder(truthPath, "groundtruth.tum"));
-        findings.AddRange(truthAsRead.Findings);
+        _findings.AddRange(truthAsRead.Findings);
         foreach (string path in estimatePaths)
         {
             var (truth, estimate, mixUp) =
                 QuaternionOrder.Reconcile(truthAsRead, TrajectoryFile.Read(InFolder(path, "trajectory.tum")));
-            findings.AddRange(mixUp is null ? estimate.Findings : [.. estimate.Findings, mixUp]);
+            _findings.AddRange(mixUp is null ? estimate.Findings : [.. estimate.Findings, mixUp]);
             TrajectoryScore score = TrajectoryScore.Of(truth.Poses, estimate.Poses) ?? throw new InputException(
                 estimate.Path, null,
                 $"Fewer than three of its poses ({Range(estimate)}) can be matched with the truth's ({Range(truth)}).",
                 "Put both on one clock, with at least one of them at more than 4 Hz.");
-            estimates.Add(new(path, score,
+            _estimates.Add(new(path, score,
                 score.AttitudeError is null ? null : Consistency.Of(truth.Poses, WithUncertainty(estimate), sameFrame)));
         }
     }
 
-    public IEnumerable<Finding> Findings => findings.Distinct();
+    public IEnumerable<Finding> Findings => _findings.Distinct();
 
     public void WriteTable(TextWriter output) => TextTable.Write(output, [
-        ["", .. estimates.Select(one => one.Name)],
+        ["", .. _estimates.Select(one => one.Name)],
         .. Figures.Select(
-            figure => (string[])[figure.Label, .. estimates.Select(one => TextTable.Cell(figure.Value(one), figure.Format))])]);
+            figure => (string[])[figure.Label, .. _estimates.Select(one => TextTable.Cell(figure.Value(one), figure.Format))])]);
 
     public void WriteJson(TextWriter output)
     {
@@ -63,7 +63,7 @@ internal sealed class EvaluationReport
         var report = new JsonObject
         {
             ["version"] = 1,
-            ["estimates"] = new JsonArray([.. estimates.Select(Describe)]),
+            ["estimates"] = new JsonArray([.. _estimates.Select(Describe)]),
             ["warnings"] =
                 new JsonArray([.. Findings.Select(one => new JsonObject { ["code"] = one.Code, ["message"] = one.Message })]),
         };

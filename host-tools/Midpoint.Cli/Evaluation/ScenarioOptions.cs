@@ -29,21 +29,21 @@ internal sealed class ScenarioOptions
         ["unified"] = new(LensModel.Unified, 640, 480, 500, 500, 321.5, 238.2) { Xi = 0.9, Distortion = [-0.1, 0.02, 0, 0] },
     };
 
-    private readonly Option<string> motion = Choice("--motion", "How the rig moves.", [.. Motions.Keys]);
-    private readonly Option<string> camera = Choice("--camera", "What the camera gives.", ["tracks", "images", "none"]);
-    private readonly Option<string> lens = Choice("--lens", "The camera's model.", [.. Lenses.Keys]);
-    private readonly Option<bool> stereo =
+    private readonly Option<string> _motion = Choice("--motion", "How the rig moves.", [.. Motions.Keys]);
+    private readonly Option<string> _camera = Choice("--camera", "What the camera gives.", ["tracks", "images", "none"]);
+    private readonly Option<string> _lens = Choice("--lens", "The camera's model.", [.. Lenses.Keys]);
+    private readonly Option<bool> _stereo =
         new("--stereo") { Description = "Add a second camera, 11 cm to the right (a car: 50 cm)." };
-    private readonly Option<string[]> aids = List("--aid", "Add a sensor.", [.. Aids.Keys]);
-    private readonly Option<string[]> faults = List("--fault", "Add a fault.", [.. ScenarioFaults.Names]);
-    private readonly Option<string[]> rests =
+    private readonly Option<string[]> _aids = List("--aid", "Add a sensor.", [.. Aids.Keys]);
+    private readonly Option<string[]> _faults = List("--fault", "Add a fault.", [.. ScenarioFaults.Names]);
+    private readonly Option<string[]> _rests =
         new("--rest") { Description = "Stand still between these seconds.", HelpName = "FROM:TO" };
-    private readonly Option<string[]> cruises =
+    private readonly Option<string[]> _cruises =
         new("--cruise") { Description = "Hold the velocity between these seconds.", HelpName = "FROM:TO" };
 
     public void AddTo(Command command)
     {
-        foreach (Option option in (Option[])[motion, camera, lens, stereo, aids, faults, rests, cruises])
+        foreach (Option option in (Option[])[_motion, _camera, _lens, _stereo, _aids, _faults, _rests, _cruises])
         {
             command.Add(option);
         }
@@ -56,8 +56,8 @@ internal sealed class ScenarioOptions
             throw new InputException($"--duration must be from 0.1 to {OptionValues.LongestSimulation} seconds.");
         }
 
-        MotionKind kind = Motions[parsed.GetRequiredValue(motion)];
-        string[] aidNames = parsed.GetValue(aids) ?? [];
+        MotionKind kind = Motions[parsed.GetRequiredValue(_motion)];
+        string[] aidNames = parsed.GetValue(_aids) ?? [];
         if (aidNames.Contains("wheel") && kind != MotionKind.Car)
         {
             throw new InputException("Wheels need a vehicle that rolls on them: add --motion car.");
@@ -67,17 +67,17 @@ internal sealed class ScenarioOptions
         {
             Seed = seed,
             Motion = kind,
-            Rests = Intervals(parsed, rests),
-            Cruises = Intervals(parsed, cruises),
+            Rests = Intervals(parsed, _rests),
+            Cruises = Intervals(parsed, _cruises),
             Aids = [.. aidNames.Select(name => Aids[name])],
-            Camera = parsed.GetValue(camera) == "none" ? null : new()
+            Camera = parsed.GetValue(_camera) == "none" ? null : new()
             {
-                Images = parsed.GetValue(camera) == "images",
-                Intrinsics = Lenses[parsed.GetRequiredValue(lens)],
-                StereoBaseline = !parsed.GetValue(stereo) ? null : kind == MotionKind.Car ? 0.5 : 0.11,
+                Images = parsed.GetValue(_camera) == "images",
+                Intrinsics = Lenses[parsed.GetRequiredValue(_lens)],
+                StereoBaseline = !parsed.GetValue(_stereo) ? null : kind == MotionKind.Car ? 0.5 : 0.11,
             },
         };
-        return (parsed.GetValue(faults) ?? [])
+        return (parsed.GetValue(_faults) ?? [])
             .Aggregate(scenario with { Duration = duration ?? scenario.Duration }, ScenarioFaults.Add);
     }
 

@@ -5,10 +5,10 @@ namespace Midpoint.Cli.Evaluation;
 /// <summary>A sweep's results: a row for each recording or scenario, and optionally for each run.</summary>
 internal sealed class SweepTable(IReadOnlyDictionary<string, double> references, bool listsRuns)
 {
-    private readonly List<string[]> rows =
+    private readonly List<string[]> _rows =
         [["", "runs", "failed", "ATE m", "worst m", "coverage", "start s", "worst s", "resets", "NEES p", "NEES r", "ms", "ratio"]];
 
-    private readonly List<double> ratios = [];
+    private readonly List<double> _ratios = [];
 
     public bool HasFailures { get; private set; }
 
@@ -17,23 +17,23 @@ internal sealed class SweepTable(IReadOnlyDictionary<string, double> references,
         double? ratio = references.TryGetValue(name, out double reference) ? Median(runs.Select(run => run.Ate)) / reference : null;
         if (references.ContainsKey(name))
         {
-            ratios.Add(ratio ?? double.PositiveInfinity);
+            _ratios.Add(ratio ?? double.PositiveInfinity);
         }
 
         HasFailures |= runs.Any(run => run.Ate is null);
-        rows.Add(Row(name, runs, ratio));
+        _rows.Add(Row(name, runs, ratio));
         if (listsRuns && runs.Count > 1)
         {
-            rows.AddRange(runs.Select(run => Row($"  {run.Name}", [run], null)));
+            _rows.AddRange(runs.Select(run => Row($"  {run.Name}", [run], null)));
         }
     }
 
     public void Write(TextWriter output)
     {
-        TextTable.Write(output, ratios.Count > 0 ? rows : [.. rows.Select(row => row[..^1])]);
-        if (ratios.Count > 0)
+        TextTable.Write(output, _ratios.Count > 0 ? _rows : [.. _rows.Select(row => row[..^1])]);
+        if (_ratios.Count > 0)
         {
-            output.WriteLine($"geometric mean of the ratios: {Cell(Math.Exp(ratios.Average(Math.Log)), "F3")}");
+            output.WriteLine($"geometric mean of the ratios: {Cell(Math.Exp(_ratios.Average(Math.Log)), "F3")}");
         }
     }
 

@@ -11,16 +11,16 @@ namespace Midpoint.Cli.Fusion;
 /// </summary>
 internal sealed class FrameClock
 {
-    private readonly Estimator estimator;
-    private readonly bool hasCamera;
-    private TimeSpan spent;
-    private long loopsEntered;
-    private int poses;
+    private readonly Estimator _estimator;
+    private readonly bool _hasCamera;
+    private TimeSpan _spent;
+    private long _loopsEntered;
+    private int _poses;
 
     public FrameClock(Estimator estimator, Rig rig)
     {
-        (this.estimator, hasCamera) = (estimator, rig.Cameras.Count > 0);
-        estimator.Estimated += _ => poses++;
+        (_estimator, _hasCamera) = (estimator, rig.Cameras.Count > 0);
+        estimator.Estimated += _ => _poses++;
     }
 
     /// <summary>A frame's time, and what its back end took.</summary>
@@ -35,30 +35,30 @@ internal sealed class FrameClock
     /// <summary>Loop closure's time for each keyframe, which is no part of the back end's.</summary>
     public DurationHistogram Loops { get; } = new();
 
-    public void EnterLoops() => loopsEntered = Stopwatch.GetTimestamp();
+    public void EnterLoops() => _loopsEntered = Stopwatch.GetTimestamp();
 
     public void LeaveLoops()
     {
-        TimeSpan taken = Stopwatch.GetElapsedTime(loopsEntered);
+        TimeSpan taken = Stopwatch.GetElapsedTime(_loopsEntered);
         Loops.Add(taken);
-        spent -= taken;
+        _spent -= taken;
     }
 
     public void Add(Measurement measurement)
     {
         long start = Stopwatch.GetTimestamp();
-        estimator.Add(measurement);
-        spent += Stopwatch.GetElapsedTime(start);
-        int frames = !hasCamera ? poses : measurement is TrackMeasurement { Camera: 0 } ? 1 : 0;
+        _estimator.Add(measurement);
+        _spent += Stopwatch.GetElapsedTime(start);
+        int frames = !_hasCamera ? _poses : measurement is TrackMeasurement { Camera: 0 } ? 1 : 0;
         if (frames > 0)
         {
             for (int frame = 0; frame < frames; frame++)
             {
-                BackEnd.Add(spent / frames);
+                BackEnd.Add(_spent / frames);
             }
 
-            Timed?.Invoke(measurement.TimeNs, spent / frames);
-            (spent, poses) = (TimeSpan.Zero, 0);
+            Timed?.Invoke(measurement.TimeNs, _spent / frames);
+            (_spent, _poses) = (TimeSpan.Zero, 0);
         }
     }
 }

@@ -7,23 +7,23 @@ namespace Midpoint.Cli.Fusion;
 /// <summary>The command-line options that <c>run</c>, <c>demo</c> and <c>live</c> share.</summary>
 internal sealed class FusionOptions
 {
-    private readonly Option<string> output = new("--out") { Description = "The folder for the results.", HelpName = "DIR" };
-    private readonly SettingsOptions given;
-    private readonly LoopOptions loops;
-    private readonly Option<int> threads = new("--threads")
+    private readonly Option<string> _output = new("--out") { Description = "The folder for the results.", HelpName = "DIR" };
+    private readonly SettingsOptions _given;
+    private readonly LoopOptions _loops;
+    private readonly Option<int> _threads = new("--threads")
     {
         Description = "Threads for decoding, tracking and solving. The results do not depend on it.",
         HelpName = "N",
         DefaultValueFactory = _ => Math.Min(2, Environment.ProcessorCount),
     };
 
-    private readonly Option<bool> imuRate = new("--imu-rate")
+    private readonly Option<bool> _imuRate = new("--imu-rate")
     {
         Description = "Also gives poses between frames, in propagated.tum.",
     };
-    private readonly Option<bool> timings = new("--timings") { Description = "Plots each frame's time in the report." };
-    private readonly Option<bool> view = new("--view") { Description = "Shows the run in a page on 127.0.0.1, in real time." };
-    private readonly Option<int> viewPort = new("--view-port")
+    private readonly Option<bool> _timings = new("--timings") { Description = "Plots each frame's time in the report." };
+    private readonly Option<bool> _view = new("--view") { Description = "Shows the run in a page on 127.0.0.1, in real time." };
+    private readonly Option<int> _viewPort = new("--view-port")
     {
         Description = "The page's port; any free one by default.",
         HelpName = "PORT",
@@ -33,10 +33,10 @@ internal sealed class FusionOptions
     /// <param name="forLogs">Adds the options that a bare IMU log needs.</param>
     public FusionOptions(Command command, string? defaultOutput = null, bool forLogs = false)
     {
-        (given, loops) = (new SettingsOptions(command, forLogs), new LoopOptions(command));
-        output.Required = defaultOutput is null;
-        output.DefaultValueFactory = defaultOutput is null ? null : _ => defaultOutput;
-        foreach (Option option in new Option[] { output, threads, imuRate, timings, view, viewPort })
+        (_given, _loops) = (new SettingsOptions(command, forLogs), new LoopOptions(command));
+        _output.Required = defaultOutput is null;
+        _output.DefaultValueFactory = defaultOutput is null ? null : _ => defaultOutput;
+        foreach (Option option in new Option[] { _output, _threads, _imuRate, _timings, _view, _viewPort })
         {
             command.Options.Add(option);
         }
@@ -44,22 +44,22 @@ internal sealed class FusionOptions
 
     public FusionSettings Read(ParseResult parsed)
     {
-        if (parsed.GetValue(threads) > 1)
+        if (parsed.GetValue(_threads) > 1)
         {
             Precompiler.Start();
         }
 
-        string folder = parsed.GetRequiredValue(output) is { Length: > 0 } named
+        string folder = parsed.GetRequiredValue(_output) is { Length: > 0 } named
             ? named
             : throw new InputException("--out is empty. Name a folder.");
-        LoopSettings? loopSettings = loops.Read(parsed, folder);
-        return new(folder, given.Read(parsed), parsed.Within(threads, 1, 64))
+        LoopSettings? loopSettings = _loops.Read(parsed, folder);
+        return new(folder, _given.Read(parsed), parsed.Within(_threads, 1, 64))
         {
-            Inputs = [.. given.Files(parsed), .. new[] { loopSettings?.LoadPath, loopSettings?.SavePath }.OfType<string>()],
+            Inputs = [.. _given.Files(parsed), .. new[] { loopSettings?.LoadPath, loopSettings?.SavePath }.OfType<string>()],
             Loops = loopSettings,
-            AtImuRate = parsed.GetValue(imuRate),
-            ReportsTimings = parsed.GetValue(timings),
-            ViewPort = parsed.GetValue(view) || parsed.GetValue(viewPort) != 0 ? parsed.Within(viewPort, 0, 65535) : null,
+            AtImuRate = parsed.GetValue(_imuRate),
+            ReportsTimings = parsed.GetValue(_timings),
+            ViewPort = parsed.GetValue(_view) || parsed.GetValue(_viewPort) != 0 ? parsed.Within(_viewPort, 0, 65535) : null,
         };
     }
 }

@@ -10,13 +10,13 @@ internal sealed record LoopSettings(string? LoadPath, PlaceMap? Loaded, string? 
 /// <summary>The command-line options for loop closure and maps.</summary>
 internal sealed class LoopOptions
 {
-    private readonly Option<bool> loops = new("--loops") { Description = "Removes drift when the camera returns to a place." };
-    private readonly Option<string> save = new("--save-map")
+    private readonly Option<bool> _loops = new("--loops") { Description = "Removes drift when the camera returns to a place." };
+    private readonly Option<string> _save = new("--save-map")
     {
         Description = "Keeps the places seen. Implies --loops.",
         HelpName = "FILE",
     };
-    private readonly Option<string> load = new("--load-map")
+    private readonly Option<string> _load = new("--load-map")
     {
         Description = "Finds the pose in an earlier map. Implies --loops.",
         HelpName = "FILE",
@@ -24,7 +24,7 @@ internal sealed class LoopOptions
 
     public LoopOptions(Command command)
     {
-        foreach (Option option in (Option[])[loops, save, load])
+        foreach (Option option in (Option[])[_loops, _save, _load])
         {
             command.Add(option);
         }
@@ -33,7 +33,7 @@ internal sealed class LoopOptions
     /// <summary>Null without loop closure. A map that cannot be loaded or saved is refused now, and not after the run.</summary>
     public LoopSettings? Read(ParseResult parsed, string outputFolder)
     {
-        (string? loadPath, string? savePath) = (parsed.GetValue(load), parsed.GetValue(save));
+        (string? loadPath, string? savePath) = (parsed.GetValue(_load), parsed.GetValue(_save));
         PlaceMap? loaded = loadPath is null ? null : MapFile.Load(loadPath);
         if (savePath is not null)
         {
@@ -46,6 +46,6 @@ internal sealed class LoopOptions
             MapFile.CheckTarget(savePath);
         }
 
-        return parsed.GetValue(loops) || (loadPath ?? savePath) is not null ? new(loadPath, loaded, savePath) : null;
+        return parsed.GetValue(_loops) || (loadPath ?? savePath) is not null ? new(loadPath, loaded, savePath) : null;
     }
 }

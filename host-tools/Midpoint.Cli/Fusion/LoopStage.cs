@@ -15,23 +15,23 @@ namespace Midpoint.Cli.Fusion;
 /// <summary>Joins loop closure to a run: its corrected trajectories, its map and its findings.</summary>
 internal sealed class LoopStage
 {
-    private readonly LoopSettings settings;
-    private readonly Thinned<TimedPose> smoothed = new(RunHistory.PathPoints);
-    private long? firstNs;
-    private bool hasImages;
+    private readonly LoopSettings _settings;
+    private readonly Thinned<TimedPose> _smoothed = new(RunHistory.PathPoints);
+    private long? _firstNs;
+    private bool _hasImages;
 
     public LoopStage(LoopSettings settings, Estimator estimator, MeasurementPipeline pipeline, FrameClock clock, bool isLive)
     {
-        this.settings = settings;
+        _settings = settings;
 
         // Handlers run in the order of their subscription, so these two enclose the closer's.
         estimator.KeyframeAdded += _ => clock.EnterLoops();
         Closer = new LoopCloser(estimator, settings.Loaded, solvesInBackground: isLive);
         estimator.KeyframeAdded += _ => clock.LeaveLoops();
-        estimator.Estimated += estimate => firstNs ??= estimate.TimeNs;
+        estimator.Estimated += estimate => _firstNs ??= estimate.TimeNs;
         pipeline.Tracked += frame =>
         {
-            hasImages = true;
+            _hasImages = true;
             Closer.Add(frame);
         };
     }
@@ -39,7 +39,7 @@ internal sealed class LoopStage
     public LoopCloser Closer { get; }
 
     /// <summary>After <see cref="Finish"/>: the final poses, at the times of those that the report draws.</summary>
-    public TimedPose[] Smoothed => smoothed.ToArray();
+    public TimedPose[] Smoothed => _smoothed.ToArray();
 
     /// <summary>
     /// Solves the graph a last time, and writes all that depends on it. The smoothed trajectory must be complete.
@@ -52,30 +52,32 @@ internal sealed class LoopStage
             foreach ((long timeNs, Pose pose) in File.ReadLines(folder[OutputFolder.Smoothed]).Select(Parse))
             {
                 Pose corrected = Closer.Correct(timeNs, pose);
-                smoothed.Add(new(timeNs, corrected));
+                _smoothed.Add(new(timeNs, corrected));
                 stream.Write(Encoding.ASCII.GetBytes(TrajectoryFile.Line(timeNs, corrected) + "\n"));
             }
         });
 
-        if (!hasImages || Closer.Map.Count == 0)
+        if (!_hasImages || Closer.Map.Count == 0)
         {
             findings.Add(new("loops-unavailable", Severity.Warning,
                 "No place was described, so no loop was closed and no map is written. "
-                + (hasImages ? "The camera must move, and see texture." : "Loop closure needs images, and the camera gave none.")));
+                + (_hasImages
+                    ? "The camera must move, and see texture."
+                    : "Loop closure needs images, and the camera gave none.")));
             return;
         }
 
-        if (settings.Loaded is not null && Closer.RelocalisedNs is null)
+        if (_settings.Loaded is not null && Closer.RelocalisedNs is null)
         {
             findings.Add(new("map-unrecognised", Severity.Warning,
-                $"No place of {settings.LoadPath} was recognised, so the poses are not in its frame. "
+                $"No place of {_settings.LoadPath} was recognised, so the poses are not in its frame. "
                 + "Pass where that run went, facing the same way."));
         }
 
         folder.WriteWhole(OutputFolder.Landmarks, stream => MapFile.WritePly(Closer.Map, stream));
-        if (settings.SavePath is not null)
+        if (_settings.SavePath is not null)
         {
-            MapFile.Save(Closer.Map, settings.SavePath);
+            MapFile.Save(Closer.Map, _settings.SavePath);
         }
     }
 
@@ -83,7 +85,7 @@ internal sealed class LoopStage
     {
         json.WriteNumber("places", Closer.Map.Count);
         json.WriteRounded(
-            "relocalised_s", Closer.RelocalisedNs - firstNs is long afterNs ? Nanoseconds.ToSeconds(afterNs) : double.NaN, "F3");
+            "relocalised_s", Closer.RelocalisedNs - _firstNs is long afterNs ? Nanoseconds.ToSeconds(afterNs) : double.NaN, "F3");
     }
 
     /// <summary>Reads back a line that this run wrote.</summary>

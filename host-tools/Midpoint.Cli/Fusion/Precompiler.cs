@@ -32,7 +32,7 @@ internal static class Precompiler
 
     private static readonly ConcurrentQueue<Type> Usual = new(TypesByLoops[false]), ForLoops = new(TypesByLoops[true]);
 
-    private static bool isRehearsalTaken, isForAiding;
+    private static bool _isRehearsalTaken, _isForAiding;
 
     /// <summary>Works on another thread, while the input is opened.</summary>
     public static void Start() => new Thread(() => Finish(withLoops: false)) { IsBackground = true }.Start();
@@ -41,7 +41,7 @@ internal static class Precompiler
     /// For a replay without a camera, which needs too little of the code for compiling all of it to pay. Nobody waits: the
     /// other thread, if there is one, turns to what such a run needs next.
     /// </summary>
-    public static void TurnToAiding() => Volatile.Write(ref isForAiding, true);
+    public static void TurnToAiding() => Volatile.Write(ref _isForAiding, true);
 
     /// <summary>Compiles what no other thread has taken.</summary>
     public static void Finish(bool withLoops)
@@ -49,14 +49,14 @@ internal static class Precompiler
         while (Usual.TryDequeue(out Type? type) || (withLoops && ForLoops.TryDequeue(out type)))
         {
             Compile(type);
-            if (Volatile.Read(ref isForAiding))
+            if (Volatile.Read(ref _isForAiding))
             {
                 CompileAidingAndResults();
                 return;
             }
         }
 
-        if (!Interlocked.Exchange(ref isRehearsalTaken, true))
+        if (!Interlocked.Exchange(ref _isRehearsalTaken, true))
         {
             Rehearse();
         }
@@ -67,7 +67,8 @@ internal static class Precompiler
         Type[] homes = [typeof(Estimator), typeof(Precompiler), typeof(TrajectoryScore)];
         foreach (Type type in homes.SelectMany(home => home.Assembly.GetTypes()))
         {
-            if (!type.ContainsGenericParameters && type.Namespace?.Split('.')[^1] is "Aiding" or "Output" or "Pages" or "Evaluation")
+            if (!type.ContainsGenericParameters
+                && type.Namespace?.Split('.')[^1] is "Aiding" or "Output" or "Pages" or "Evaluation")
             {
                 Compile(type);
             }

@@ -6,20 +6,20 @@ namespace Midpoint.Cli.Fusion;
 /// <summary>Totals over a run's causal estimates.</summary>
 internal sealed class RunTally
 {
-    private readonly long[] poses = new long[Enum.GetValues<Health>().Length];
-    private long firstNs;
+    private readonly long[] _poses = new long[Enum.GetValues<Health>().Length];
+    private long _firstNs;
 
     public Estimate? Latest { get; private set; }
 
-    public long Poses => poses.Sum();
+    public long Poses => _poses.Sum();
 
     /// <summary>The length of the path, in metres.</summary>
     public double Distance { get; private set; }
 
     /// <summary>The seconds from the first pose to the last.</summary>
-    public double Duration => Latest is { } latest ? Nanoseconds.ToSeconds(latest.TimeNs - firstNs) : 0;
+    public double Duration => Latest is { } latest ? Nanoseconds.ToSeconds(latest.TimeNs - _firstNs) : 0;
 
-    public long this[Health health] => poses[(int)health];
+    public long this[Health health] => _poses[(int)health];
 
     public void Add(Estimate estimate)
     {
@@ -30,10 +30,10 @@ internal sealed class RunTally
         }
         else
         {
-            firstNs = estimate.TimeNs;
+            _firstNs = estimate.TimeNs;
         }
 
-        poses[(int)estimate.Health]++;
+        _poses[(int)estimate.Health]++;
         Latest = estimate;
     }
 }

@@ -14,46 +14,47 @@ namespace Midpoint.Cli.Fusion;
 /// </summary>
 internal sealed class Session : IDisposable
 {
-    private readonly Terminal terminal;
-    private readonly FusionSettings settings;
-    private readonly RunTally tally = new();
-    private readonly FrameClock clock;
-    private readonly ViewFeed feed;
-    private readonly LoopStage? loops;
-    private readonly ViewServer? server;
-    private readonly EstimateFiles files;
+    private readonly Terminal _terminal;
+    private readonly FusionSettings _settings;
+    private readonly RunTally _tally = new();
+    private readonly FrameClock _clock;
+    private readonly ViewFeed _feed;
+    private readonly LoopStage? _loops;
+    private readonly ViewServer? _server;
+    private readonly EstimateFiles _files;
 
     /// <param name="name">What the pages call the run: its recording's path, as the user gave it.</param>
     public Session(Terminal terminal, string name, Rig rig, FusionSettings settings)
     {
-        (this.terminal, this.settings) = (terminal, settings);
+        (_terminal, _settings) = (terminal, settings);
         Progress = new Progress(terminal);
         Findings = new FindingLog(Progress.Print);
         Estimator = new Estimator(rig, settings.Estimator);
-        Estimator.Estimated += tally.Add;
+        Estimator.Estimated += _tally.Add;
         Estimator.Reported += Findings.Add;
-        clock = new FrameClock(Estimator, rig);
+        _clock = new FrameClock(Estimator, rig);
         View = new RunView(name, rig, Findings);
-        feed = new ViewFeed(View, Estimator, tally, clock, settings);
+        _feed = new ViewFeed(View, Estimator, _tally, _clock, settings);
 
         // Live, no frame can be tracked ahead of the solver, so another thread would only add the time that it takes to wake.
-        Pipeline = new MeasurementPipeline(rig, Consume, settings.IsLive ? settings.Pipeline with { Threads = 1 } : settings.Pipeline);
+        PipelineOptions pipeline = settings.IsLive ? settings.Pipeline with { Threads = 1 } : settings.Pipeline;
+        Pipeline = new MeasurementPipeline(rig, Consume, pipeline);
         Pipeline.Reported += Findings.Add;
         Pipeline.Tracked += frame =>
         {
-            clock.FrontEnd.Add(frame.Tracking);
-            clock.Decoding.Add(frame.Decoding);
-            feed.Add(frame);
+            _clock.FrontEnd.Add(frame.Tracking);
+            _clock.Decoding.Add(frame.Decoding);
+            _feed.Add(frame);
         };
 
-        loops = settings.Loops is null ? null : new LoopStage(settings.Loops, Estimator, Pipeline, clock, settings.IsLive);
-        server = settings.ViewPort is int port ? new ViewServer(port) : null;
+        _loops = settings.Loops is null ? null : new LoopStage(settings.Loops, Estimator, Pipeline, _clock, settings.IsLive);
+        _server = settings.ViewPort is int port ? new ViewServer(port) : null;
         Folder = new OutputFolder(settings.Folder, settings.Inputs);
-        files = new EstimateFiles(Folder, Estimator, settings.AtImuRate, loops?.Closer);
-        if (server is not null)
+        _files = new EstimateFiles(Folder, Estimator, settings.AtImuRate, _loops?.Closer);
+        if (_server is not null)
         {
-            server.Serve(View);
-            Progress.Print($"Watch at {server.Address}");
+            _server.Serve(View);
+            Progress.Print($"Watch at {_server.Address}");
         }
 
         if (rig.Cameras.Count == 0 && !settings.IsLive)
@@ -62,7 +63,7 @@ internal sealed class Session : IDisposable
         }
         else
         {
-            Precompiler.Finish(withLoops: loops is not null);
+            Precompiler.Finish(withLoops: _loops is not null);
         }
     }
 
@@ -84,7 +85,7 @@ internal sealed class Session : IDisposable
 
     public RunView View { get; }
 
-    public string Status => tally.Latest is { } latest ? $"{latest.Health.Name()}, {tally.Distance:F1} m" : "waiting to start";
+    public string Status => _tally.Latest is { } latest ? $"{latest.Health.Name()}, {_tally.Distance:F1} m" : "waiting to start";
 
     /// <summary>Processes what is left, writes the files that cover the whole run, and prints the result.</summary>
     /// <param name="truthPath">The true trajectory, where there is one. It is first opened here.</param>
@@ -95,19 +96,19 @@ internal sealed class Session : IDisposable
         Pipeline.Finish();
         Estimator.Finish();
         Finishing?.Invoke();
-        files.Dispose();
+        _files.Dispose();
         Progress.Clear();
-        loops?.Finish(Folder, Findings);
+        _loops?.Finish(Folder, Findings);
 
         // Scoring and the report would otherwise come on top of the run's garbage, and set its peak of memory.
         Pipeline.Dispose();
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         string? failure = Failure();
         (View.Score, TrajectoryScore? loopScore) = truthPath is null || failure is not null ? default : Score(truthPath);
-        feed.Finish(failure);
-        if (loops is not null)
+        _feed.Finish(failure);
+        if (_loops is not null)
         {
-            View.SetFigure("Loops", $"{loops.Closer.Loops}" + (loopScore is null ? "" : $", leaving {loopScore.Ate:F3} m"));
+            View.SetFigure("Loops", $"{_loops.Closer.Loops}" + (loopScore is null ? "" : $", leaving {loopScore.Ate:F3} m"));
         }
 
         if (failure is null)
@@ -115,7 +116,7 @@ internal sealed class Session : IDisposable
             CalibrationFile.Write(Folder[OutputFolder.Calibration], Estimator.Calibration);
         }
 
-        var summary = new Summary(Estimator, tally, clock, loops, Findings.ToArray())
+        var summary = new Summary(Estimator, _tally, _clock, _loops, Findings.ToArray())
         {
             Failure = failure,
             Score = View.Score,
@@ -132,13 +133,13 @@ internal sealed class Session : IDisposable
     {
         Progress.Clear();
         Pipeline.Dispose();
-        files.Dispose();
-        server?.Dispose();
+        _files.Dispose();
+        _server?.Dispose();
     }
 
     private string? Failure() =>
-        tally.Poses == 0 ? Estimator.Waiting ?? "No pose was estimated."
-        : Estimator.Calibration is { Cameras: [], Aids: [] } || tally[Health.Tracking] + tally[Health.Initialising] > 0 ? null
+        _tally.Poses == 0 ? Estimator.Waiting ?? "No pose was estimated."
+        : Estimator.Calibration is { Cameras: [], Aids: [] } || _tally[Health.Tracking] + _tally[Health.Initialising] > 0 ? null
         : "No sensor but the IMU ever held the pose. The report shows the tracks and residuals.";
 
     /// <summary>Scores the poses that the report draws. A truth that cannot be read costs the run nothing but its score.</summary>
@@ -148,7 +149,7 @@ internal sealed class Session : IDisposable
         {
             TimedPose[] poses = View.History.Poses;
             IReadOnlyList<TimedPose> truth = TrajectoryFile.Read(truthPath, poses.Select(pose => pose.TimeNs)).Poses;
-            return (TrajectoryScore.Of(truth, poses), loops is null ? null : TrajectoryScore.Of(truth, loops.Smoothed));
+            return (TrajectoryScore.Of(truth, poses), _loops is null ? null : TrajectoryScore.Of(truth, _loops.Smoothed));
         }
         catch (InputException error)
         {
@@ -161,13 +162,13 @@ internal sealed class Session : IDisposable
     {
         if (summary.Failure is not null)
         {
-            terminal.Error.WriteLine($"error: There is no usable estimate. {summary.Failure}");
+            _terminal.Error.WriteLine($"error: There is no usable estimate. {summary.Failure}");
             return ExitCode.NoEstimate;
         }
 
-        TextWriter results = settings.StreamsPoses ? terminal.Error : terminal.Output;
-        results.WriteLine($"{tally.Poses} poses over {tally.Duration:F1} s and {tally.Distance:F1} m, {Estimator.Resets} resets"
-            + (loops is null ? "" : $", {loops.Closer.Loops} loops"));
+        TextWriter results = _settings.StreamsPoses ? _terminal.Error : _terminal.Output;
+        results.WriteLine($"{_tally.Poses} poses over {_tally.Duration:F1} s and {_tally.Distance:F1} m, {Estimator.Resets} resets"
+            + (_loops is null ? "" : $", {_loops.Closer.Loops} loops"));
         if (summary.Score is { } score)
         {
             results.WriteLine($"Error against truth: {score.Ate:F3} m RMS after rigid alignment"
@@ -181,7 +182,7 @@ internal sealed class Session : IDisposable
     private void Consume(Measurement measurement)
     {
         Consuming?.Invoke(measurement);
-        clock.Add(measurement);
-        feed.Add(measurement);
+        _clock.Add(measurement);
+        _feed.Add(measurement);
     }
 }

@@ -12,23 +12,23 @@ internal sealed class ViewFeed
     private const long RefreshPeriodNs = Nanoseconds.PerSecond / 5;
     private const double SmallestPlottedResidual = 0.01;
 
-    private readonly RunView view;
-    private readonly Estimator estimator;
-    private readonly RunTally tally;
-    private readonly FrameClock clock;
-    private readonly bool isWatched;
-    private readonly bool showsTimings;
-    private readonly Action<long, double, double> plotTracks;
-    private GrayImage? image;
-    private double trackingMs = double.NaN;
-    private long refreshedNs;
+    private readonly RunView _view;
+    private readonly Estimator _estimator;
+    private readonly RunTally _tally;
+    private readonly FrameClock _clock;
+    private readonly bool _isWatched;
+    private readonly bool _showsTimings;
+    private readonly Action<long, double, double> _plotTracks;
+    private GrayImage? _image;
+    private double _trackingMs = double.NaN;
+    private long _refreshedNs;
 
     public ViewFeed(RunView view, Estimator estimator, RunTally tally, FrameClock clock, FusionSettings settings)
     {
-        (this.view, this.estimator, this.tally, this.clock) = (view, estimator, tally, clock);
-        isWatched = settings.ViewPort is not null;
-        showsTimings = isWatched || settings.ReportsTimings;
-        plotTracks = view.History.AddTrace("Tracks in the first camera", ["tracks"]);
+        (_view, _estimator, _tally, _clock) = (view, estimator, tally, clock);
+        _isWatched = settings.ViewPort is not null;
+        _showsTimings = _isWatched || settings.ReportsTimings;
+        _plotTracks = view.History.AddTrace("Tracks in the first camera", ["tracks"]);
         estimator.KeyframeAdded += keyframe => view.History.Add(keyframe);
         estimator.Estimated += estimate =>
         {
@@ -43,66 +43,66 @@ internal sealed class ViewFeed
             plotResiduals[residual.Sensor](
                 residual.TimeNs, residual.IsAccepted ? error : double.NaN, residual.IsAccepted ? double.NaN : error);
         };
-        if (showsTimings)
+        if (_showsTimings)
         {
             Action<long, double, double> plot = view.History.AddTrace("Time for a frame (ms)", ["back end", "front end"]);
-            clock.Timed += (timeNs, backEnd) => plot(timeNs, backEnd.TotalMilliseconds, trackingMs);
+            clock.Timed += (timeNs, backEnd) => plot(timeNs, backEnd.TotalMilliseconds, _trackingMs);
         }
     }
 
     /// <summary>Takes the image whose tracks come next.</summary>
-    public void Add(in TrackedFrame frame) => (image, trackingMs) = (frame.Image, frame.Tracking.TotalMilliseconds);
+    public void Add(in TrackedFrame frame) => (_image, _trackingMs) = (frame.Image, frame.Tracking.TotalMilliseconds);
 
     public void Add(Measurement measurement)
     {
         if (measurement is TrackMeasurement { Camera: 0 } tracks)
         {
-            view.SetFrame(tracks.Points.Span, image);
-            plotTracks(tracks.TimeNs, tracks.Points.Length, double.NaN);
+            _view.SetFrame(tracks.Points.Span, _image);
+            _plotTracks(tracks.TimeNs, tracks.Points.Length, double.NaN);
         }
 
-        if (isWatched && Math.Abs(measurement.TimeNs - refreshedNs) >= RefreshPeriodNs)
+        if (_isWatched && Math.Abs(measurement.TimeNs - _refreshedNs) >= RefreshPeriodNs)
         {
-            refreshedNs = measurement.TimeNs;
-            view.Guidance = estimator.Waiting;
+            _refreshedNs = measurement.TimeNs;
+            _view.Guidance = _estimator.Waiting;
             ShowFigures();
         }
     }
 
     public void Finish(string? failure)
     {
-        view.Guidance = failure;
+        _view.Guidance = failure;
         ShowFigures();
     }
 
     private void ShowFigures()
     {
-        view.SetFigure("Estimated for", $"{tally.Duration:F1} s");
-        view.SetFigure("Distance", $"{tally.Distance:F1} m");
-        view.SetFigure("Resets", $"{estimator.Resets}");
-        if (estimator.Calibration.Cameras is [var first, ..])
+        _view.SetFigure("Estimated for", $"{_tally.Duration:F1} s");
+        _view.SetFigure("Distance", $"{_tally.Distance:F1} m");
+        _view.SetFigure("Resets", $"{_estimator.Resets}");
+        if (_estimator.Calibration.Cameras is [var first, ..])
         {
-            view.SetFigure("Camera's time offset", $"{first.TimeOffset * 1e3:F1} ms");
+            _view.SetFigure("Camera's time offset", $"{first.TimeOffset * 1e3:F1} ms");
         }
 
-        foreach (AidingStatus aid in estimator.Aiding)
+        foreach (AidingStatus aid in _estimator.Aiding)
         {
-            view.SetFigure($"Rejected of {aid.Calibration.Name}", $"{aid.Rejected} of {aid.Accepted + aid.Rejected}");
+            _view.SetFigure($"Rejected of {aid.Calibration.Name}", $"{aid.Rejected} of {aid.Accepted + aid.Rejected}");
         }
 
-        if (showsTimings)
+        if (_showsTimings)
         {
-            view.SetFigure("Back end, front end", $"{clock.BackEnd.MeanMs:F2}, {clock.FrontEnd.MeanMs:F2} ms");
+            _view.SetFigure("Back end, front end", $"{_clock.BackEnd.MeanMs:F2}, {_clock.FrontEnd.MeanMs:F2} ms");
         }
 
-        if (tally.Latest is { } latest)
+        if (_tally.Latest is { } latest)
         {
-            view.SetFigure("Last position σ", $"{Math.Sqrt(latest.Covariance.Position.Trace):F3} m");
+            _view.SetFigure("Last position σ", $"{Math.Sqrt(latest.Covariance.Position.Trace):F3} m");
         }
 
-        if (view.Score is { } score)
+        if (_view.Score is { } score)
         {
-            view.SetFigure("Error against truth", $"{score.Ate:F3} m");
+            _view.SetFigure("Error against truth", $"{score.Ate:F3} m");
         }
     }
 }

@@ -10,26 +10,26 @@ internal sealed class LiveInput
 {
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
 
-    private readonly CancellationTokenSource stop;
-    private readonly Worker boardWorker;
-    private readonly (string Name, LiveMerger.Source Source, Worker Worker)[] sensors;
-    private readonly TaskCompletionSource<StatusMessage> streaming = new();
+    private readonly CancellationTokenSource _stop;
+    private readonly Worker _boardWorker;
+    private readonly (string Name, LiveMerger.Source Source, Worker Worker)[] _sensors;
+    private readonly TaskCompletionSource<StatusMessage> _streaming = new();
 
     /// <param name="patience">How long a sensor that is overdue is waited for.</param>
     public LiveInput(
         BoardSession board, IEnumerable<(string Name, ILiveSensor Sensor, double TimeOffset)> others, TimeSpan patience,
         CancellationTokenSource stop)
     {
-        (this.stop, Board, Merger) = (stop, board, new LiveMerger(patience, () => HostClock.NowNs));
+        (_stop, Board, Merger) = (stop, board, new LiveMerger(patience, () => HostClock.NowNs));
         CancellationToken token = stop.Token;
-        sensors = [.. others.Select(other =>
+        _sensors = [.. others.Select(other =>
         {
             LiveMerger.Source source = Merger.AddSource(other.TimeOffset);
             return (other.Name, source, new Worker(stop, () => other.Sensor.Capture(source, Findings.Enqueue, token)));
         })];
         board.Decoder.DeltaDecoded += delta => Merger.Add(delta, board.HeardNs);
-        board.Decoder.StatusDecoded += status => _ = status.State == BoardState.Streaming && streaming.TrySetResult(status);
-        boardWorker = new Worker(stop, () =>
+        board.Decoder.StatusDecoded += status => _ = status.State == BoardState.Streaming && _streaming.TrySetResult(status);
+        _boardWorker = new Worker(stop, () =>
         {
             while (!token.IsCancellationRequested)
             {
@@ -48,19 +48,19 @@ internal sealed class LiveInput
     public ConcurrentQueue<Finding> Findings { get; } = [];
 
     /// <summary>Whether there were sensors beside the board, and all their streams have ended.</summary>
-    public bool HaveSensorsEnded => sensors.Length > 0 && sensors.All(sensor => sensor.Worker.IsDone);
+    public bool HaveSensorsEnded => _sensors.Length > 0 && _sensors.All(sensor => sensor.Worker.IsDone);
 
     /// <summary>The sensors that have given nothing.</summary>
-    public IEnumerable<string> Silent => sensors.Where(sensor => sensor.Source.Count == 0).Select(sensor => sensor.Name);
+    public IEnumerable<string> Silent => _sensors.Where(sensor => sensor.Source.Count == 0).Select(sensor => sensor.Name);
 
     /// <summary>Waits until the board streams; null if the run was stopped first.</summary>
     public StatusMessage? AwaitBoard()
     {
-        while (!streaming.Task.Wait(Tick) && !boardWorker.IsDone)
+        while (!_streaming.Task.Wait(Tick) && !_boardWorker.IsDone)
         {
         }
 
-        return streaming.Task.IsCompleted ? streaming.Task.Result : null;
+        return _streaming.Task.IsCompleted ? _streaming.Task.Result : null;
     }
 
     /// <summary>
@@ -68,7 +68,7 @@ internal sealed class LiveInput
     /// </summary>
     public IEnumerable<Arrived?> Read()
     {
-        while (!boardWorker.IsDone)
+        while (!_boardWorker.IsDone)
         {
             yield return Merger.Take(Tick);
         }
@@ -83,8 +83,8 @@ internal sealed class LiveInput
     /// <summary>Ends the threads, and throws what went wrong on one.</summary>
     public void Finish()
     {
-        stop.Cancel();
-        boardWorker.Join(Timeout.InfiniteTimeSpan);
-        Array.ForEach(sensors, sensor => sensor.Worker.Join(Tick));
+        _stop.Cancel();
+        _boardWorker.Join(Timeout.InfiniteTimeSpan);
+        Array.ForEach(_sensors, sensor => sensor.Worker.Join(Tick));
     }
 }

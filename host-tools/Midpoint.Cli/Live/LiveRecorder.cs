@@ -14,29 +14,29 @@ internal sealed class LiveRecorder : IDisposable
     /// <summary>The measurements that may wait for the disk. So many more may be accepted as one delta lets through.</summary>
     private const int Capacity = 32;
 
-    private readonly StoredPng png = new();
-    private readonly Queue<Measurement> accepted = [];
-    private readonly RecordingWriter writer;
-    private readonly bool isLastUser;
-    private readonly Outlet<Measurement> disk;
+    private readonly StoredPng _png = new();
+    private readonly Queue<Measurement> _accepted = [];
+    private readonly RecordingWriter _writer;
+    private readonly bool _isLastUser;
+    private readonly Outlet<Measurement> _disk;
 
     /// <param name="isLastUser">Whether nothing else looks at a frame once it has been tracked.</param>
     public LiveRecorder(RecordingWriter writer, bool isLastUser, CancellationTokenSource stop)
     {
-        (this.writer, this.isLastUser) = (writer, isLastUser);
-        disk = new(Capacity, stop, Write, idle: writer.Flush);
+        (_writer, _isLastUser) = (writer, isLastUser);
+        _disk = new(Capacity, stop, Write, idle: writer.Flush);
     }
 
     /// <summary>The measurements that the disk could not take.</summary>
-    public long Refused => disk.Refused;
+    public long Refused => _disk.Refused;
 
     /// <summary>False if the disk is too far behind. The measurement must then not be fused.</summary>
     public bool TryAccept(Measurement measurement)
     {
-        bool hasRoom = disk.AskForRoom();
+        bool hasRoom = _disk.AskForRoom();
         if (hasRoom)
         {
-            accepted.Enqueue(measurement);
+            _accepted.Enqueue(measurement);
         }
 
         return hasRoom;
@@ -46,9 +46,9 @@ internal sealed class LiveRecorder : IDisposable
     /// <param name="trackedNs">The stamp of the last frame that was tracked.</param>
     public void Release(long trackedNs)
     {
-        while (accepted.TryPeek(out Measurement? next) && (next is not ImageMeasurement || next.TimeNs <= trackedNs))
+        while (_accepted.TryPeek(out Measurement? next) && (next is not ImageMeasurement || next.TimeNs <= trackedNs))
         {
-            disk.Add(accepted.Dequeue());
+            _disk.Add(_accepted.Dequeue());
         }
     }
 
@@ -56,27 +56,27 @@ internal sealed class LiveRecorder : IDisposable
     public void Finish()
     {
         Release(long.MaxValue);
-        disk.Finish(Timeout.InfiniteTimeSpan);
+        _disk.Finish(Timeout.InfiniteTimeSpan);
     }
 
     /// <summary>After an error elsewhere, what was accepted is still written.</summary>
     public void Dispose()
     {
         Release(long.MaxValue);
-        disk.Dispose();
-        png.Dispose();
+        _disk.Dispose();
+        _png.Dispose();
     }
 
     private void Write(Measurement measurement)
     {
         if (measurement is not ImageMeasurement { Content: GrayImage gray } image)
         {
-            writer.Write(measurement);
+            _writer.Write(measurement);
             return;
         }
 
-        writer.Write(image with { Content = png.Encode(gray) });
-        if (isLastUser && MemoryMarshal.TryGetArray(gray.Pixels, out ArraySegment<byte> rented))
+        _writer.Write(image with { Content = _png.Encode(gray) });
+        if (_isLastUser && MemoryMarshal.TryGetArray(gray.Pixels, out ArraySegment<byte> rented))
         {
             ArrayPool<byte>.Shared.Return(rented.Array!);
         }

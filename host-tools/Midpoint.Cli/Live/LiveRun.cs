@@ -21,27 +21,27 @@ internal sealed class LiveRun : IDisposable
     /// <summary>How long after the start a sensor that has given nothing is named.</summary>
     private const long SilenceNs = 5 * Nanoseconds.PerSecond;
 
-    private readonly LiveInput input;
-    private readonly Session session;
-    private readonly PoseStream poses;
-    private readonly CancellationTokenSource stop;
-    private readonly LiveRecorder recorder;
-    private readonly long startNs = HostClock.NowNs;
-    private long lastInputNs, trackedNs;
+    private readonly LiveInput _input;
+    private readonly Session _session;
+    private readonly PoseStream _poses;
+    private readonly CancellationTokenSource _stop;
+    private readonly LiveRecorder _recorder;
+    private readonly long _startNs = HostClock.NowNs;
+    private long _lastInputNs, _trackedNs;
 
     public LiveRun(
         LiveInput input, Session session, RecordingWriter writer, PoseStream poses, FusionSettings settings,
         CancellationTokenSource stop)
     {
-        (this.input, this.session, this.poses, this.stop) = (input, session, poses, stop);
+        (_input, _session, _poses, _stop) = (input, session, poses, stop);
 
         // Loop closure keeps the latest frames, until it knows which of them are keyframes.
-        recorder = new(writer, isLastUser: settings.Loops is null, stop);
-        session.Pipeline.Tracked += frame => trackedNs = frame.CameraTimeNs;
+        _recorder = new(writer, isLastUser: settings.Loops is null, stop);
+        session.Pipeline.Tracked += frame => _trackedNs = frame.CameraTimeNs;
         Estimator estimator = session.Estimator;
         estimator.Estimated += estimate =>
         {
-            poses.Add(estimate, estimator.ToGeodetic(estimate.WorldFromBody.Position), lastInputNs);
+            poses.Add(estimate, estimator.ToGeodetic(estimate.WorldFromBody.Position), _lastInputNs);
             if (estimate.Health == Health.Tracking)
             {
                 input.Board.SendBias(estimate.Bias);
@@ -55,100 +55,102 @@ internal sealed class LiveRun : IDisposable
         session.Finishing += Conclude;
     }
 
-    private long Dropped => input.Merger.Shed + recorder.Refused;
+    private long Dropped => _input.Merger.Shed + _recorder.Refused;
 
     /// <summary>Runs until it is stopped, the time is up, or the sensors beside the board have ended.</summary>
     /// <returns>The exit code.</returns>
     public int Run(double seconds)
     {
-        long endNs = startNs + Nanoseconds.FromSeconds(seconds), shownNs = 0;
-        foreach (Arrived? arrived in input.Read())
+        long endNs = _startNs + Nanoseconds.FromSeconds(seconds), shownNs = 0;
+        foreach (Arrived? arrived in _input.Read())
         {
-            if (arrived is var (measurement, arrivalNs) && (measurement is DeltaMeasurement || recorder.TryAccept(measurement)))
+            if (arrived is var (measurement, arrivalNs) && (measurement is DeltaMeasurement || _recorder.TryAccept(measurement)))
             {
-                lastInputNs = Math.Max(lastInputNs, arrivalNs);
-                session.Pipeline.Add(measurement);
+                _lastInputNs = Math.Max(_lastInputNs, arrivalNs);
+                _session.Pipeline.Add(measurement);
                 if (measurement is not DeltaMeasurement)
                 {
                     continue;
                 }
 
-                session.Pipeline.Flush();
-                recorder.Release(trackedNs);
+                _session.Pipeline.Flush();
+                _recorder.Release(_trackedNs);
             }
 
             long nowNs = HostClock.NowNs;
-            endNs = input.HaveSensorsEnded ? Math.Min(endNs, nowNs + AfterEndNs) : endNs;
+            endNs = _input.HaveSensorsEnded ? Math.Min(endNs, nowNs + AfterEndNs) : endNs;
             if (nowNs >= endNs)
             {
-                stop.Cancel();
+                _stop.Cancel();
             }
 
             if (nowNs - shownNs > Nanoseconds.PerSecond / 5)
             {
                 shownNs = nowNs;
-                ShowState(namesSilence: nowNs - startNs > SilenceNs);
+                ShowState(namesSilence: nowNs - _startNs > SilenceNs);
             }
         }
 
-        int code = session.Finish(truthPath: null, Summarise);
-        input.Finish();
-        recorder.Finish();
+        int code = _session.Finish(truthPath: null, Summarise);
+        _input.Finish();
+        _recorder.Finish();
         return code;
     }
 
-    public void Dispose() => recorder.Dispose();
+    public void Dispose() => _recorder.Dispose();
 
     private void ShowState(bool namesSilence)
     {
-        while (input.Findings.TryDequeue(out Finding? finding))
+        while (_input.Findings.TryDequeue(out Finding? finding))
         {
-            session.Findings.Add(finding);
+            _session.Findings.Add(finding);
         }
 
-        foreach (string name in namesSilence ? input.Silent : [])
+        foreach (string name in namesSilence ? _input.Silent : [])
         {
-            session.Findings.Add(
+            _session.Findings.Add(
                 new("sensor-empty", Severity.Warning, $"{name} gave nothing at first. Check its address, and that it runs."));
         }
 
-        LinkCounts counts = input.Board.Decoder.Counts;
-        session.View.SetFigure("Deltas lost", input.Board.Trouble ?? $"{counts.LostDeltas} of {counts.Deltas + counts.LostDeltas}");
-        session.View.SetFigure("Dropped, late", $"{Dropped}, {input.Merger.Late}");
-        session.View.SetFigure("Latency, 99 %", $"{poses.Latency.PercentileMs(99):F1} ms");
-        if (session.Progress.IsDue)
+        LinkCounts counts = _input.Board.Decoder.Counts;
+        _session.View.SetFigure("Deltas lost",
+            _input.Board.Trouble ?? $"{counts.LostDeltas} of {counts.Deltas + counts.LostDeltas}");
+        _session.View.SetFigure("Dropped, late", $"{Dropped}, {_input.Merger.Late}");
+        _session.View.SetFigure("Latency, 99 %", $"{_poses.Latency.PercentileMs(99):F1} ms");
+        if (_session.Progress.IsDue)
         {
-            session.Progress.Show(
-                input.Board.Trouble ?? session.Estimator.Waiting ?? $"{session.Status}; {BoardText.Progress(input.Board)}");
+            _session.Progress.Show(
+                _input.Board.Trouble ?? _session.Estimator.Waiting ?? $"{_session.Status}; {BoardText.Progress(_input.Board)}");
         }
     }
 
     private void Conclude()
     {
-        poses.Finish();
+        _poses.Finish();
         ShowState(namesSilence: true);
         (long Count, string Code, string Message)[] losses =
         [
             (Dropped, "frames-dropped", "measurements were dropped while the host was overloaded or the board's link was down. "
                 + "Lower the frame rate or tracker.tracks, or record to a faster disk."),
-            (input.Merger.Late, "data-late", "measurements came too late to be used. Raise --patience."),
-            (poses.Dropped, "poses-dropped", "poses were not sent because their reader was too slow. trajectory.tum has them all."),
+            (_input.Merger.Late, "data-late", "measurements came too late to be used. Raise --patience."),
+            (_poses.Dropped, "poses-dropped",
+                "poses were not sent because their reader was too slow. trajectory.tum has them all."),
         ];
-        foreach (Finding finding in input.Board.Decoder.Counts.ToFindings().Concat(
+        foreach (Finding finding in _input.Board.Decoder.Counts.ToFindings().Concat(
             losses.Where(loss => loss.Count > 0)
                 .Select(loss => new Finding(loss.Code, Severity.Warning, $"{loss.Count} {loss.Message}"))))
         {
-            session.Findings.Add(finding);
+            _session.Findings.Add(finding);
         }
     }
 
     private void Summarise(Utf8JsonWriter json)
     {
-        LinkCounts counts = input.Board.Decoder.Counts;
-        json.WriteRounded("latency_ms_mean", poses.Latency.MeanMs, "F3");
-        json.WriteRounded("latency_ms_p99", poses.Latency.PercentileMs(99), "F3");
+        LinkCounts counts = _input.Board.Decoder.Counts;
+        json.WriteRounded("latency_ms_mean", _poses.Latency.MeanMs, "F3");
+        json.WriteRounded("latency_ms_p99", _poses.Latency.PercentileMs(99), "F3");
         json.WriteNumber("dropped", Dropped);
-        json.WriteNumber("late", input.Merger.Late);
+        json.WriteNumber("late", _input.Merger.Late);
         json.WriteNumber("deltas", counts.Deltas);
         json.WriteNumber("lost_deltas", counts.LostDeltas);
     }

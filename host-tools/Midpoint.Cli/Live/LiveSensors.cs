@@ -8,18 +8,18 @@ namespace Midpoint.Cli.Live;
 /// <summary>The options that name the sensors beside a live board.</summary>
 internal sealed class LiveSensors
 {
-    private readonly Option<string> camera = new("--camera")
+    private readonly Option<string> _camera = new("--camera")
     {
         Description = "A V4L2 device such as /dev/video0, a named pipe with a Y4M stream, or - for standard input. Needs --config.",
         HelpName = "SOURCE",
     };
 
-    private readonly Option<string> gnss = new("--gnss")
+    private readonly Option<string> _gnss = new("--gnss")
     {
         Description = "An NMEA receiver: a serial port or tcp://HOST:PORT.",
         HelpName = "SOURCE",
     };
-    private readonly Option<int> gnssBaud = new("--gnss-baud")
+    private readonly Option<int> _gnssBaud = new("--gnss-baud")
     {
         Description = "Its port's speed.",
         HelpName = "N",
@@ -28,7 +28,7 @@ internal sealed class LiveSensors
 
     public LiveSensors(Command command)
     {
-        foreach (Option option in (Option[])[camera, gnss, gnssBaud])
+        foreach (Option option in (Option[])[_camera, _gnss, _gnssBaud])
         {
             command.Add(option);
         }
@@ -36,20 +36,23 @@ internal sealed class LiveSensors
 
     /// <summary>The sensors' folders in the recording.</summary>
     public string[] Names(ParseResult parsed) =>
-        [.. parsed.GetValue(camera) is null ? [] : (string[])["cam0"], .. parsed.GetValue(gnss) is null ? [] : (string[])["gnss0"]];
+    [
+        .. parsed.GetValue(_camera) is null ? [] : (string[])["cam0"],
+        .. parsed.GetValue(_gnss) is null ? [] : (string[])["gnss0"],
+    ];
 
     /// <summary>The sensors in the order in which a recording is read. Nothing is read from them yet.</summary>
     public IEnumerable<(string Name, ILiveSensor Sensor, double TimeOffset)> Open(ParseResult parsed, Rig rig)
     {
-        if (parsed.GetValue(camera) is { } source)
+        if (parsed.GetValue(_camera) is { } source)
         {
             yield return (rig.Cameras[0].Name, OpenCamera(source, rig.Cameras[0].Intrinsics), rig.Cameras[0].TimeOffset);
         }
 
-        if (parsed.GetValue(gnss) is { } address)
+        if (parsed.GetValue(_gnss) is { } address)
         {
             var parser = new NmeaParser();
-            var receiver = new GnssReceiver(Transport.Connect(address, parsed.GetValue(gnssBaud)), line => parser.Parse(line, 0));
+            var receiver = new GnssReceiver(Transport.Connect(address, parsed.GetValue(_gnssBaud)), line => parser.Parse(line, 0));
             yield return (rig.Aids[0].Name, receiver, rig.Aids[0].TimeOffset);
         }
     }

@@ -7,20 +7,20 @@ namespace Midpoint.Cli.Live;
 /// </summary>
 internal sealed class Outlet<T> : IDisposable
 {
-    private readonly BlockingCollection<T> items = [];
-    private readonly int capacity;
-    private readonly Worker worker;
+    private readonly BlockingCollection<T> _items = [];
+    private readonly int _capacity;
+    private readonly Worker _worker;
 
     /// <param name="idle">Called whenever the queue has run empty.</param>
     public Outlet(int capacity, CancellationTokenSource stop, Action<T> write, Action? idle = null)
     {
-        this.capacity = capacity;
-        worker = new Worker(stop, () =>
+        _capacity = capacity;
+        _worker = new Worker(stop, () =>
         {
-            foreach (T item in items.GetConsumingEnumerable())
+            foreach (T item in _items.GetConsumingEnumerable())
             {
                 write(item);
-                if (items.Count == 0)
+                if (_items.Count == 0)
                 {
                     idle?.Invoke();
                 }
@@ -32,32 +32,32 @@ internal sealed class Outlet<T> : IDisposable
     public long Refused { get; private set; }
 
     /// <summary>The items that are not written yet.</summary>
-    public int Waiting => items.Count;
+    public int Waiting => _items.Count;
 
     /// <summary>Whether an item may be added. If not, it counts as refused.</summary>
     public bool AskForRoom()
     {
-        bool hasRoom = Waiting < capacity;
+        bool hasRoom = Waiting < _capacity;
         Refused += hasRoom ? 0 : 1;
         return hasRoom;
     }
 
-    public void Add(T item) => items.Add(item);
+    public void Add(T item) => _items.Add(item);
 
     /// <summary>Writes what is queued, and throws what went wrong.</summary>
     public void Finish(TimeSpan patience)
     {
-        items.CompleteAdding();
-        worker.Join(patience);
+        _items.CompleteAdding();
+        _worker.Join(patience);
     }
 
     /// <summary>After an error elsewhere, what is queued is still written.</summary>
     public void Dispose()
     {
-        if (!items.IsAddingCompleted)
+        if (!_items.IsAddingCompleted)
         {
-            items.CompleteAdding();
-            worker.Await(TimeSpan.FromSeconds(5));
+            _items.CompleteAdding();
+            _worker.Await(TimeSpan.FromSeconds(5));
         }
     }
 }

@@ -13,42 +13,42 @@ internal sealed class PoseStream : IDisposable
 
     private const int Capacity = 1024;
 
-    private readonly UdpClient? udp;
-    private readonly Stream? output;
-    private readonly Outlet<Item> outlet;
+    private readonly UdpClient? _udp;
+    private readonly Stream? _output;
+    private readonly Outlet<Item> _outlet;
 
     /// <param name="target"><c>-</c>, <c>none</c> or <c>udp://HOST:PORT</c>.</param>
     public PoseStream(string target, CancellationTokenSource stop)
     {
-        output = target == ToOutput ? StandardOutput.Open() : null;
-        udp = target is ToOutput or Nowhere ? null : Connect(target);
+        _output = target == ToOutput ? StandardOutput.Open() : null;
+        _udp = target is ToOutput or Nowhere ? null : Connect(target);
 
         // Compiling the formatter would make the first poses late.
         _ = Line(new(default, new GeodeticPoint(), 0));
-        outlet = new(Capacity, stop, Write);
+        _outlet = new(Capacity, stop, Write);
     }
 
     /// <summary>From the arrival of the last input that a pose needed until the pose has been sent.</summary>
     public DurationHistogram Latency { get; } = new();
 
     /// <summary>The poses that were not sent because the reader was too slow. Read it after <see cref="Finish"/>.</summary>
-    public long Dropped => outlet.Refused + outlet.Waiting;
+    public long Dropped => _outlet.Refused + _outlet.Waiting;
 
     /// <param name="inputNs">When the last input arrived that the pose needed; null for a pose between frames.</param>
     public void Add(in Estimate estimate, GeodeticPoint? place, long? inputNs)
     {
-        if (outlet.AskForRoom())
+        if (_outlet.AskForRoom())
         {
-            outlet.Add(new(estimate, place, inputNs));
+            _outlet.Add(new(estimate, place, inputNs));
         }
     }
 
-    public void Finish() => outlet.Finish(TimeSpan.FromSeconds(5));
+    public void Finish() => _outlet.Finish(TimeSpan.FromSeconds(5));
 
     public void Dispose()
     {
-        outlet.Dispose();
-        udp?.Dispose();
+        _outlet.Dispose();
+        _udp?.Dispose();
     }
 
     private static UdpClient Connect(string target)
@@ -91,10 +91,10 @@ internal sealed class PoseStream : IDisposable
     {
         try
         {
-            output?.Write(line);
-            udp?.Send(line);
+            _output?.Write(line);
+            _udp?.Send(line);
         }
-        catch (Exception error) when (error is SocketException || (error is IOException && output is FileStream))
+        catch (Exception error) when (error is SocketException || (error is IOException && _output is FileStream))
         {
             // Nobody listens at the moment, on the port or the pipe. The next pose tries again.
         }

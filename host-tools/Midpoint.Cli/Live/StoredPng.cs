@@ -13,24 +13,24 @@ internal sealed class StoredPng : IDisposable
 {
     private const byte BitDepth = 8, NoFilter = 0;
 
-    private readonly MemoryStream file = new();
+    private readonly MemoryStream _file = new();
 
     private static ReadOnlySpan<byte> Signature => [0x89, 0x50, 0x4E, 0x47, 0x0D, 0x0A, 0x1A, 0x0A];
 
     /// <summary>The result holds until the next call.</summary>
     public EncodedImage Encode(GrayImage image)
     {
-        file.SetLength(0);
-        file.Write(Signature);
+        _file.SetLength(0);
+        _file.Write(Signature);
         WriteChunk("IHDR"u8, () =>
         {
             WriteWord((uint)image.Width);
             WriteWord((uint)image.Height);
-            file.Write([BitDepth, 0, 0, 0, 0]);
+            _file.Write([BitDepth, 0, 0, 0, 0]);
         });
         WriteChunk("IDAT"u8, () =>
         {
-            using var rows = new ZLibStream(file, CompressionLevel.NoCompression, leaveOpen: true);
+            using var rows = new ZLibStream(_file, CompressionLevel.NoCompression, leaveOpen: true);
             for (int row = 0; row < image.Height; row++)
             {
                 rows.WriteByte(NoFilter);
@@ -38,22 +38,22 @@ internal sealed class StoredPng : IDisposable
             }
         });
         WriteChunk("IEND"u8, () => { });
-        return new(file.GetBuffer().AsMemory(0, (int)file.Length), "a live frame");
+        return new(_file.GetBuffer().AsMemory(0, (int)_file.Length), "a live frame");
     }
 
-    public void Dispose() => file.Dispose();
+    public void Dispose() => _file.Dispose();
 
     /// <summary>A chunk is its content's length, its type, its content, and a checksum of the last two.</summary>
     private void WriteChunk(ReadOnlySpan<byte> type, Action writeContent)
     {
-        int start = (int)file.Length;
+        int start = (int)_file.Length;
         WriteWord(0);
-        file.Write(type);
+        _file.Write(type);
         writeContent();
-        Span<byte> chunk = file.GetBuffer().AsSpan(start..(int)file.Length);
+        Span<byte> chunk = _file.GetBuffer().AsSpan(start..(int)_file.Length);
         BinaryPrimitives.WriteInt32BigEndian(chunk, chunk.Length - 8);
         WriteWord(Crc32.HashToUInt32(chunk[4..]));
     }
 
-    private void WriteWord(uint value) => file.Write([(byte)(value >> 24), (byte)(value >> 16), (byte)(value >> 8), (byte)value]);
+    private void WriteWord(uint value) => _file.Write([(byte)(value >> 24), (byte)(value >> 16), (byte)(value >> 8), (byte)value]);
 }

@@ -53,7 +53,8 @@ internal sealed class V4l2Camera(Func<VideoDevice> open, string path, CameraIntr
                 pixels[i] = frame.ImageBuffer[i * step];
             }
 
-            into.Add(new ImageMeasurement(nowNs, 0, new GrayImage(size.Width, size.Height, pixels.AsMemory(0, count))), nextNs: null);
+            var image = new GrayImage(size.Width, size.Height, pixels.AsMemory(0, count));
+            into.Add(new ImageMeasurement(nowNs, 0, image), nextNs: null);
         };
         device.StartCaptureContinuous();
         device.CaptureContinuous(cancellation);

@@ -6,18 +6,18 @@ internal sealed class DurationHistogram
     private const double ShortestMs = 1e-3;
     private const double BinRatio = 1.01;
 
-    private readonly long[] bins = new long[2000];
-    private double totalMs;
+    private readonly long[] _bins = new long[2000];
+    private double _totalMs;
 
     public long Count { get; private set; }
 
-    public double MeanMs => Count == 0 ? 0 : totalMs / Count;
+    public double MeanMs => Count == 0 ? 0 : _totalMs / Count;
 
     public void Add(TimeSpan duration)
     {
         double ms = duration.TotalMilliseconds;
-        bins[(int)Math.Clamp(Math.Ceiling(Math.Log(ms / ShortestMs, BinRatio)), 0, bins.Length - 1)]++;
-        totalMs += ms;
+        _bins[(int)Math.Clamp(Math.Ceiling(Math.Log(ms / ShortestMs, BinRatio)), 0, _bins.Length - 1)]++;
+        _totalMs += ms;
         Count++;
     }
 
@@ -26,6 +26,6 @@ internal sealed class DurationHistogram
         long seen = 0;
         return Count == 0
             ? 0
-            : ShortestMs * Math.Pow(BinRatio, Array.FindIndex(bins, count => (seen += count) * 100 >= percent * Count));
+            : ShortestMs * Math.Pow(BinRatio, Array.FindIndex(_bins, count => (seen += count) * 100 >= percent * Count));
     }
 }

@@ -8,17 +8,17 @@ namespace Midpoint.Cli.Output;
 /// <summary>Streams an estimator's results to their files as they come.</summary>
 internal sealed class EstimateFiles : IDisposable
 {
-    private readonly OutputFolder folder;
-    private readonly List<IDisposable> files = [];
+    private readonly OutputFolder _folder;
+    private readonly List<IDisposable> _files = [];
 
     /// <param name="atImuRate">Whether to write the poses between frames too.</param>
     public EstimateFiles(OutputFolder folder, Estimator estimator, bool atImuRate, LoopCloser? loops)
     {
-        this.folder = folder;
+        _folder = folder;
         var states =
             new StatesFile(folder[OutputFolder.States], estimator.Calibration.Aids.Any(aid => aid.Kind == AidingKind.Gnss));
         var track = new TrackFile(folder[OutputFolder.Track]);
-        files.AddRange(states, track);
+        _files.AddRange(states, track);
         estimator.Estimated += estimate => states.Write(estimate, estimator.ToGeodetic(estimate.WorldFromBody.Position));
         estimator.Smoothed += estimate =>
         {
@@ -41,12 +41,12 @@ internal sealed class EstimateFiles : IDisposable
         }
     }
 
-    public void Dispose() => files.ForEach(file => file.Dispose());
+    public void Dispose() => _files.ForEach(file => file.Dispose());
 
     private Action<Estimate> OpenTrajectory(string name)
     {
-        var file = new LineFile(folder[name]);
-        files.Add(file);
+        var file = new LineFile(_folder[name]);
+        _files.Add(file);
         return estimate => file.Append(TrajectoryFile.Line(estimate.TimeNs, estimate.WorldFromBody)).EndLine(estimate.TimeNs);
     }
 }

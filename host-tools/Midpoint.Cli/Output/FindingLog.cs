@@ -7,16 +7,16 @@ internal sealed class FindingLog(Action<string> print)
 {
     private const int KeptPerCode = 10;
 
-    private readonly List<Finding> kept = [];
-    private readonly SortedDictionary<string, int> counts = new(StringComparer.Ordinal);
+    private readonly List<Finding> _kept = [];
+    private readonly SortedDictionary<string, int> _counts = new(StringComparer.Ordinal);
 
     public void Add(Finding finding)
     {
-        lock (kept)
+        lock (_kept)
         {
-            if (!kept.Contains(finding) && (counts[finding.Code] = counts.GetValueOrDefault(finding.Code) + 1) <= KeptPerCode)
+            if (!_kept.Contains(finding) && (_counts[finding.Code] = _counts.GetValueOrDefault(finding.Code) + 1) <= KeptPerCode)
             {
-                kept.Add(finding);
+                _kept.Add(finding);
                 print(FindingText.Line(finding));
             }
         }
@@ -25,12 +25,12 @@ internal sealed class FindingLog(Action<string> print)
     /// <summary>The findings by severity and code, so that their order does not depend on how threads took turns.</summary>
     public Finding[] ToArray()
     {
-        lock (kept)
+        lock (_kept)
         {
             return
             [
-                .. kept.OrderByDescending(finding => finding.Severity).ThenBy(finding => finding.Code, StringComparer.Ordinal),
-                .. counts.Where(code => code.Value > KeptPerCode).Select(code =>
+                .. _kept.OrderByDescending(finding => finding.Severity).ThenBy(finding => finding.Code, StringComparer.Ordinal),
+                .. _counts.Where(code => code.Value > KeptPerCode).Select(code =>
                     new Finding(code.Key, Severity.Info, $"{code.Value - KeptPerCode} more findings have this code.")),
             ];
         }

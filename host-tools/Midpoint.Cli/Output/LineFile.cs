@@ -11,13 +11,13 @@ internal sealed class LineFile(string path, string ending = "") : IDisposable
 {
     private const long FlushPeriodNs = Nanoseconds.PerSecond / 2;
 
-    private readonly FileStream stream = new(path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
-    private readonly ArrayBufferWriter<byte> pending = new();
-    private long flushedNs;
+    private readonly FileStream _stream = new(path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
+    private readonly ArrayBufferWriter<byte> _pending = new();
+    private long _flushedNs;
 
     public LineFile Append(ReadOnlySpan<char> text)
     {
-        Encoding.UTF8.GetBytes(text, pending);
+        Encoding.UTF8.GetBytes(text, _pending);
         return this;
     }
 
@@ -25,8 +25,8 @@ internal sealed class LineFile(string path, string ending = "") : IDisposable
         where T : IUtf8SpanFormattable
     {
         // Room for the largest double without an exponent.
-        number.TryFormat(pending.GetSpan(340), out int length, format, CultureInfo.InvariantCulture);
-        pending.Advance(length);
+        number.TryFormat(_pending.GetSpan(340), out int length, format, CultureInfo.InvariantCulture);
+        _pending.Advance(length);
         return this;
     }
 
@@ -37,16 +37,16 @@ internal sealed class LineFile(string path, string ending = "") : IDisposable
     public void EndLine(long timeNs)
     {
         Append("\n");
-        if (Math.Abs(timeNs - flushedNs) >= FlushPeriodNs)
+        if (Math.Abs(timeNs - _flushedNs) >= FlushPeriodNs)
         {
-            flushedNs = timeNs;
+            _flushedNs = timeNs;
             Flush();
         }
     }
 
     public void Dispose()
     {
-        using (stream)
+        using (_stream)
         {
             Flush();
         }
@@ -54,11 +54,11 @@ internal sealed class LineFile(string path, string ending = "") : IDisposable
 
     private void Flush()
     {
-        if (pending.WrittenCount > 0)
+        if (_pending.WrittenCount > 0)
         {
-            stream.Write(Append(ending).pending.WrittenSpan);
-            stream.Position -= ending.Length;
-            pending.ResetWrittenCount();
+            _stream.Write(Append(ending)._pending.WrittenSpan);
+            _stream.Position -= ending.Length;
+            _pending.ResetWrittenCount();
         }
     }
 }

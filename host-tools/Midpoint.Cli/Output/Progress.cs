@@ -7,26 +7,26 @@ internal sealed class Progress(Terminal terminal)
 {
     private const string EraseLine = "\r\e[K";
 
-    private readonly Lock gate = new();
-    private readonly Stopwatch sinceShown = Stopwatch.StartNew();
-    private bool isOnScreen;
+    private readonly Lock _gate = new();
+    private readonly Stopwatch _sinceShown = Stopwatch.StartNew();
+    private bool _isOnScreen;
 
-    public bool IsDue => sinceShown.ElapsedMilliseconds >= (terminal.IsInteractive ? 200 : 2000);
+    public bool IsDue => _sinceShown.ElapsedMilliseconds >= (terminal.IsInteractive ? 200 : 2000);
 
     public void Show(string status)
     {
-        lock (gate)
+        lock (_gate)
         {
-            sinceShown.Restart();
-            isOnScreen = terminal.IsInteractive;
-            terminal.Error.Write(isOnScreen ? EraseLine + status : status + Environment.NewLine);
+            _sinceShown.Restart();
+            _isOnScreen = terminal.IsInteractive;
+            terminal.Error.Write(_isOnScreen ? EraseLine + status : status + Environment.NewLine);
         }
     }
 
     /// <summary>Prints a line that stays.</summary>
     public void Print(string line)
     {
-        lock (gate)
+        lock (_gate)
         {
             Clear();
             terminal.Error.WriteLine(line);
@@ -35,10 +35,10 @@ internal sealed class Progress(Terminal terminal)
 
     public void Clear()
     {
-        lock (gate)
+        lock (_gate)
         {
-            terminal.Error.Write(isOnScreen ? EraseLine : "");
-            isOnScreen = false;
+            terminal.Error.Write(_isOnScreen ? EraseLine : "");
+            _isOnScreen = false;
         }
     }
 }

@@ -9,29 +9,29 @@ internal sealed class StatesFile : IDisposable
 {
     private static readonly string[] PoseAxes = ["px", "py", "pz", "rx", "ry", "rz"];
 
-    private readonly LineFile file;
-    private readonly bool isOnEarth;
+    private readonly LineFile _file;
+    private readonly bool _isOnEarth;
 
     /// <param name="isOnEarth">Adds the columns for latitude, longitude and altitude.</param>
     public StatesFile(string path, bool isOnEarth)
     {
-        (file, this.isOnEarth) = (new LineFile(path), isOnEarth);
-        file.Append("t,px,py,pz,qx,qy,qz,qw,vx,vy,vz,bax,bay,baz,bgx,bgy,bgz");
+        (_file, _isOnEarth) = (new LineFile(path), isOnEarth);
+        _file.Append("t,px,py,pz,qx,qy,qz,qw,vx,vy,vz,bax,bay,baz,bgx,bgy,bgz");
         for (int row = 0; row < PoseAxes.Length; row++)
         {
             for (int column = row; column < PoseAxes.Length; column++)
             {
-                file.Append($",cov_{PoseAxes[row]}_{PoseAxes[column]}");
+                _file.Append($",cov_{PoseAxes[row]}_{PoseAxes[column]}");
             }
         }
 
-        file.Append(isOnEarth ? ",health,latitude,longitude,altitude\n" : ",health\n");
+        _file.Append(isOnEarth ? ",health,latitude,longitude,altitude\n" : ",health\n");
     }
 
     public void Write(in Estimate estimate, GeodeticPoint? place)
     {
         Rotation rotation = estimate.WorldFromBody.Rotation;
-        file.AppendTime(estimate.TimeNs);
+        _file.AppendTime(estimate.TimeNs);
         Write(estimate.WorldFromBody.Position, "F6");
         Write(new Vector3D(rotation.X, rotation.Y, rotation.Z), "F9");
         Write(rotation.W, "F9");
@@ -48,7 +48,7 @@ internal sealed class StatesFile : IDisposable
             }
         }
 
-        file.Append(",").Append(estimate.Health.Name());
+        _file.Append(",").Append(estimate.Health.Name());
         if (place is var (latitude, longitude, altitude))
         {
             Write(latitude, "F9");
@@ -56,12 +56,12 @@ internal sealed class StatesFile : IDisposable
             Write(altitude, "F4");
         }
 
-        file.Append(isOnEarth && place is null ? ",,," : "").EndLine(estimate.TimeNs);
+        _file.Append(_isOnEarth && place is null ? ",,," : "").EndLine(estimate.TimeNs);
     }
 
-    public void Dispose() => file.Dispose();
+    public void Dispose() => _file.Dispose();
 
-    private void Write(double value, string format) => file.Append(",").Append(value, format);
+    private void Write(double value, string format) => _file.Append(",").Append(value, format);
 
     private void Write(Vector3D vector, string format)
     {

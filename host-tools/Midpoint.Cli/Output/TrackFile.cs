@@ -7,23 +7,23 @@ namespace Midpoint.Cli.Output;
 /// </summary>
 internal sealed class TrackFile(string path) : IDisposable
 {
-    private LineFile? file;
-    private GeodeticPoint? first;
+    private LineFile? _file;
+    private GeodeticPoint? _first;
 
     public void Write(long timeNs, GeodeticPoint point)
     {
-        if (first is not { } start)
+        if (_first is not { } start)
         {
-            first = point;
+            _first = point;
             return;
         }
 
-        file ??= Append(new LineFile(path, ending: "]}}\n")
+        _file ??= Append(new LineFile(path, ending: "]}}\n")
             .Append("""{"type":"Feature","properties":{},"geometry":{"type":"LineString","coordinates":["""), start);
-        Append(file.Append(","), point).EndLine(timeNs);
+        Append(_file.Append(","), point).EndLine(timeNs);
     }
 
-    public void Dispose() => file?.Dispose();
+    public void Dispose() => _file?.Dispose();
 
     private static LineFile Append(LineFile file, GeodeticPoint point) => file
         .Append("[").Append(point.LongitudeDegrees, "F8").Append(",").Append(point.LatitudeDegrees, "F8")

@@ -9,42 +9,42 @@ internal sealed class FramePicture(CameraIntrinsics camera)
 {
     private const int LargestWidth = 400;
 
-    private readonly int shrink = (camera.Width + LargestWidth - 1) / LargestWidth;
-    private List<TrackPoint> points = [];
-    private List<TrackPoint> pointsBefore = [];
-    private byte[] pixels = [];
+    private readonly int _shrink = (camera.Width + LargestWidth - 1) / LargestWidth;
+    private List<TrackPoint> _points = [];
+    private List<TrackPoint> _pointsBefore = [];
+    private byte[] _pixels = [];
 
     public void SetTracks(ReadOnlySpan<TrackPoint> tracks)
     {
-        (points, pointsBefore) = (pointsBefore, points);
-        points.Clear();
-        points.AddRange(tracks);
+        (_points, _pointsBefore) = (_pointsBefore, _points);
+        _points.Clear();
+        _points.AddRange(tracks);
     }
 
     public void SetImage(GrayImage image)
     {
-        int width = camera.Width / shrink, height = camera.Height / shrink;
-        Array.Resize(ref pixels, width * height);
+        int width = camera.Width / _shrink, height = camera.Height / _shrink;
+        Array.Resize(ref _pixels, width * height);
         for (int row = 0; row < height; row++)
         {
-            ReadOnlySpan<byte> source = image.Pixels.Span.Slice(row * shrink * image.Width, image.Width);
-            Span<byte> target = pixels.AsSpan(row * width, width);
+            ReadOnlySpan<byte> source = image.Pixels.Span.Slice(row * _shrink * image.Width, image.Width);
+            Span<byte> target = _pixels.AsSpan(row * width, width);
             for (int column = 0; column < target.Length; column++)
             {
-                target[column] = source[column * shrink];
+                target[column] = source[column * _shrink];
             }
         }
     }
 
     public void Write(Utf8JsonWriter json)
     {
-        ILookup<long, TrackPoint> before = pointsBefore.ToLookup(point => point.Id);
+        ILookup<long, TrackPoint> before = _pointsBefore.ToLookup(point => point.Id);
         json.WriteStartObject("picture");
         json.WriteNumber("width", camera.Width);
         json.WriteNumber("height", camera.Height);
-        json.WriteNumber("pixelsWidth", camera.Width / shrink);
-        json.WriteBase64String("pixels", pixels);
-        json.WriteNumbers("tracks", points.SelectMany(point =>
+        json.WriteNumber("pixelsWidth", camera.Width / _shrink);
+        json.WriteBase64String("pixels", _pixels);
+        json.WriteNumbers("tracks", _points.SelectMany(point =>
         {
             TrackPoint from = before[point.Id].FirstOrDefault(new TrackPoint(0, double.NaN, double.NaN));
             return new[] { point.U, point.V, from.U, from.V };

@@ -8,8 +8,8 @@ internal sealed class LandmarkCloud
 {
     private const int Capacity = 8000;
 
-    private readonly Dictionary<long, Vector3D> positions = [];
-    private int halvings;
+    private readonly Dictionary<long, Vector3D> _positions = [];
+    private int _halvings;
 
     public void Add(ReadOnlySpan<LandmarkView> landmarks)
     {
@@ -17,22 +17,22 @@ internal sealed class LandmarkCloud
         {
             if (IsSampled(landmark.TrackId))
             {
-                positions[landmark.TrackId] = landmark.Position;
+                _positions[landmark.TrackId] = landmark.Position;
             }
         }
 
-        if (positions.Count > Capacity)
+        if (_positions.Count > Capacity)
         {
-            halvings++;
-            foreach (long id in positions.Keys.Where(id => !IsSampled(id)))
+            _halvings++;
+            foreach (long id in _positions.Keys.Where(id => !IsSampled(id)))
             {
-                positions.Remove(id);
+                _positions.Remove(id);
             }
         }
     }
 
-    public Vector3D[] ToArray() => [.. positions.Values];
+    public Vector3D[] ToArray() => [.. _positions.Values];
 
     // Fibonacci hashing, so that the sample is even whatever pattern the ids follow.
-    private bool IsSampled(long id) => unchecked((ulong)id * 0x9E3779B97F4A7C15) <= ulong.MaxValue >> halvings;
+    private bool IsSampled(long id) => unchecked((ulong)id * 0x9E3779B97F4A7C15) <= ulong.MaxValue >> _halvings;
 }

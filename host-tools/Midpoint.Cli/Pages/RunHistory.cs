@@ -14,44 +14,44 @@ internal sealed class RunHistory
 
     private const int PlotPoints = 1500;
 
-    private readonly Lock gate = new();
-    private readonly Thinned<Estimate> states = new(PlotPoints);
-    private readonly Thinned<PathPoint> path =
+    private readonly Lock _gate = new();
+    private readonly Thinned<Estimate> _states = new(PlotPoints);
+    private readonly Thinned<PathPoint> _path =
         new(PathPoints, (a, b) => a with { Health = b.Health > Health.Tracking ? b.Health : a.Health });
-    private readonly Thinned<Solve> solves = new(400);
-    private readonly LandmarkCloud landmarks = new();
-    private readonly List<Trace> traces = [];
-    private long? originNs;
+    private readonly Thinned<Solve> _solves = new(400);
+    private readonly LandmarkCloud _landmarks = new();
+    private readonly List<Trace> _traces = [];
+    private long? _originNs;
 
     /// <summary>The poses along the path that the pages draw.</summary>
     public TimedPose[] Poses
     {
         get
         {
-            lock (gate)
+            lock (_gate)
             {
-                return [.. path.ToArray().Select(point => new TimedPose(point.TimeNs, point.Pose))];
+                return [.. _path.ToArray().Select(point => new TimedPose(point.TimeNs, point.Pose))];
             }
         }
     }
 
     public void Add(in Estimate estimate, SolverSummary solve)
     {
-        lock (gate)
+        lock (_gate)
         {
-            originNs ??= estimate.TimeNs;
-            states.Add(estimate);
-            path.Add(new(estimate.TimeNs, estimate.WorldFromBody, estimate.Health));
-            solves.Add(
-                solves.KeepsNext ? new(estimate.TimeNs, solve.InitialCost, solve.FinalCost, [.. solve.Iterations]) : default);
+            _originNs ??= estimate.TimeNs;
+            _states.Add(estimate);
+            _path.Add(new(estimate.TimeNs, estimate.WorldFromBody, estimate.Health));
+            _solves.Add(
+                _solves.KeepsNext ? new(estimate.TimeNs, solve.InitialCost, solve.FinalCost, [.. solve.Iterations]) : default);
         }
     }
 
     public void Add(in KeyframeView keyframe)
     {
-        lock (gate)
+        lock (_gate)
         {
-            landmarks.Add(keyframe.Landmarks.Span);
+            _landmarks.Add(keyframe.Landmarks.Span);
         }
     }
 
@@ -62,16 +62,16 @@ internal sealed class RunHistory
     {
         var points = new Thinned<TracePoint>(PlotPoints, (a, b) =>
             new(a.TimeNs, double.MaxNumber(a.First, b.First), double.MaxNumber(a.Second, b.Second)));
-        lock (gate)
+        lock (_gate)
         {
-            traces.Add(new(title, lines, isScattered, points));
+            _traces.Add(new(title, lines, isScattered, points));
         }
 
         return (timeNs, first, second) =>
         {
-            lock (gate)
+            lock (_gate)
             {
-                originNs ??= timeNs;
+                _originNs ??= timeNs;
                 points.Add(new(timeNs, first, second));
             }
         };
@@ -81,10 +81,10 @@ internal sealed class RunHistory
     public void Write(Utf8JsonWriter json, TrajectoryScore? score)
     {
         (Estimate[] States, PathPoint[] Path, Solve[] Solves, Vector3D[] Landmarks, Plot[] Traces, long OriginNs) copy;
-        lock (gate)
+        lock (_gate)
         {
-            copy = (states.ToArray(), path.ToArray(), solves.ToArray(), landmarks.ToArray(),
-                [.. traces.Select(trace => trace.ToPlot())], originNs ?? 0);
+            copy = (_states.ToArray(), _path.ToArray(), _solves.ToArray(), _landmarks.ToArray(),
+                [.. _traces.Select(trace => trace.ToPlot())], _originNs ?? 0);
         }
 
         Pose estimateFromTruth = score?.TruthFromEstimate.Inverse() ?? Pose.Identity;

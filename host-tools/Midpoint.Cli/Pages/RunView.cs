@@ -9,10 +9,10 @@ namespace Midpoint.Cli.Pages;
 /// <summary>All that the report and the viewer show of a run. The viewer's thread may write it out at any time.</summary>
 internal sealed class RunView(string name, Rig rig, FindingLog findings)
 {
-    private readonly Lock gate = new();
-    private readonly FramePicture? picture = rig.Cameras is [var first, ..] ? new(first.Intrinsics) : null;
-    private readonly OrderedDictionary<string, string> figures = [];
-    private Estimate? latest;
+    private readonly Lock _gate = new();
+    private readonly FramePicture? _picture = rig.Cameras is [var first, ..] ? new(first.Intrinsics) : null;
+    private readonly OrderedDictionary<string, string> _figures = [];
+    private Estimate? _latest;
 
     public RunHistory History { get; } = new();
 
@@ -25,20 +25,20 @@ internal sealed class RunView(string name, Rig rig, FindingLog findings)
 
     public void SetPose(in Estimate estimate)
     {
-        lock (gate)
+        lock (_gate)
         {
-            latest = estimate;
+            _latest = estimate;
         }
     }
 
     public void SetFrame(ReadOnlySpan<TrackPoint> tracks, GrayImage? image)
     {
-        lock (gate)
+        lock (_gate)
         {
-            picture!.SetTracks(tracks);
+            _picture!.SetTracks(tracks);
             if (image is not null)
             {
-                picture.SetImage(image);
+                _picture.SetImage(image);
             }
         }
     }
@@ -46,9 +46,9 @@ internal sealed class RunView(string name, Rig rig, FindingLog findings)
     /// <summary>Shows a headline figure, in place of any with the same label.</summary>
     public void SetFigure(string label, string value)
     {
-        lock (gate)
+        lock (_gate)
         {
-            figures[label] = value;
+            _figures[label] = value;
         }
     }
 
@@ -57,17 +57,17 @@ internal sealed class RunView(string name, Rig rig, FindingLog findings)
         json.WriteString("name", name);
         json.WriteBoolean("finished", IsFinished);
         json.WriteString("guidance", Guidance);
-        lock (gate)
+        lock (_gate)
         {
-            if (latest is { } estimate)
+            if (_latest is { } estimate)
             {
                 json.WriteStartObject("pose");
                 json.WriteEstimate(estimate);
                 json.WriteEndObject();
             }
 
-            picture?.Write(json);
-            json.WriteObjects("figures", figures, figure =>
+            _picture?.Write(json);
+            json.WriteObjects("figures", _figures, figure =>
             {
                 json.WriteString("label", figure.Key);
                 json.WriteString("value", figure.Value);

@@ -10,46 +10,47 @@ internal sealed class ViewServer : IDisposable
 {
     private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(3);
 
-    private readonly HttpListener listener = new() { IgnoreWriteExceptions = true };
-    private readonly ManualResetEventSlim endSeen = new();
-    private readonly string host;
-    private RunView? source;
-    private Task serving = Task.CompletedTask;
-    private long lastPollMs = long.MinValue / 2;
+    private readonly HttpListener _listener = new() { IgnoreWriteExceptions = true };
+    private readonly ManualResetEventSlim _endSeen = new();
+    private readonly string _host;
+    private RunView? _source;
+    private Task _serving = Task.CompletedTask;
+    private long _lastPollMs = long.MinValue / 2;
 
     /// <param name="port">0 takes any free port.</param>
     public ViewServer(int port)
     {
-        host = $"127.0.0.1:{(port == 0 ? FreePort() : port)}";
-        listener.Prefixes.Add(Address);
+        _host = $"127.0.0.1:{(port == 0 ? FreePort() : port)}";
+        _listener.Prefixes.Add(Address);
         try
         {
-            listener.Start();
+            _listener.Start();
         }
         catch (HttpListenerException error)
         {
-            throw new InputException($"The viewer cannot listen on {host}: {error.Message}. Give --view-port another port.");
+            throw new InputException($"The viewer cannot listen on {_host}: {error.Message}. Give --view-port another port.");
         }
     }
 
-    public string Address => $"http://{host}/";
+    public string Address => $"http://{_host}/";
 
     public void Serve(RunView shown)
     {
-        source = shown;
-        serving = Task.Run(AcceptAsync);
+        _source = shown;
+        _serving = Task.Run(AcceptAsync);
     }
 
     /// <summary>Gives an open page a moment to fetch the final state, and stops.</summary>
     public void Dispose()
     {
-        if (source is { IsFinished: true } && Environment.TickCount64 - Volatile.Read(ref lastPollMs) < Farewell.TotalMilliseconds)
+        if (_source is { IsFinished: true }
+            && Environment.TickCount64 - Volatile.Read(ref _lastPollMs) < Farewell.TotalMilliseconds)
         {
-            endSeen.Wait(Farewell);
+            _endSeen.Wait(Farewell);
         }
 
-        listener.Close();
-        serving.Wait(Farewell);
+        _listener.Close();
+        _serving.Wait(Farewell);
     }
 
     private static int FreePort()
@@ -61,11 +62,11 @@ internal sealed class ViewServer : IDisposable
 
     private async Task AcceptAsync()
     {
-        while (listener.IsListening)
+        while (_listener.IsListening)
         {
             try
             {
-                _ = AnswerAsync(await listener.GetContextAsync());
+                _ = AnswerAsync(await _listener.GetContextAsync());
             }
             catch (Exception error) when (error is HttpListenerException or InvalidOperationException)
             {
@@ -81,22 +82,22 @@ internal sealed class ViewServer : IDisposable
         response.Headers["Cache-Control"] = "no-store";
         response.Headers["X-Content-Type-Options"] = "nosniff";
         response.Headers["Content-Security-Policy"] = "frame-ancestors 'none'";
-        bool isOwn = request.UserHostName == host
-            && (request.Headers["Origin"] is null || request.Headers["Origin"] == $"http://{host}")
+        bool isOwn = request.UserHostName == _host
+            && (request.Headers["Origin"] is null || request.Headers["Origin"] == $"http://{_host}")
             && request.Headers["Sec-Fetch-Site"] is null or "none" or "same-origin";
-        if (!isOwn || request.HttpMethod != "GET" || Content(request.Url?.AbsolutePath, source!) is not var (type, body))
+        if (!isOwn || request.HttpMethod != "GET" || Content(request.Url?.AbsolutePath, _source!) is not var (type, body))
         {
             response.StatusCode = (int)(!isOwn ? HttpStatusCode.Forbidden
                 : request.HttpMethod != "GET" ? HttpStatusCode.MethodNotAllowed : HttpStatusCode.NotFound);
             return;
         }
 
-        Volatile.Write(ref lastPollMs, Environment.TickCount64);
+        Volatile.Write(ref _lastPollMs, Environment.TickCount64);
         (response.ContentType, response.ContentLength64) = (type, body.Length);
         await response.OutputStream.WriteAsync(body);
         if (request.RawUrl == "/history.json?last")
         {
-            endSeen.Set();
+            _endSeen.Set();
         }
     }
 

@@ -60,8 +60,8 @@ internal static class AidingFindings
         if (status.NoiseScale > NotableNoise)
         {
             yield return new Finding("noise-implausible", Severity.Info,
-                Invariant($"The residuals of {stated.Name} are {status.NoiseScale:F1} times as large as its stated or default noise, ")
-                + "and it was weighted accordingly.");
+                Invariant($"The residuals of {stated.Name} are {status.NoiseScale:F1} times as large as its stated or default ")
+                + "noise, and it was weighted accordingly.");
         }
 
         if (stated.Kind == AidingKind.Wheel)

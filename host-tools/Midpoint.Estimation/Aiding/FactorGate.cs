@@ -1,5 +1,4 @@
 using Midpoint.Geometry.Dense;
-using Midpoint.Optimization;
 
 namespace Midpoint.Estimation.Aiding;
 

@@ -14,7 +14,8 @@ internal static class CalibrationFindings
         string name = rig.Stated[0].Name;
         double error = rig.TimeOffset - rig.Stated[0].TimeOffset;
         return Math.Abs(error) < 0.016 ? null : new Finding("time-offset", Severity.Warning,
-            Invariant($"The stamps of {name} are {Math.Abs(error) * 1e3:F0} ms too {(error > 0 ? "early" : "late")} for the IMU's clock. ")
+            Invariant($"The stamps of {name} are {Math.Abs(error) * 1e3:F0} ms too {(error > 0 ? "early" : "late")} ")
+            + "for the IMU's clock. "
             + Invariant($"The run corrects that; to be right from the first frame, set {name}.time_offset={rig.TimeOffset:F4}."));
     }
 

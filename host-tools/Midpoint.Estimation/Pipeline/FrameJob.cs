@@ -18,11 +18,11 @@ internal enum FrameStage
 /// <summary>The images that were taken together, on their way to becoming tracks. One thread at a time works on it.</summary>
 internal sealed class FrameJob(IReadOnlyList<CameraCalibration> cameras, TimeProvider? clock)
 {
-    private readonly byte[]?[] buffers = new byte[cameras.Count][];
-    private readonly GrayImage?[] images = new GrayImage[cameras.Count];
-    private readonly TrackPoint[][] points = [.. cameras.Select(_ => Array.Empty<TrackPoint>())];
-    private readonly int[] counts = new int[cameras.Count];
-    private TimeSpan decoding, tracking;
+    private readonly byte[]?[] _buffers = new byte[cameras.Count][];
+    private readonly GrayImage?[] _images = new GrayImage[cameras.Count];
+    private readonly TrackPoint[][] _points = [.. cameras.Select(_ => Array.Empty<TrackPoint>())];
+    private readonly int[] _counts = new int[cameras.Count];
+    private TimeSpan _decoding, _tracking;
 
     public ImageContent?[] Contents { get; } = new ImageContent[cameras.Count];
 
@@ -40,25 +40,25 @@ internal sealed class FrameJob(IReadOnlyList<CameraCalibration> cameras, TimePro
     public ExceptionDispatchInfo? Failure { get; set; }
 
     /// <summary>Null when the first camera has no image.</summary>
-    public TrackedFrame? Result => images[0] is { } image ? new(TimeNs, Contents[0]!, image, decoding, tracking) : null;
+    public TrackedFrame? Result => _images[0] is { } image ? new(TimeNs, Contents[0]!, image, _decoding, _tracking) : null;
 
     public void Reset(long timeNs)
     {
         (TimeNs, Stage, PreviousFromCurrent, Unreadable, Failure) = (timeNs, FrameStage.Waiting, null, null, null);
         Array.Clear(Contents);
-        Array.Clear(images);
+        Array.Clear(_images);
     }
 
     public void Decode()
     {
         long start = clock?.GetTimestamp() ?? 0;
-        for (int camera = 0; camera < images.Length && Contents[0] is not null; camera++)
+        for (int camera = 0; camera < _images.Length && Contents[0] is not null; camera++)
         {
             CameraIntrinsics size = cameras[camera].Intrinsics;
             try
             {
-                images[camera] = Contents[camera] is not { } content ? null : ImageDecoder.Decode(
-                    content, size, content is GrayImage ? null : buffers[camera] ??= new byte[size.Width * size.Height]);
+                _images[camera] = Contents[camera] is not { } content ? null : ImageDecoder.Decode(
+                    content, size, content is GrayImage ? null : _buffers[camera] ??= new byte[size.Width * size.Height]);
             }
             catch (InputException error) when (error.Code is null)
             {
@@ -66,29 +66,29 @@ internal sealed class FrameJob(IReadOnlyList<CameraCalibration> cameras, TimePro
             }
         }
 
-        decoding = clock?.GetElapsedTime(start) ?? default;
+        _decoding = clock?.GetElapsedTime(start) ?? default;
     }
 
     public void Track(FeatureTracker tracker)
     {
         long start = clock?.GetTimestamp() ?? 0;
-        tracker.Track(TimeNs, images, PreviousFromCurrent);
-        for (int camera = 0; camera < images.Length; camera++)
+        tracker.Track(TimeNs, _images, PreviousFromCurrent);
+        for (int camera = 0; camera < _images.Length; camera++)
         {
             ReadOnlySpan<TrackPoint> found = tracker.Points(camera).Span;
-            if (points[camera].Length < found.Length)
+            if (_points[camera].Length < found.Length)
             {
-                points[camera] = new TrackPoint[2 * found.Length];
+                _points[camera] = new TrackPoint[2 * found.Length];
             }
 
-            found.CopyTo(points[camera]);
-            counts[camera] = found.Length;
+            found.CopyTo(_points[camera]);
+            _counts[camera] = found.Length;
         }
 
-        tracking = clock?.GetElapsedTime(start) ?? default;
+        _tracking = clock?.GetElapsedTime(start) ?? default;
     }
 
     /// <summary>Null for a camera that has no image in this frame.</summary>
     public TrackMeasurement? Tracks(int camera) =>
-        images[0] is null || images[camera] is null ? null : new(TimeNs, camera, points[camera].AsMemory(0, counts[camera]));
+        _images[0] is null || _images[camera] is null ? null : new(TimeNs, camera, _points[camera].AsMemory(0, _counts[camera]));
 }

@@ -9,31 +9,31 @@ namespace Midpoint.Estimation.Pipeline;
 /// </summary>
 internal sealed class FrameWorkers : IDisposable
 {
-    private readonly FeatureTracker tracker;
-    private readonly Queue<FrameJob> untracked = [];
-    private readonly Thread[] threads;
-    private bool isStopped;
+    private readonly FeatureTracker _tracker;
+    private readonly Queue<FrameJob> _untracked = [];
+    private readonly Thread[] _threads;
+    private bool _isStopped;
 
     public FrameWorkers(FeatureTracker tracker, int extraThreads)
     {
-        this.tracker = tracker;
-        threads =
+        _tracker = tracker;
+        _threads =
             [.. Enumerable.Range(0, extraThreads).Select(_ => new Thread(() => WorkUntilTracked(null)) { IsBackground = true })];
-        Array.ForEach(threads, thread => thread.Start());
+        Array.ForEach(_threads, thread => thread.Start());
     }
 
     public void Add(FrameJob job)
     {
-        lock (untracked)
+        lock (_untracked)
         {
-            untracked.Enqueue(job);
-            Monitor.PulseAll(untracked);
+            _untracked.Enqueue(job);
+            Monitor.PulseAll(_untracked);
         }
     }
 
     public bool IsTracked(FrameJob job)
     {
-        lock (untracked)
+        lock (_untracked)
         {
             return job.Stage == FrameStage.Tracked;
         }
@@ -52,7 +52,7 @@ internal sealed class FrameWorkers : IDisposable
                 }
                 else if (job.Failure is null)
                 {
-                    job.Track(tracker);
+                    job.Track(_tracker);
                 }
             }
             catch (Exception error)
@@ -60,45 +60,45 @@ internal sealed class FrameWorkers : IDisposable
                 job.Failure = ExceptionDispatchInfo.Capture(error);
             }
 
-            lock (untracked)
+            lock (_untracked)
             {
                 if (++job.Stage == FrameStage.Tracked)
                 {
-                    untracked.Dequeue();
+                    _untracked.Dequeue();
                 }
 
-                Monitor.PulseAll(untracked);
+                Monitor.PulseAll(_untracked);
             }
         }
     }
 
     public void Dispose()
     {
-        lock (untracked)
+        lock (_untracked)
         {
-            isStopped = true;
-            Monitor.PulseAll(untracked);
+            _isStopped = true;
+            Monitor.PulseAll(_untracked);
         }
 
-        Array.ForEach(threads, thread => thread.Join());
+        Array.ForEach(_threads, thread => thread.Join());
     }
 
     private FrameJob? Take(FrameJob? awaited)
     {
-        lock (untracked)
+        lock (_untracked)
         {
-            while (!isStopped && awaited?.Stage != FrameStage.Tracked)
+            while (!_isStopped && awaited?.Stage != FrameStage.Tracked)
             {
-                foreach (FrameJob job in untracked)
+                foreach (FrameJob job in _untracked)
                 {
-                    if (job.Stage == FrameStage.Waiting || (job.Stage == FrameStage.Decoded && job == untracked.Peek()))
+                    if (job.Stage == FrameStage.Waiting || (job.Stage == FrameStage.Decoded && job == _untracked.Peek()))
                     {
                         job.Stage++;
                         return job;
                     }
                 }
 
-                Monitor.Wait(untracked);
+                Monitor.Wait(_untracked);
             }
 
             return null;

@@ -12,37 +12,37 @@ internal sealed class GyroscopeTurns(CameraCalibration camera)
 {
     private const long MemoryNs = 3 * Nanoseconds.PerSecond;
 
-    private readonly InertialHistory history = new();
-    private readonly long offsetNs = Nanoseconds.FromSeconds(camera.TimeOffset);
-    private long previousNs = long.MinValue;
+    private readonly InertialHistory _history = new();
+    private readonly long _offsetNs = Nanoseconds.FromSeconds(camera.TimeOffset);
+    private long _previousNs = long.MinValue;
 
     public void Add(Measurement measurement)
     {
         if (measurement is ImuMeasurement imu)
         {
-            history.Add(imu.Sample);
+            _history.Add(imu.Sample);
         }
         else if (measurement is DeltaMeasurement delta)
         {
-            history.Add(delta.Delta);
+            _history.Add(delta.Delta);
         }
 
-        if (!history.IsEmpty && history.EndNs - history.StartNs > 2 * MemoryNs)
+        if (!_history.IsEmpty && _history.EndNs - _history.StartNs > 2 * MemoryNs)
         {
-            history.DropBefore(history.EndNs - MemoryNs);
+            _history.DropBefore(_history.EndNs - MemoryNs);
         }
     }
 
-    public bool Reaches(long cameraTimeNs) => !history.IsEmpty && history.EndNs >= cameraTimeNs + offsetNs;
+    public bool Reaches(long cameraTimeNs) => !_history.IsEmpty && _history.EndNs >= cameraTimeNs + _offsetNs;
 
     /// <summary>The turn since the last call; null where the IMU's data do not span it.</summary>
     public Rotation? Advance(long cameraTimeNs)
     {
-        long fromNs = previousNs;
-        previousNs = cameraTimeNs + offsetNs;
+        long fromNs = _previousNs;
+        _previousNs = cameraTimeNs + _offsetNs;
         Rotation bodyFromCamera = camera.BodyFromCamera.Rotation;
-        return Reaches(cameraTimeNs) && fromNs >= history.StartNs && fromNs < previousNs
-            ? bodyFromCamera.Inverse() * history.IntegrateMean(fromNs, previousNs, default).Rotation * bodyFromCamera
+        return Reaches(cameraTimeNs) && fromNs >= _history.StartNs && fromNs < _previousNs
+            ? bodyFromCamera.Inverse() * _history.IntegrateMean(fromNs, _previousNs, default).Rotation * bodyFromCamera
             : null;
     }
 }

@@ -25,25 +25,25 @@ public sealed class MeasurementPipeline : IDisposable
 
     private const int MostUnreadableInARow = 10;
 
-    private readonly Rig rig;
-    private readonly Action<Measurement> consume;
-    private readonly PipelineOptions options;
-    private readonly GyroscopeTurns? turns;
-    private readonly Queue<(Measurement? Plain, FrameJob? Frame)> queue = [];
-    private readonly Queue<FrameJob> held = [];
-    private readonly Stack<FrameJob> spare = [];
-    private FrameWorkers? workers;
-    private FrameJob? open;
-    private int released, unreadableInARow;
-    private long unmatched;
+    private readonly Rig _rig;
+    private readonly Action<Measurement> _consume;
+    private readonly PipelineOptions _options;
+    private readonly GyroscopeTurns? _turns;
+    private readonly Queue<(Measurement? Plain, FrameJob? Frame)> _queue = [];
+    private readonly Queue<FrameJob> _held = [];
+    private readonly Stack<FrameJob> _spare = [];
+    private FrameWorkers? _workers;
+    private FrameJob? _open;
+    private int _released, _unreadableInARow;
+    private long _unmatched;
 
     /// <summary>A pipeline that has seen nothing yet.</summary>
     /// <param name="consume">Takes all but images. The memory of the tracks that it is given is reused.</param>
     public MeasurementPipeline(Rig rig, Action<Measurement> consume, PipelineOptions? options = null)
     {
-        (this.rig, this.consume, this.options) = (rig, consume, options ?? new());
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(this.options.Threads);
-        turns = rig.Cameras is [var first, ..] ? new(first) : null;
+        (_rig, _consume, _options) = (rig, consume, options ?? new());
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(_options.Threads);
+        _turns = rig.Cameras is [var first, ..] ? new(first) : null;
     }
 
     /// <summary>Raised just before a frame's tracks are handed on.</summary>
@@ -81,9 +81,9 @@ public sealed class MeasurementPipeline : IDisposable
     /// <exception cref="InputException">An image has the wrong size, or many in a row cannot be read.</exception>
     public void Add(Measurement measurement)
     {
-        if (open is not null && measurement.TimeNs > open.TimeNs + TogetherNs)
+        if (_open is not null && measurement.TimeNs > _open.TimeNs + TogetherNs)
         {
-            open = null;
+            _open = null;
         }
 
         if (measurement is ImageMeasurement image)
@@ -92,17 +92,17 @@ public sealed class MeasurementPipeline : IDisposable
         }
         else
         {
-            turns?.Add(measurement);
-            queue.Enqueue((measurement, null));
+            _turns?.Add(measurement);
+            _queue.Enqueue((measurement, null));
         }
 
-        while (held.TryPeek(out FrameJob? job) && job != open
-            && (turns!.Reaches(job.TimeNs) || measurement.TimeNs > job.TimeNs + PatienceNs || held.Count > MostHeldFrames))
+        while (_held.TryPeek(out FrameJob? job) && job != _open
+            && (_turns!.Reaches(job.TimeNs) || measurement.TimeNs > job.TimeNs + PatienceNs || _held.Count > MostHeldFrames))
         {
             Release();
         }
 
-        Deliver(options.Threads > 1 && queue.Count < MeasurementsAhead ? FramesAhead : 0);
+        Deliver(_options.Threads > 1 && _queue.Count < MeasurementsAhead ? FramesAhead : 0);
     }
 
     /// <summary>
@@ -113,17 +113,17 @@ public sealed class MeasurementPipeline : IDisposable
     /// <summary>Hands on everything, at the end of the input.</summary>
     public void Finish()
     {
-        open = null;
-        while (held.Count > 0)
+        _open = null;
+        while (_held.Count > 0)
         {
             Release();
         }
 
         Flush();
-        if (unmatched > 0)
+        if (_unmatched > 0)
         {
             Reported?.Invoke(new("images-unmatched", Severity.Warning,
-                $"{unmatched} frames were left out because {rig.Cameras[0].Name} has no image within " +
+                $"{_unmatched} frames were left out because {_rig.Cameras[0].Name} has no image within " +
                 $"{TogetherNs / 1_000_000} ms of them. Trigger the cameras together, or ignore all but the first."));
         }
     }
@@ -131,52 +131,52 @@ public sealed class MeasurementPipeline : IDisposable
     /// <summary>Ends the threads, and lets go of the tracker and its images.</summary>
     public void Dispose()
     {
-        workers?.Dispose();
-        workers = null;
-        spare.Clear();
+        _workers?.Dispose();
+        _workers = null;
+        _spare.Clear();
     }
 
     private void Gather(ImageMeasurement image)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)image.Camera, (uint)rig.Cameras.Count, nameof(image));
-        workers ??= new FrameWorkers(new FeatureTracker(rig.Cameras, options.Tracker), options.Threads - 1);
-        if (open is null || open.Contents[image.Camera] is not null)
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)image.Camera, (uint)_rig.Cameras.Count, nameof(image));
+        _workers ??= new FrameWorkers(new FeatureTracker(_rig.Cameras, _options.Tracker), _options.Threads - 1);
+        if (_open is null || _open.Contents[image.Camera] is not null)
         {
-            open = spare.TryPop(out FrameJob? job) ? job : new FrameJob(rig.Cameras, options.Clock);
-            open.Reset(image.TimeNs);
-            held.Enqueue(open);
-            queue.Enqueue((null, open));
+            _open = _spare.TryPop(out FrameJob? job) ? job : new FrameJob(_rig.Cameras, _options.Clock);
+            _open.Reset(image.TimeNs);
+            _held.Enqueue(_open);
+            _queue.Enqueue((null, _open));
         }
 
-        open.Contents[image.Camera] = image.Content;
-        open.TimeNs = image.Camera == 0 ? image.TimeNs : open.TimeNs;
-        open = Array.IndexOf(open.Contents, null) < 0 ? null : open;
+        _open.Contents[image.Camera] = image.Content;
+        _open.TimeNs = image.Camera == 0 ? image.TimeNs : _open.TimeNs;
+        _open = Array.IndexOf(_open.Contents, null) < 0 ? null : _open;
     }
 
     private void Release()
     {
-        FrameJob job = held.Dequeue();
-        job.PreviousFromCurrent = job.Contents[0] is null ? null : turns!.Advance(job.TimeNs);
-        released++;
-        workers!.Add(job);
+        FrameJob job = _held.Dequeue();
+        job.PreviousFromCurrent = job.Contents[0] is null ? null : _turns!.Advance(job.TimeNs);
+        _released++;
+        _workers!.Add(job);
     }
 
     /// <summary>Hands on what is ready, and works or waits until at most so many frames are with the workers.</summary>
     private void Deliver(int framesLeft)
     {
-        while (queue.TryPeek(out var next))
+        while (_queue.TryPeek(out var next))
         {
             if (next.Frame is not { } job)
             {
-                consume(queue.Dequeue().Plain!);
+                _consume(_queue.Dequeue().Plain!);
             }
-            else if (released > framesLeft || (released > 0 && workers!.IsTracked(job)))
+            else if (_released > framesLeft || (_released > 0 && _workers!.IsTracked(job)))
             {
-                workers!.WorkUntilTracked(job);
-                queue.Dequeue();
-                released--;
+                _workers!.WorkUntilTracked(job);
+                _queue.Dequeue();
+                _released--;
                 HandOn(job);
-                spare.Push(job);
+                _spare.Push(job);
             }
             else
             {
@@ -188,13 +188,13 @@ public sealed class MeasurementPipeline : IDisposable
     private void HandOn(FrameJob job)
     {
         job.Failure?.Throw();
-        unmatched += job.Contents[0] is null ? 1 : 0;
-        unreadableInARow = job.Unreadable is null ? 0 : unreadableInARow + 1;
+        _unmatched += job.Contents[0] is null ? 1 : 0;
+        _unreadableInARow = job.Unreadable is null ? 0 : _unreadableInARow + 1;
         if (job.Unreadable is { } error)
         {
-            if (unreadableInARow == MostUnreadableInARow)
+            if (_unreadableInARow == MostUnreadableInARow)
             {
-                throw new InputException($"{unreadableInARow} images in a row cannot be read. {error.Message}");
+                throw new InputException($"{_unreadableInARow} images in a row cannot be read. {error.Message}");
             }
 
             Reported?.Invoke(new("image-unreadable", Severity.Warning, $"An image was left out. {error.Message}"));
@@ -205,11 +205,11 @@ public sealed class MeasurementPipeline : IDisposable
             Tracked?.Invoke(frame);
         }
 
-        for (int camera = 0; camera < rig.Cameras.Count; camera++)
+        for (int camera = 0; camera < _rig.Cameras.Count; camera++)
         {
             if (job.Tracks(camera) is { } tracks)
             {
-                consume(tracks);
+                _consume(tracks);
             }
         }
     }

@@ -15,24 +15,24 @@ internal sealed class FrameStamper(long periodNs, Action<Finding> report)
     /// <summary>Frames that stay early or late for this long do not come at the stated rate.</summary>
     private const long LongestUnpunctualNs = 5 * Nanoseconds.PerSecond;
 
-    private readonly Queue<long> lateness = [];
-    private ClockMap map = new();
-    private long cameraNs, lastNs = long.MinValue / 2;
-    private long? unpunctualSinceNs;
-    private bool isIrregular;
+    private readonly Queue<long> _lateness = [];
+    private ClockMap _map = new();
+    private long _cameraNs, _lastNs = long.MinValue / 2;
+    private long? _unpunctualSinceNs;
+    private bool _isIrregular;
 
     /// <summary>The least stamp that the next frame can get; null when that is its time of arrival.</summary>
-    public long? NextNs => isIrregular ? null : lastNs + periodNs * 9 / 10;
+    public long? NextNs => _isIrregular ? null : _lastNs + periodNs * 9 / 10;
 
     /// <summary>
     /// Null for a frame whose time is unknown: the first, and those of a backlog, such as piles up before the stream is read.
     /// </summary>
     public long? Stamp(long arrivalNs)
     {
-        cameraNs += periodNs;
-        if (!isIrregular && arrivalNs - unpunctualSinceNs > LongestUnpunctualNs)
+        _cameraNs += periodNs;
+        if (!_isIrregular && arrivalNs - _unpunctualSinceNs > LongestUnpunctualNs)
         {
-            isIrregular = true;
+            _isIrregular = true;
             report(new("camera-irregular", Severity.Warning,
                 $"The camera does not keep its stated {1e9 / periodNs:0.##} frames a second, so frames are now stamped " +
                 "as they arrive. Fix its exposure, or state its true rate."));
@@ -40,47 +40,47 @@ internal sealed class FrameStamper(long periodNs, Action<Finding> report)
 
         if (NextNs is not long earliestNs)
         {
-            return lastNs = Math.Max(arrivalNs, lastNs + 1);
+            return _lastNs = Math.Max(arrivalNs, _lastNs + 1);
         }
 
-        bool keepsTime = !map.IsEmpty && arrivalNs >= earliestNs && Lateness(arrivalNs) < periodNs / 2;
-        unpunctualSinceNs = keepsTime ? null : unpunctualSinceNs ?? arrivalNs;
+        bool keepsTime = !_map.IsEmpty && arrivalNs >= earliestNs && Lateness(arrivalNs) < periodNs / 2;
+        _unpunctualSinceNs = keepsTime ? null : _unpunctualSinceNs ?? arrivalNs;
 
         // A frame cannot come before its time, so all before it were late, and the clock is fitted anew from here.
-        if (arrivalNs < earliestNs || map.IsEmpty)
+        if (arrivalNs < earliestNs || _map.IsEmpty)
         {
-            (map, lastNs) = (new(), arrivalNs);
-            map.AddArrival(cameraNs, arrivalNs);
+            (_map, _lastNs) = (new(), arrivalNs);
+            _map.AddArrival(_cameraNs, arrivalNs);
             return null;
         }
 
         if (keepsTime)
         {
-            lateness.Clear();
+            _lateness.Clear();
         }
         else
         {
             CountLostFrames(Lateness(arrivalNs));
         }
 
-        map.AddArrival(cameraNs, arrivalNs);
-        return lastNs = Math.Max(cameraNs + map.OffsetNs(cameraNs), earliestNs);
+        _map.AddArrival(_cameraNs, arrivalNs);
+        return _lastNs = Math.Max(_cameraNs + _map.OffsetNs(_cameraNs), earliestNs);
     }
 
-    private long Lateness(long arrivalNs) => arrivalNs - cameraNs - map.OffsetNs(cameraNs);
+    private long Lateness(long arrivalNs) => arrivalNs - _cameraNs - _map.OffsetNs(_cameraNs);
 
     private void CountLostFrames(long lateNs)
     {
-        lateness.Enqueue(lateNs);
-        if (lateness.Count > SteadyFrames)
+        _lateness.Enqueue(lateNs);
+        if (_lateness.Count > SteadyFrames)
         {
-            lateness.Dequeue();
+            _lateness.Dequeue();
         }
 
-        if (lateness.Count == SteadyFrames && lateness.Max() - lateness.Min() < periodNs / 5)
+        if (_lateness.Count == SteadyFrames && _lateness.Max() - _lateness.Min() < periodNs / 5)
         {
-            cameraNs += (lateness.Min() + periodNs / 2) / periodNs * periodNs;
-            lateness.Clear();
+            _cameraNs += (_lateness.Min() + periodNs / 2) / periodNs * periodNs;
+            _lateness.Clear();
         }
     }
 }

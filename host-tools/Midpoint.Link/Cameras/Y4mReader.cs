@@ -12,16 +12,16 @@ internal sealed class Y4mReader
     private const int LongestLine = 1024, LongestSide = 16384;
     private const string Fix = "Send what `ffmpeg ... -pix_fmt gray -f yuv4mpegpipe` writes.";
 
-    private readonly Stream stream;
-    private readonly string name;
-    private readonly int colourBytes;
-    private byte[]? colour;
+    private readonly Stream _stream;
+    private readonly string _name;
+    private readonly int _colourBytes;
+    private byte[]? _colour;
 
     /// <summary>Reads the header.</summary>
     /// <exception cref="InputException">It is no Y4M stream of 8 bits with a frame rate.</exception>
     public Y4mReader(Stream stream, string name)
     {
-        (this.stream, this.name) = (stream, name);
+        (_stream, _name) = (stream, name);
         string[] words =
             ReadLine()?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? throw Fault("The stream ended before its header.");
         if (words is not ["YUV4MPEG2", ..])
@@ -40,7 +40,7 @@ internal sealed class Y4mReader
         PeriodNs = rate is >= 1 and <= 500
             ? Nanoseconds.FromSeconds(1 / rate)
             : throw Fault("The header has no frame rate from 1 to 500.");
-        colourBytes = Parameter('C') switch
+        _colourBytes = Parameter('C') switch
         {
             "mono" => 0,
             null or "420" or "420jpeg" or "420mpeg2" or "420paldv" => 2 * ((Width + 1) / 2) * ((Height + 1) / 2),
@@ -67,18 +67,18 @@ internal sealed class Y4mReader
     public GrayImage? ReadFrame()
     {
         Memory<byte> pixels = ArrayPool<byte>.Shared.Rent(Width * Height).AsMemory(0, Width * Height);
-        return Fill(pixels.Span) && Fill(colour ??= new byte[colourBytes]) ? new(Width, Height, pixels) : null;
+        return Fill(pixels.Span) && Fill(_colour ??= new byte[_colourBytes]) ? new(Width, Height, pixels) : null;
     }
 
     private static int Number(string? text) =>
         int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int value) ? value : 0;
 
-    private bool Fill(Span<byte> bytes) => stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) == bytes.Length;
+    private bool Fill(Span<byte> bytes) => _stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) == bytes.Length;
 
     private string? ReadLine()
     {
         var line = new StringBuilder();
-        for (int next; line.Length < LongestLine && (next = stream.ReadByte()) != '\n'; line.Append((char)next))
+        for (int next; line.Length < LongestLine && (next = _stream.ReadByte()) != '\n'; line.Append((char)next))
         {
             if (next < 0)
             {
@@ -89,5 +89,5 @@ internal sealed class Y4mReader
         return line.ToString();
     }
 
-    private InputException Fault(string problem) => new(name, null, problem, Fix);
+    private InputException Fault(string problem) => new(_name, null, problem, Fix);
 }

@@ -14,9 +14,9 @@ internal sealed class CaptureFolder : IDisposable
 {
     private const string SamplesName = "samples.csv", StrobesName = "strobes.csv", DescriptionName = "sensor.yaml";
 
-    private readonly Dictionary<string, FileStream> files = [];
-    private readonly string folder;
-    private bool isDescribed;
+    private readonly Dictionary<string, FileStream> _files = [];
+    private readonly string _folder;
+    private bool _isDescribed;
 
     public CaptureFolder(string recording)
     {
@@ -26,19 +26,19 @@ internal sealed class CaptureFolder : IDisposable
         }
 
         string nested = Path.Combine(recording, "mav0");
-        folder = Path.Combine(Directory.Exists(nested) ? nested : recording, "imu0");
+        _folder = Path.Combine(Directory.Exists(nested) ? nested : recording, "imu0");
         foreach (string name in (string[])[CaptureReader.FileName, "data.csv", SamplesName, StrobesName])
         {
-            if (Path.Exists(Path.Combine(folder, name)))
+            if (Path.Exists(Path.Combine(_folder, name)))
             {
                 throw new InputException(
-                    Path.Combine(folder, name), null, "This exists already, and a capture is never overwritten.",
+                    Path.Combine(_folder, name), null, "This exists already, and a capture is never overwritten.",
                     "Name another folder.");
             }
         }
     }
 
-    public string CapturePath => Path.Combine(folder, CaptureReader.FileName);
+    public string CapturePath => Path.Combine(_folder, CaptureReader.FileName);
 
     public void AddRecord(ReadOnlySpan<byte> record) => Append(CaptureReader.FileName, "", record);
 
@@ -57,7 +57,7 @@ internal sealed class CaptureFolder : IDisposable
     /// <summary>Writes <c>sensor.yaml</c> from the first status of a streaming board, unless the user has put one there.</summary>
     public void Describe(StatusMessage status)
     {
-        if (!isDescribed && status.State == BoardState.Streaming && !File.Exists(Path.Combine(folder, DescriptionName)))
+        if (!_isDescribed && status.State == BoardState.Streaming && !File.Exists(Path.Combine(_folder, DescriptionName)))
         {
             Append(DescriptionName, "", Encoding.ASCII.GetBytes(Invariant($"""
                 # The noise figures are the board's. Measure your own with `midpoint calibrate noise`.
@@ -74,13 +74,13 @@ internal sealed class CaptureFolder : IDisposable
                 accelerometer_random_walk: {status.Noise[3]:0.0###e-0}
 
                 """)));
-            isDescribed = true;
+            _isDescribed = true;
         }
     }
 
     public void Dispose()
     {
-        foreach (FileStream file in files.Values)
+        foreach (FileStream file in _files.Values)
         {
             file.Dispose();
         }
@@ -88,13 +88,13 @@ internal sealed class CaptureFolder : IDisposable
 
     private void Append(string name, string header, ReadOnlySpan<byte> bytes)
     {
-        string path = Path.Combine(folder, name);
+        string path = Path.Combine(_folder, name);
         try
         {
-            if (!files.TryGetValue(name, out FileStream? file))
+            if (!_files.TryGetValue(name, out FileStream? file))
             {
-                Directory.CreateDirectory(folder);
-                files[name] = file = new FileStream(path, FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
+                Directory.CreateDirectory(_folder);
+                _files[name] = file = new FileStream(path, FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
                 file.Write(Encoding.ASCII.GetBytes(header));
             }
 

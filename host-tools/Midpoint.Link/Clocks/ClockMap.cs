@@ -14,11 +14,11 @@ internal sealed class ClockMap
     private const int LeastPings = 4;
 
     // In seconds from the first arrival. The pings are held negated, which makes their bound a lower envelope too.
-    private readonly Envelope arrivals = new(), pings = new();
-    private long originBoardNs, originOffsetNs;
-    private double intercept;
+    private readonly Envelope _arrivals = new(), _pings = new();
+    private long _originBoardNs, _originOffsetNs;
+    private double _intercept;
 
-    public bool IsEmpty => arrivals.Count == 0;
+    public bool IsEmpty => _arrivals.Count == 0;
 
     /// <summary>How much faster the host's clock runs than the board's, as a share.</summary>
     public double Drift { get; private set; }
@@ -27,13 +27,13 @@ internal sealed class ClockMap
     {
         if (IsEmpty)
         {
-            (originBoardNs, originOffsetNs) = (boardNs, hostNs - boardNs);
+            (_originBoardNs, _originOffsetNs) = (boardNs, hostNs - boardNs);
         }
 
-        double x = Nanoseconds.ToSeconds(boardNs - originBoardNs);
-        arrivals.Add(x, Nanoseconds.ToSeconds(hostNs - boardNs - originOffsetNs));
-        arrivals.DropOld(x);
-        pings.DropOld(x);
+        double x = Nanoseconds.ToSeconds(boardNs - _originBoardNs);
+        _arrivals.Add(x, Nanoseconds.ToSeconds(hostNs - boardNs - _originOffsetNs));
+        _arrivals.DropOld(x);
+        _pings.DropOld(x);
         Fit();
     }
 
@@ -41,8 +41,8 @@ internal sealed class ClockMap
     {
         if (!IsEmpty && sentHostNs <= answeredHostNs && Nanoseconds.ToSeconds(answeredHostNs - sentHostNs) < LongestRoundTrip)
         {
-            pings.Add(
-                Nanoseconds.ToSeconds(boardNs - originBoardNs), -Nanoseconds.ToSeconds(sentHostNs - boardNs - originOffsetNs));
+            _pings.Add(
+                Nanoseconds.ToSeconds(boardNs - _originBoardNs), -Nanoseconds.ToSeconds(sentHostNs - boardNs - _originOffsetNs));
         }
 
         AddArrival(boardNs, answeredHostNs);
@@ -50,23 +50,23 @@ internal sealed class ClockMap
 
     /// <summary>Host time less board time, at a time of the board.</summary>
     public long OffsetNs(long boardNs) =>
-        originOffsetNs + Nanoseconds.FromSeconds(intercept + Drift * Nanoseconds.ToSeconds(boardNs - originBoardNs));
+        _originOffsetNs + Nanoseconds.FromSeconds(_intercept + Drift * Nanoseconds.ToSeconds(boardNs - _originBoardNs));
 
     private void Fit()
     {
-        if (arrivals.Count >= 4)
+        if (_arrivals.Count >= 4)
         {
             // Over a short span the slope is mostly jitter, so it counts only as far as it stands out from that.
-            double slope = arrivals.Slope(LargestDrift);
-            double doubt = 20 * arrivals.UsualExcess(slope) / (arrivals.Count * arrivals.Span);
+            double slope = _arrivals.Slope(LargestDrift);
+            double doubt = 20 * _arrivals.UsualExcess(slope) / (_arrivals.Count * _arrivals.Span);
             double signal = UsualDrift * UsualDrift + slope * slope;
             Drift = slope * signal / (signal + doubt * doubt);
         }
 
-        intercept = arrivals.Intercept(Drift);
-        if (pings.Count >= LeastPings)
+        _intercept = _arrivals.Intercept(Drift);
+        if (_pings.Count >= LeastPings)
         {
-            intercept = (intercept - pings.Intercept(-Drift)) / 2;
+            _intercept = (_intercept - _pings.Intercept(-Drift)) / 2;
         }
     }
 }

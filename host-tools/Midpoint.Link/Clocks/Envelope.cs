@@ -7,25 +7,25 @@ internal sealed class Envelope
 {
     private const double Bucket = 0.25, Window = 60;
 
-    private readonly List<(double X, double Y)> points = [], hull = [];
+    private readonly List<(double X, double Y)> _points = [], _hull = [];
 
-    public int Count => points.Count;
+    public int Count => _points.Count;
 
-    public double Span => points[^1].X - points[0].X;
+    public double Span => _points[^1].X - _points[0].X;
 
     public void Add(double x, double y)
     {
-        if (points.Count == 0 || Math.Floor(x / Bucket) > Math.Floor(points[^1].X / Bucket))
+        if (_points.Count == 0 || Math.Floor(x / Bucket) > Math.Floor(_points[^1].X / Bucket))
         {
-            points.Add((x, y));
+            _points.Add((x, y));
         }
-        else if (y < points[^1].Y && Math.Floor(x / Bucket) == Math.Floor(points[^1].X / Bucket))
+        else if (y < _points[^1].Y && Math.Floor(x / Bucket) == Math.Floor(_points[^1].X / Bucket))
         {
-            points[^1] = (x, y);
+            _points[^1] = (x, y);
         }
     }
 
-    public void DropOld(double nowX) => points.RemoveAll(point => point.X < nowX - Window);
+    public void DropOld(double nowX) => _points.RemoveAll(point => point.X < nowX - Window);
 
     /// <summary>
     /// The slope of the highest line that no point is under: the lower hull's edge at the middle. Needs two points.
@@ -35,44 +35,44 @@ internal sealed class Envelope
     {
         static double Between((double X, double Y) a, (double X, double Y) b) => (b.Y - a.Y) / (b.X - a.X);
 
-        hull.Clear();
-        foreach (var point in points)
+        _hull.Clear();
+        foreach (var point in _points)
         {
-            while (hull.Count >= 2 && Between(hull[^2], hull[^1]) >= Between(hull[^1], point))
+            while (_hull.Count >= 2 && Between(_hull[^2], _hull[^1]) >= Between(_hull[^1], point))
             {
-                hull.RemoveAt(hull.Count - 1);
+                _hull.RemoveAt(_hull.Count - 1);
             }
 
-            hull.Add(point);
+            _hull.Add(point);
         }
 
-        while (hull.Count >= 2 && Between(hull[^2], hull[^1]) > steepest)
+        while (_hull.Count >= 2 && Between(_hull[^2], _hull[^1]) > steepest)
         {
-            hull.RemoveAt(hull.Count - 1);
+            _hull.RemoveAt(_hull.Count - 1);
         }
 
-        while (hull.Count >= 2 && Between(hull[0], hull[1]) < -steepest)
+        while (_hull.Count >= 2 && Between(_hull[0], _hull[1]) < -steepest)
         {
-            hull.RemoveAt(0);
+            _hull.RemoveAt(0);
         }
 
-        double middle = (hull[0].X + hull[^1].X) / 2;
-        int right = hull.FindIndex(point => point.X > middle);
-        return right < 1 ? 0 : Between(hull[right - 1], hull[right]);
+        double middle = (_hull[0].X + _hull[^1].X) / 2;
+        int right = _hull.FindIndex(point => point.X > middle);
+        return right < 1 ? 0 : Between(_hull[right - 1], _hull[right]);
     }
 
     /// <summary>The value at x = 0 of the highest line of this slope that no point is under.</summary>
-    public double Intercept(double slope) => points.Min(point => point.Y - slope * point.X);
+    public double Intercept(double slope) => _points.Min(point => point.Y - slope * point.X);
 
     /// <summary>
     /// How far above that line three quarters of the points stay. Unlike a mean, it ignores a stall too short to bend the slope.
     /// </summary>
     public double UsualExcess(double slope)
     {
-        Span<double> heights = stackalloc double[points.Count];
+        Span<double> heights = stackalloc double[_points.Count];
         for (int i = 0; i < heights.Length; i++)
         {
-            heights[i] = points[i].Y - slope * points[i].X;
+            heights[i] = _points[i].Y - slope * _points[i].X;
         }
 
         heights.Sort();

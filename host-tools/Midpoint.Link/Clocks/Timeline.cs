@@ -10,47 +10,47 @@ internal sealed class Timeline
     private const double Slew = 1e-3, CatchUpNs = 2e9;
     private const long LargestSlewedNs = 50_000_000, RebootGapNs = 1_000_000_000;
 
-    private long offsetNs, boardAtNs;
-    private long? latestNs;
-    private bool isSet;
+    private long _offsetNs, _boardAtNs;
+    private long? _latestNs;
+    private bool _isSet;
 
     public ClockMap Map { get; private set; } = new();
 
-    public void Reboot() => (Map, isSet) = (new ClockMap(), false);
+    public void Reboot() => (Map, _isSet) = (new ClockMap(), false);
 
     /// <summary>Stamps a time that lies near the latest delta, without moving the offset.</summary>
     public long Stamp(long boardNs)
     {
-        if (!isSet)
+        if (!_isSet)
         {
-            offsetNs = !Map.IsEmpty ? Map.OffsetNs(boardNs) : latestNs + RebootGapNs - boardNs ?? 0;
-            (boardAtNs, isSet) = (boardNs, true);
+            _offsetNs = !Map.IsEmpty ? Map.OffsetNs(boardNs) : _latestNs + RebootGapNs - boardNs ?? 0;
+            (_boardAtNs, _isSet) = (boardNs, true);
         }
 
-        return boardNs + offsetNs;
+        return boardNs + _offsetNs;
     }
 
     /// <summary>Stamps a delta. Only its start can jump, when the offset is too far out to be made up gradually.</summary>
     public (long StartNs, long EndNs) Stamp(long boardStartNs, long boardEndNs)
     {
-        isSet &= Map.IsEmpty || Math.Abs(Map.OffsetNs(boardStartNs) - offsetNs) <= LargestSlewedNs;
+        _isSet &= Map.IsEmpty || Math.Abs(Map.OffsetNs(boardStartNs) - _offsetNs) <= LargestSlewedNs;
         (long StartNs, long EndNs) stamps = (Advance(boardStartNs), Advance(boardEndNs));
-        latestNs = stamps.EndNs;
+        _latestNs = stamps.EndNs;
         return stamps;
     }
 
     private long Advance(long boardNs)
     {
         _ = Stamp(boardNs);
-        if (!Map.IsEmpty && boardNs > boardAtNs)
+        if (!Map.IsEmpty && boardNs > _boardAtNs)
         {
-            offsetNs += (long)((boardNs - boardAtNs) * Map.Drift);
-            long errorNs = Map.OffsetNs(boardNs) - offsetNs;
-            long limitNs = (long)((boardNs - boardAtNs) * Math.Max(Slew, Math.Abs(errorNs / CatchUpNs)));
-            offsetNs += Math.Clamp(errorNs, -limitNs, limitNs);
-            boardAtNs = boardNs;
+            _offsetNs += (long)((boardNs - _boardAtNs) * Map.Drift);
+            long errorNs = Map.OffsetNs(boardNs) - _offsetNs;
+            long limitNs = (long)((boardNs - _boardAtNs) * Math.Max(Slew, Math.Abs(errorNs / CatchUpNs)));
+            _offsetNs += Math.Clamp(errorNs, -limitNs, limitNs);
+            _boardAtNs = boardNs;
         }
 
-        return boardNs + offsetNs;
+        return boardNs + _offsetNs;
     }
 }

@@ -15,14 +15,14 @@ public sealed class BoardDecoder
     private const long SettlingNs = Nanoseconds.PerSecond, LargestTimeUs = 4_500_000_000_000_000;
     private const int MostReordered = 256, MostHeld = 4096;
 
-    private readonly FrameReader reader = new(new Crc32(), Frame.LongestSize);
-    private readonly Timeline timeline = new();
-    private readonly LinkCounts counts = new();
-    private readonly Queue<Action> held = new();
-    private int? session, previousSession, nextSequence, nextNumber;
-    private long? arrivalNs, settledAtNs;
-    private long lastEndNs = long.MinValue, lastSampleNs = long.MinValue, skippedOnLink;
-    private StatusMessage? counted;
+    private readonly FrameReader _reader = new(new Crc32(), Frame.LongestSize);
+    private readonly Timeline _timeline = new();
+    private readonly LinkCounts _counts = new();
+    private readonly Queue<Action> _held = new();
+    private int? _session, _previousSession, _nextSequence, _nextNumber;
+    private long? _arrivalNs, _settledAtNs;
+    private long _lastEndNs = long.MinValue, _lastSampleNs = long.MinValue, _skippedOnLink;
+    private StatusMessage? _counted;
 
     /// <summary>A delta, never starting before the previous one's end.</summary>
     public event Action<DeltaMeasurement>? DeltaDecoded;
@@ -40,16 +40,16 @@ public sealed class BoardDecoder
     public StatusMessage? Status { get; private set; }
 
     /// <summary>The counts so far.</summary>
-    public LinkCounts Counts => counts with { SkippedBytes = reader.SkippedBytes + skippedOnLink };
+    public LinkCounts Counts => _counts with { SkippedBytes = _reader.SkippedBytes + _skippedOnLink };
 
     /// <summary>Takes the first <paramref name="count"/> bytes of a buffer.</summary>
     /// <exception cref="InputException">The board speaks another version of the wire format.</exception>
-    public void Feed(byte[] bytes, int count) => reader.Feed(bytes, count, isFinal: false, TakeFrame);
+    public void Feed(byte[] bytes, int count) => _reader.Feed(bytes, count, isFinal: false, TakeFrame);
 
     /// <summary>Ends the stream and delivers whatever was held back.</summary>
     public void Finish()
     {
-        reader.Feed([], 0, isFinal: true, TakeFrame);
+        _reader.Feed([], 0, isFinal: true, TakeFrame);
         Release();
     }
 
@@ -57,130 +57,131 @@ public sealed class BoardDecoder
 
     private void TakeFrame()
     {
-        if (reader.Version != Frame.Version)
+        if (_reader.Version != Frame.Version)
         {
             throw new InputException(
-                $"The board's frames are of wire version {reader.Version}, and this midpoint reads version {Frame.Version}. "
+                $"The board's frames are of wire version {_reader.Version}, and this midpoint reads version {Frame.Version}. "
                 + "Update the older of the two.");
         }
 
-        if (reader.Type == FrameType.Arrival)
+        if (_reader.Type == FrameType.Arrival)
         {
-            Arrival? arrival = Arrival.Read(reader);
-            arrivalNs = arrival is { KeepsBoardTime: false, HostNs: var hostNs } && IsTime(hostNs / 1000) ? hostNs : null;
-            skippedOnLink = arrival?.SkippedBytes ?? skippedOnLink;
+            Arrival? arrival = Arrival.Read(_reader);
+            _arrivalNs = arrival is { KeepsBoardTime: false, HostNs: var hostNs } && IsTime(hostNs / 1000) ? hostNs : null;
+            _skippedOnLink = arrival?.SkippedBytes ?? _skippedOnLink;
             return;
         }
 
         // Commands come back where a port echoes or its lines are joined; they say nothing about the board.
-        if (reader.Type is FrameType.Settings or FrameType.Bias or FrameType.Ping)
+        if (_reader.Type is FrameType.Settings or FrameType.Bias or FrameType.Ping)
         {
             return;
         }
 
-        counts.RejectedFrames += IsNext() && TakePayload() ? 0 : 1;
-        settledAtNs ??= arrivalNs + SettlingNs;
-        if (settledAtNs is null || arrivalNs >= settledAtNs || held.Count > MostHeld)
+        _counts.RejectedFrames += IsNext() && TakePayload() ? 0 : 1;
+        _settledAtNs ??= _arrivalNs + SettlingNs;
+        if (_settledAtNs is null || _arrivalNs >= _settledAtNs || _held.Count > MostHeld)
         {
             Release();
         }
 
-        arrivalNs = null;
+        _arrivalNs = null;
     }
 
     private bool IsNext()
     {
-        if (reader.Session != session)
+        if (_reader.Session != _session)
         {
-            if (reader.Session == previousSession)
+            if (_reader.Session == _previousSession)
             {
                 return false;
             }
 
-            if (session is not null)
+            if (_session is not null)
             {
                 Reboot();
             }
 
-            (previousSession, session) = (session, reader.Session);
+            (_previousSession, _session) = (_session, _reader.Session);
         }
 
-        int skipped = (reader.Sequence - nextSequence ?? 0) & 0xFFFF;
+        int skipped = (_reader.Sequence - _nextSequence ?? 0) & 0xFFFF;
         if (skipped > 0xFFFF - MostReordered)
         {
             return false;
         }
 
-        counts.LostFrames += skipped;
-        nextSequence = reader.Sequence + 1;
+        _counts.LostFrames += skipped;
+        _nextSequence = _reader.Sequence + 1;
         return true;
     }
 
     private void Reboot()
     {
         Release();
-        timeline.Reboot();
-        counts.Reboots++;
-        (nextSequence, nextNumber, settledAtNs, counted) = (0, 0, null, new StatusMessage());
+        _timeline.Reboot();
+        _counts.Reboots++;
+        (_nextSequence, _nextNumber, _settledAtNs, _counted) = (0, 0, null, new StatusMessage());
     }
 
-    private bool TakePayload() => reader.Type switch
+    private bool TakePayload() => _reader.Type switch
     {
         FrameType.Delta => TakeDelta(),
         FrameType.Status => TakeStatus(),
         FrameType.Samples => TakeSamples(),
-        FrameType.Pong => reader.WordsLeft >= 4 && TakePong(reader.ReadLong(), reader.ReadLong()),
-        FrameType.Strobe => reader.WordsLeft >= 3 && TakeStrobe(reader.ReadLong(), reader.Read()),
+        FrameType.Pong => _reader.WordsLeft >= 4 && TakePong(_reader.ReadLong(), _reader.ReadLong()),
+        FrameType.Strobe => _reader.WordsLeft >= 3 && TakeStrobe(_reader.ReadLong(), _reader.Read()),
         _ => true,
     };
 
     private bool TakeDelta()
     {
         var message = new DeltaMessage();
-        if (!message.Read(reader) || !IsTime(message.StartUs) || message.Number < nextNumber)
+        if (!message.Read(_reader) || !IsTime(message.StartUs) || message.Number < _nextNumber)
         {
             return false;
         }
 
-        counts.LostDeltas += (long)message.Number - nextNumber ?? 0;
-        nextNumber = message.Number + 1;
+        _counts.LostDeltas += (long)message.Number - _nextNumber ?? 0;
+        _nextNumber = message.Number + 1;
         NoteSent(message.StartUs + message.DurationUs + message.LagUs);
-        held.Enqueue(() => Deliver(message));
+        _held.Enqueue(() => Deliver(message));
         return true;
     }
 
     private void Deliver(DeltaMessage message)
     {
-        (long startNs, long endNs) = timeline.Stamp(message.StartUs * 1000, (message.StartUs + message.DurationUs) * 1000);
-        if (startNs < lastEndNs || endNs - startNs < message.SampleCount)
+        (long startNs, long endNs) = _timeline.Stamp(message.StartUs * 1000, (message.StartUs + message.DurationUs) * 1000);
+        if (startNs < _lastEndNs || endNs - startNs < message.SampleCount)
         {
-            counts.RejectedFrames++;
+            _counts.RejectedFrames++;
             return;
         }
 
         KnotDelta delta = message.ToKnotDelta(startNs, endNs);
-        counts.MissingTime += counts.Deltas++ > 0 ? Nanoseconds.ToSeconds(startNs - lastEndNs) : 0;
-        counts.CoveredTime += Nanoseconds.ToSeconds(endNs - startNs);
-        counts.Samples += delta.SampleCount;
-        counts.ClippedDeltas += delta.IsClipped ? 1 : 0;
-        lastEndNs = endNs;
+        _counts.MissingTime += _counts.Deltas++ > 0 ? Nanoseconds.ToSeconds(startNs - _lastEndNs) : 0;
+        _counts.CoveredTime += Nanoseconds.ToSeconds(endNs - startNs);
+        _counts.Samples += delta.SampleCount;
+        _counts.ClippedDeltas += delta.IsClipped ? 1 : 0;
+        _lastEndNs = endNs;
         DeltaDecoded?.Invoke(new DeltaMeasurement(delta));
     }
 
     private bool TakeStatus()
     {
         var status = new StatusMessage();
-        if (!status.Read(reader) || !IsTime(status.TimeUs) || (status.State == BoardState.Streaming && status.NominalPeriodNs <= 0))
+        if (!status.Read(_reader) || !IsTime(status.TimeUs)
+            || (status.State == BoardState.Streaming && status.NominalPeriodNs <= 0))
         {
             return false;
         }
 
-        counted ??= status;
-        counts.Overflows += status.Overflows - counted.Overflows;
-        counts.BusErrors += status.BusErrors - counted.BusErrors;
-        counts.Stalls += status.Stalls - counted.Stalls;
-        counts.LostSamples += status.LostSamples - counted.LostSamples;
-        Status = counted = status;
+        _counted ??= status;
+        _counts.Overflows += status.Overflows - _counted.Overflows;
+        _counts.BusErrors += status.BusErrors - _counted.BusErrors;
+        _counts.Stalls += status.Stalls - _counted.Stalls;
+        _counts.LostSamples += status.LostSamples - _counted.LostSamples;
+        Status = _counted = status;
         NoteSent(status.TimeUs);
         StatusDecoded?.Invoke(status);
         return true;
@@ -189,17 +190,17 @@ public sealed class BoardDecoder
     private bool TakeSamples()
     {
         var message = new SamplesMessage();
-        if (!message.Read(reader) || !IsTime(message.StartUs))
+        if (!message.Read(_reader) || !IsTime(message.StartUs))
         {
             return false;
         }
 
-        held.Enqueue(() =>
+        _held.Enqueue(() =>
         {
             for (int i = 0; i < message.SampleCount; i++)
             {
-                lastSampleNs = Math.Max(lastSampleNs + 1, timeline.Stamp(message.StartUs * 1000 + (long)i * message.PeriodNs));
-                SampleDecoded?.Invoke(message.Sample(i, lastSampleNs));
+                _lastSampleNs = Math.Max(_lastSampleNs + 1, _timeline.Stamp(message.StartUs * 1000 + (long)i * message.PeriodNs));
+                SampleDecoded?.Invoke(message.Sample(i, _lastSampleNs));
             }
         });
         return true;
@@ -207,9 +208,9 @@ public sealed class BoardDecoder
 
     private bool TakePong(long sentHostNs, long boardUs)
     {
-        if (arrivalNs is { } hostNs && IsTime(boardUs) && IsTime(sentHostNs / 1000))
+        if (_arrivalNs is { } hostNs && IsTime(boardUs) && IsTime(sentHostNs / 1000))
         {
-            timeline.Map.AddPing(sentHostNs, boardUs * 1000, hostNs);
+            _timeline.Map.AddPing(sentHostNs, boardUs * 1000, hostNs);
         }
 
         return IsTime(boardUs);
@@ -219,7 +220,7 @@ public sealed class BoardDecoder
     {
         if (IsTime(boardUs))
         {
-            held.Enqueue(() => StrobeDecoded?.Invoke(timeline.Stamp(boardUs * 1000), number));
+            _held.Enqueue(() => StrobeDecoded?.Invoke(_timeline.Stamp(boardUs * 1000), number));
         }
 
         return IsTime(boardUs);
@@ -227,15 +228,15 @@ public sealed class BoardDecoder
 
     private void NoteSent(long boardUs)
     {
-        if (arrivalNs is { } hostNs)
+        if (_arrivalNs is { } hostNs)
         {
-            timeline.Map.AddArrival(boardUs * 1000, hostNs);
+            _timeline.Map.AddArrival(boardUs * 1000, hostNs);
         }
     }
 
     private void Release()
     {
-        while (held.TryDequeue(out Action? deliver))
+        while (_held.TryDequeue(out Action? deliver))
         {
             deliver();
         }

@@ -19,8 +19,8 @@ public sealed class GnssReceiver(Transport transport, Func<string, GnssMeasureme
     /// </summary>
     private const long JumpNs = 5 * Nanoseconds.PerSecond;
 
-    private ClockMap map = new();
-    private long lastUtcNs, lastNs;
+    private ClockMap _map = new();
+    private long _lastUtcNs, _lastNs;
 
     /// <inheritdoc/>
     public void Capture(LiveMerger.Source into, Action<Finding> report, CancellationToken cancellation)
@@ -53,19 +53,19 @@ public sealed class GnssReceiver(Transport transport, Func<string, GnssMeasureme
     /// <summary>A fix's stamp, and the earliest that the next is expected to have. Null for a repeated fix.</summary>
     internal (long TimeNs, long NextNs)? Stamp(long utcNs, long arrivalNs)
     {
-        if (!map.IsEmpty && Math.Abs(arrivalNs - utcNs - map.OffsetNs(utcNs)) > JumpNs)
+        if (!_map.IsEmpty && Math.Abs(arrivalNs - utcNs - _map.OffsetNs(utcNs)) > JumpNs)
         {
-            map = new();
+            _map = new();
         }
 
-        long periodNs = map.IsEmpty ? 0 : Math.Min(utcNs - lastUtcNs, Nanoseconds.PerSecond);
-        if (!map.IsEmpty && periodNs <= 0)
+        long periodNs = _map.IsEmpty ? 0 : Math.Min(utcNs - _lastUtcNs, Nanoseconds.PerSecond);
+        if (!_map.IsEmpty && periodNs <= 0)
         {
             return null;
         }
 
-        map.AddArrival(utcNs, arrivalNs);
-        (lastUtcNs, lastNs) = (utcNs, Math.Max(lastNs + 1, utcNs + map.OffsetNs(utcNs)));
-        return (lastNs, lastNs + periodNs * 9 / 10);
+        _map.AddArrival(utcNs, arrivalNs);
+        (_lastUtcNs, _lastNs) = (utcNs, Math.Max(_lastNs + 1, utcNs + _map.OffsetNs(utcNs)));
+        return (_lastNs, _lastNs + periodNs * 9 / 10);
     }
 }

@@ -19,13 +19,13 @@ public sealed class LiveMerger(TimeSpan patience, Func<long> nowNs)
     /// <summary>The most measurements that one source may have waiting, as while the board's link is down.</summary>
     private const int MostWaiting = 64;
 
-    private readonly long patienceNs = Nanoseconds.FromSeconds(patience.TotalSeconds);
-    private readonly Func<long> nowNs = nowNs;
-    private readonly Queue<Arrived> deltas = [];
-    private readonly List<Source> sources = [];
-    private long? startNs;
-    private long releasedNs = long.MinValue;
-    private bool isComplete;
+    private readonly long _patienceNs = Nanoseconds.FromSeconds(patience.TotalSeconds);
+    private readonly Func<long> _nowNs = nowNs;
+    private readonly Queue<Arrived> _deltas = [];
+    private readonly List<Source> _sources = [];
+    private long? _startNs;
+    private long _releasedNs = long.MinValue;
+    private bool _isComplete;
 
     /// <summary>The measurements that came after the IMU had passed their time.</summary>
     public long Late { get; private set; }
@@ -37,30 +37,30 @@ public sealed class LiveMerger(TimeSpan patience, Func<long> nowNs)
     /// <param name="timeOffset">Its stated time offset in seconds, by which what precedes the first delta is told.</param>
     public Source AddSource(double timeOffset)
     {
-        lock (deltas)
+        lock (_deltas)
         {
-            sources.Add(new(this, Nanoseconds.FromSeconds(timeOffset)));
-            return sources[^1];
+            _sources.Add(new(this, Nanoseconds.FromSeconds(timeOffset)));
+            return _sources[^1];
         }
     }
 
     /// <summary>Takes the board's next delta, which has just arrived.</summary>
-    public void Add(DeltaMeasurement delta) => Add(delta, nowNs());
+    public void Add(DeltaMeasurement delta) => Add(delta, _nowNs());
 
     /// <summary>Takes the board's next delta, which reached the host at a given time.</summary>
     public void Add(DeltaMeasurement delta, long arrivalNs) => Change(() =>
     {
-        startNs ??= delta.TimeNs;
-        deltas.Enqueue(new(delta, arrivalNs));
+        _startNs ??= delta.TimeNs;
+        _deltas.Enqueue(new(delta, arrivalNs));
     });
 
     /// <summary>Says that nothing more will come, so that nothing is waited for.</summary>
-    public void Complete() => Change(() => isComplete = true);
+    public void Complete() => Change(() => _isComplete = true);
 
     /// <summary>The next measurement, or null if there is none after waiting at most so long.</summary>
     public Arrived? Take(TimeSpan wait)
     {
-        lock (deltas)
+        lock (_deltas)
         {
             if (Next() is { } ready)
             {
@@ -68,56 +68,56 @@ public sealed class LiveMerger(TimeSpan patience, Func<long> nowNs)
             }
 
             // While a source is overdue, time alone may clear the way.
-            Monitor.Wait(deltas, deltas.Count > 0 ? TimeSpan.FromMilliseconds(Math.Min(5, wait.TotalMilliseconds)) : wait);
+            Monitor.Wait(_deltas, _deltas.Count > 0 ? TimeSpan.FromMilliseconds(Math.Min(5, wait.TotalMilliseconds)) : wait);
             return Next();
         }
     }
 
     private Arrived? Next()
     {
-        if (!deltas.TryPeek(out Arrived delta))
+        if (!_deltas.TryPeek(out Arrived delta))
         {
             return null;
         }
 
-        long endNs = delta.Measurement.TimeNs, now = nowNs();
-        if (releasedNs < endNs && !isComplete
-            && sources.Exists(source => source.NextNs < endNs && now < source.NextNs + patienceNs))
+        long endNs = delta.Measurement.TimeNs, now = _nowNs();
+        if (_releasedNs < endNs && !_isComplete
+            && _sources.Exists(source => source.NextNs < endNs && now < source.NextNs + _patienceNs))
         {
             return null;
         }
 
-        releasedNs = endNs;
-        while (sources.Where(source => source.HeadNs < endNs).MinBy(source => source.HeadNs) is { } first)
+        _releasedNs = endNs;
+        while (_sources.Where(source => source.HeadNs < endNs).MinBy(source => source.HeadNs) is { } first)
         {
             Arrived next = first.Waiting.Dequeue();
-            bool isStale = next.Measurement is ImageMeasurement && deltas.Count > 1 && !isComplete
-                && now - Math.Max(delta.ArrivalNs, next.ArrivalNs) > 2 * patienceNs;
+            bool isStale = next.Measurement is ImageMeasurement && _deltas.Count > 1 && !_isComplete
+                && now - Math.Max(delta.ArrivalNs, next.ArrivalNs) > 2 * _patienceNs;
             Shed += isStale ? 1 : 0;
-            if (!isStale && next.Measurement.TimeNs + first.OffsetNs >= startNs)
+            if (!isStale && next.Measurement.TimeNs + first.OffsetNs >= _startNs)
             {
                 return next;
             }
         }
 
-        return deltas.Dequeue();
+        return _deltas.Dequeue();
     }
 
     private void Change(Action change)
     {
-        lock (deltas)
+        lock (_deltas)
         {
             change();
-            Monitor.PulseAll(deltas);
+            Monitor.PulseAll(_deltas);
         }
     }
 
     /// <summary>One sensor's way into the merger.</summary>
     public sealed class Source
     {
-        private readonly LiveMerger merger;
+        private readonly LiveMerger _merger;
 
-        internal Source(LiveMerger merger, long offsetNs) => (this.merger, OffsetNs) = (merger, offsetNs);
+        internal Source(LiveMerger merger, long offsetNs) => (_merger, OffsetNs) = (merger, offsetNs);
 
         /// <summary>How many measurements it has given.</summary>
         public long Count { get; private set; }
@@ -132,20 +132,20 @@ public sealed class LiveMerger(TimeSpan patience, Func<long> nowNs)
 
         /// <summary>Takes the sensor's next measurement. Stamps must rise.</summary>
         /// <param name="nextNs">The earliest stamp that the one after can have; null if stamps are times of arrival.</param>
-        public void Add(Measurement measurement, long? nextNs) => merger.Change(() =>
+        public void Add(Measurement measurement, long? nextNs) => _merger.Change(() =>
         {
             (NextNs, Count) = (nextNs, Count + 1);
-            if (measurement.TimeNs < merger.releasedNs)
+            if (measurement.TimeNs < _merger._releasedNs)
             {
-                merger.Late++;
+                _merger.Late++;
                 return;
             }
 
-            Waiting.Enqueue(new(measurement, merger.nowNs()));
+            Waiting.Enqueue(new(measurement, _merger._nowNs()));
             if (Waiting.Count > MostWaiting)
             {
                 Waiting.Dequeue();
-                merger.Shed += merger.startNs is null ? 0 : 1;
+                _merger.Shed += _merger._startNs is null ? 0 : 1;
             }
         });
     }

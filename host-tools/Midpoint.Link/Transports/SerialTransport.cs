@@ -7,16 +7,16 @@ internal sealed class SerialTransport(string name, int baudRate) : Transport(nam
 {
     private const int WriteTimeoutMs = 100;
 
-    private SerialPort? port;
-    private Task<int>? reading;
-    private Task? writing;
+    private SerialPort? _port;
+    private Task<int>? _reading;
+    private Task? _writing;
 
     private protected override void Open()
     {
         try
         {
-            port = new SerialPort(Address, baudRate);
-            port.Open();
+            _port = new SerialPort(Address, baudRate);
+            _port.Open();
         }
         catch (ArgumentException error)
         {
@@ -28,40 +28,40 @@ internal sealed class SerialTransport(string name, int baudRate) : Transport(nam
     {
         try
         {
-            port?.Dispose();
+            _port?.Dispose();
         }
         catch (Exception error) when (IsLinkFailure(error))
         {
             // The device has gone, and there is nothing left to close.
         }
 
-        (port, reading, writing) = (null, null, null);
+        (_port, _reading, _writing) = (null, null, null);
     }
 
     // A read that times out stays pending for the next call, since the port's own time-out costs an exception.
     private protected override int Read(byte[] buffer, int timeoutMs)
     {
-        reading ??= port!.BaseStream.ReadAsync(buffer, 0, buffer.Length);
-        if (!Finishes(reading, timeoutMs))
+        _reading ??= _port!.BaseStream.ReadAsync(buffer, 0, buffer.Length);
+        if (!Finishes(_reading, timeoutMs))
         {
             return 0;
         }
 
-        int count = reading.Result;
-        reading = null;
+        int count = _reading.Result;
+        _reading = null;
         return count > 0 ? count : throw new IOException("The serial port was closed.");
     }
 
     private protected override bool Write(byte[] buffer, int count)
     {
-        if (writing is not null && !Finishes(writing, 0))
+        if (_writing is not null && !Finishes(_writing, 0))
         {
             return false;
         }
 
         // A write that is still pending afterwards marks the link as blocked, and so needs its own copy of the bytes.
-        writing = port!.BaseStream.WriteAsync(buffer[..count], 0, count);
-        _ = Finishes(writing, WriteTimeoutMs);
+        _writing = _port!.BaseStream.WriteAsync(buffer[..count], 0, count);
+        _ = Finishes(_writing, WriteTimeoutMs);
         return true;
     }
 

@@ -8,10 +8,10 @@ internal sealed class TcpTransport(Uri uri, bool listens) : Transport(uri.Origin
 {
     private const int ConnectTimeoutMs = 2000;
 
-    private readonly List<Socket> watched = [];
-    private Socket? listener, peer;
+    private readonly List<Socket> _watched = [];
+    private Socket? _listener, _peer;
 
-    public override bool HasPeer => peer is not null;
+    public override bool HasPeer => _peer is not null;
 
     private protected override void Open()
     {
@@ -19,14 +19,14 @@ internal sealed class TcpTransport(Uri uri, bool listens) : Transport(uri.Origin
         var socket = new Socket(endPoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
         if (listens)
         {
-            listener = socket;
-            listener.Bind(endPoint);
-            listener.Listen();
-            Address = $"tcp://{listener.LocalEndPoint}";
+            _listener = socket;
+            _listener.Bind(endPoint);
+            _listener.Listen();
+            Address = $"tcp://{_listener.LocalEndPoint}";
         }
         else
         {
-            peer = socket;
+            _peer = socket;
             socket.ConnectAsync(endPoint).WaitAsync(TimeSpan.FromMilliseconds(ConnectTimeoutMs)).GetAwaiter().GetResult();
             Prepare(socket);
         }
@@ -34,35 +34,35 @@ internal sealed class TcpTransport(Uri uri, bool listens) : Transport(uri.Origin
 
     private protected override void Close()
     {
-        listener?.Dispose();
-        peer?.Dispose();
-        listener = peer = null;
+        _listener?.Dispose();
+        _peer?.Dispose();
+        _listener = _peer = null;
     }
 
     private protected override int Read(byte[] buffer, int timeoutMs)
     {
-        watched.Clear();
-        watched.Add(peer ?? listener!);
-        if (peer is not null && listener is not null)
+        _watched.Clear();
+        _watched.Add(_peer ?? _listener!);
+        if (_peer is not null && _listener is not null)
         {
-            watched.Add(listener);
+            _watched.Add(_listener);
         }
 
-        Socket.Select(watched, null, null, timeoutMs * 1000);
-        if (listener is not null && watched.Contains(listener))
+        Socket.Select(_watched, null, null, timeoutMs * 1000);
+        if (_listener is not null && _watched.Contains(_listener))
         {
-            peer?.Dispose();
-            peer = listener.Accept();
-            Prepare(peer);
+            _peer?.Dispose();
+            _peer = _listener.Accept();
+            Prepare(_peer);
             return 0;
         }
 
-        if (watched.Count == 0)
+        if (_watched.Count == 0)
         {
             return 0;
         }
 
-        int count = peer!.Receive(buffer, SocketFlags.None, out SocketError result);
+        int count = _peer!.Receive(buffer, SocketFlags.None, out SocketError result);
         if (count == 0 && result != SocketError.WouldBlock)
         {
             LosePeer();
@@ -73,21 +73,21 @@ internal sealed class TcpTransport(Uri uri, bool listens) : Transport(uri.Origin
 
     private protected override bool Write(byte[] buffer, int count)
     {
-        if (peer is null)
+        if (_peer is null)
         {
             return false;
         }
 
         // A failure is left for Read to find, after whatever the other end sent before it went.
-        return peer.Send(buffer, 0, count, SocketFlags.None, out _) == count;
+        return _peer.Send(buffer, 0, count, SocketFlags.None, out _) == count;
     }
 
     private static void Prepare(Socket socket) => (socket.NoDelay, socket.Blocking) = (true, false);
 
     private void LosePeer()
     {
-        peer?.Dispose();
-        peer = null;
+        _peer?.Dispose();
+        _peer = null;
         if (!listens)
         {
             throw new IOException("The board closed the connection.");

@@ -16,10 +16,10 @@ public abstract class Transport : ILink, IDisposable
 
     private const int ReopenIntervalMs = 250;
 
-    private readonly byte[] pending = new byte[4096];
-    private int pendingStart, pendingEnd;
-    private long reopenAtMs;
-    private bool isOpen;
+    private readonly byte[] _pending = new byte[4096];
+    private int _pendingStart, _pendingEnd;
+    private long _reopenAtMs;
+    private bool _isOpen;
 
     private protected Transport(string address) => Address = address;
 
@@ -30,7 +30,7 @@ public abstract class Transport : ILink, IDisposable
     public string? Problem { get; private set; }
 
     /// <summary>Whether there is anybody to send to.</summary>
-    public virtual bool HasPeer => isOpen;
+    public virtual bool HasPeer => _isOpen;
 
     /// <summary>The host's end. The board need not be there yet.</summary>
     /// <exception cref="InputException">The address is malformed.</exception>
@@ -65,16 +65,16 @@ public abstract class Transport : ILink, IDisposable
     public int Receive(byte[] buffer)
     {
         Wait(0);
-        int count = Math.Min(buffer.Length, pendingEnd - pendingStart);
-        Array.Copy(pending, pendingStart, buffer, 0, count);
-        pendingStart += count;
+        int count = Math.Min(buffer.Length, _pendingEnd - _pendingStart);
+        Array.Copy(_pending, _pendingStart, buffer, 0, count);
+        _pendingStart += count;
         return count;
     }
 
     /// <inheritdoc/>
     public void Wait(int milliseconds)
     {
-        if (pendingStart < pendingEnd)
+        if (_pendingStart < _pendingEnd)
         {
             return;
         }
@@ -83,7 +83,7 @@ public abstract class Transport : ILink, IDisposable
         {
             if (EnsureOpen())
             {
-                (pendingEnd, pendingStart) = (Read(pending, milliseconds), 0);
+                (_pendingEnd, _pendingStart) = (Read(_pending, milliseconds), 0);
             }
             else
             {
@@ -100,14 +100,14 @@ public abstract class Transport : ILink, IDisposable
     public void Reset()
     {
         Close();
-        isOpen = false;
+        _isOpen = false;
     }
 
     /// <inheritdoc/>
     public void Dispose()
     {
         Reset();
-        reopenAtMs = long.MaxValue;
+        _reopenAtMs = long.MaxValue;
         GC.SuppressFinalize(this);
     }
 
@@ -152,12 +152,12 @@ public abstract class Transport : ILink, IDisposable
 
     private bool EnsureOpen()
     {
-        if (!isOpen && Environment.TickCount64 >= reopenAtMs)
+        if (!_isOpen && Environment.TickCount64 >= _reopenAtMs)
         {
             try
             {
                 Open();
-                isOpen = true;
+                _isOpen = true;
             }
             catch (Exception error) when (IsLinkFailure(error))
             {
@@ -165,13 +165,13 @@ public abstract class Transport : ILink, IDisposable
             }
         }
 
-        return isOpen;
+        return _isOpen;
     }
 
     private void Fail(Exception error)
     {
         Problem = error.GetBaseException().Message.TrimEnd('.') + ".";
         Reset();
-        reopenAtMs = Environment.TickCount64 + ReopenIntervalMs;
+        _reopenAtMs = Environment.TickCount64 + ReopenIntervalMs;
     }
 }

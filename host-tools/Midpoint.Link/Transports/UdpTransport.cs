@@ -8,49 +8,49 @@ internal sealed class UdpTransport(Uri uri, bool listens) : Transport(uri.Origin
 {
     private const int LongestSilenceMs = 10_000;
 
-    private Socket? socket;
-    private SocketAddress? peer;
-    private long heardAtMs = long.MinValue / 2;
+    private Socket? _socket;
+    private SocketAddress? _peer;
+    private long _heardAtMs = long.MinValue / 2;
 
-    public override bool HasPeer => socket is not null && (!listens || Environment.TickCount64 - heardAtMs < LongestSilenceMs);
+    public override bool HasPeer => _socket is not null && (!listens || Environment.TickCount64 - _heardAtMs < LongestSilenceMs);
 
     private protected override void Open()
     {
         IPEndPoint endPoint = Resolve(uri);
-        socket = new Socket(endPoint.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
+        _socket = new Socket(endPoint.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
         if (listens)
         {
-            socket.Bind(endPoint);
-            peer = new SocketAddress(endPoint.AddressFamily);
-            Address = $"udp://{socket.LocalEndPoint}";
+            _socket.Bind(endPoint);
+            _peer = new SocketAddress(endPoint.AddressFamily);
+            Address = $"udp://{_socket.LocalEndPoint}";
         }
         else
         {
-            socket.Connect(endPoint);
+            _socket.Connect(endPoint);
         }
     }
 
     private protected override void Close()
     {
-        socket?.Dispose();
-        socket = null;
-        heardAtMs = long.MinValue / 2;
+        _socket?.Dispose();
+        _socket = null;
+        _heardAtMs = long.MinValue / 2;
     }
 
     private protected override int Read(byte[] buffer, int timeoutMs)
     {
-        if (!socket!.Poll(timeoutMs * 1000, SelectMode.SelectRead))
+        if (!_socket!.Poll(timeoutMs * 1000, SelectMode.SelectRead))
         {
             return 0;
         }
 
-        heardAtMs = Environment.TickCount64;
-        return peer is null ? socket.Receive(buffer) : socket.ReceiveFrom(buffer, SocketFlags.None, peer);
+        _heardAtMs = Environment.TickCount64;
+        return _peer is null ? _socket.Receive(buffer) : _socket.ReceiveFrom(buffer, SocketFlags.None, _peer);
     }
 
     private protected override bool Write(byte[] buffer, int count) =>
-        HasPeer && socket!.Poll(0, SelectMode.SelectWrite)
-        && count == (peer is null
-            ? socket.Send(buffer.AsSpan(0, count))
-            : socket.SendTo(buffer.AsSpan(0, count), SocketFlags.None, peer));
+        HasPeer && _socket!.Poll(0, SelectMode.SelectWrite)
+        && count == (_peer is null
+            ? _socket.Send(buffer.AsSpan(0, count))
+            : _socket.SendTo(buffer.AsSpan(0, count), SocketFlags.None, _peer));
 }

@@ -87,7 +87,8 @@ internal sealed class AidingCheck(Recording recording)
                 ? $"This looks like km/h: use --set {sensor.Name}.speed_unit=km/h"
                 : "Check the units of both (metres, m/s, degrees of latitude), and that both wheels count up when going forward.";
             recording.Log.Add("distance-mismatch", Severity.Warning, sensor.Name,
-                $"It moves {moving.Sum(pair => pair.Own):F0} m where {other.Name} moves {moving.Sum(pair => pair.Other):F0} m. {fix}");
+                $"It moves {moving.Sum(pair => pair.Own):F0} m where {other.Name} moves {moving.Sum(pair => pair.Other):F0} m. "
+                + fix);
         }
     }
 

@@ -135,7 +135,8 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
             if (wander < 0.9 * inDegrees)
             {
                 return Fail("gyro-unit", $"By the gyroscope, gravity turns by {Wording.Degrees(stated)} in 2 s, and by "
-                    + $"{Wording.Degrees(wander)} at 1/{factor} of its rates. {WrongRange.Advice(source.Name, "gyroscope", factor)}");
+                    + $"{Wording.Degrees(wander)} at 1/{factor} of its rates. "
+                    + WrongRange.Advice(source.Name, "gyroscope", factor));
             }
         }
 

@@ -13,11 +13,11 @@ internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
     private const int ThinningBatch = 2048;
     private const string Expected = "Each row must be \"t x y z qx qy qz qw\" (TUM), or as in EuRoC's ground truth or states.csv.";
 
-    private readonly List<(decimal Stamp, TimedPose Pose)> rows = [];
-    private readonly List<long> skipped = [];
-    private TrajectoryColumns columns = TrajectoryColumns.Unnamed;
-    private int thinned;
-    private long? settledUnit;
+    private readonly List<(decimal Stamp, TimedPose Pose)> _rows = [];
+    private readonly List<long> _skipped = [];
+    private TrajectoryColumns _columns = TrajectoryColumns.Unnamed;
+    private int _thinned;
+    private long? _settledUnit;
 
     public TrajectoryFile Read()
     {
@@ -29,7 +29,7 @@ internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
 
         TableLayout layout = TableLayout.Detect(path);
         var splitter = new FieldSplitter(layout.Separator);
-        columns = TrajectoryColumns.Of(layout);
+        _columns = TrajectoryColumns.Of(layout);
         using var lines = new LineReader(path);
         while (lines.MoveNext())
         {
@@ -37,28 +37,28 @@ internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
             bool isRow = lines.Number >= layout.FirstRow || lines.Line is [>= (byte)'0' and <= (byte)'9', ..];
             if (isRow && splitter.Width > 0 && !TableLayout.IsComment(lines.Line) && !TryAdd(lines, splitter, layout))
             {
-                skipped.Add(lines.Number);
+                _skipped.Add(lines.Number);
             }
 
-            if (nearNs is not null && rows.Count - thinned > ThinningBatch)
+            if (nearNs is not null && _rows.Count - _thinned > ThinningBatch)
             {
                 Thin(nearNs);
             }
         }
 
-        if (rows.Count == 0 || skipped.Count > rows.Count)
+        if (_rows.Count == 0 || _skipped.Count > _rows.Count)
         {
-            throw new InputException(path, skipped.Count > 0 ? skipped[0] : null, "It is not a list of poses.", Expected);
+            throw new InputException(path, _skipped.Count > 0 ? _skipped[0] : null, "It is not a list of poses.", Expected);
         }
 
         List<Finding> findings = [];
-        if (skipped.Count > 0)
+        if (_skipped.Count > 0)
         {
             findings.Add(new("bad-value", Severity.Warning,
-                $"{path}, line {skipped[0]}: skipped {skipped.Count} row(s) that do not hold a finite pose."));
+                $"{path}, line {_skipped[0]}: skipped {_skipped.Count} row(s) that do not hold a finite pose."));
         }
 
-        return new(path, InOrder(findings), columns.Quaternion is [int w, int x, ..] && w < x, findings);
+        return new(path, InOrder(findings), _columns.Quaternion is [int w, int x, ..] && w < x, findings);
     }
 
     private bool TryAdd(LineReader lines, FieldSplitter splitter, TableLayout layout)
@@ -68,20 +68,20 @@ internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
         double Number(int column) => Field(column)?.ToDouble() ?? double.NaN;
         Vector3D Vector(ReadOnlySpan<int> at) => new(Number(at[0]), Number(at[1]), Number(at[2]));
 
-        Vector3D position = Vector(columns.Position);
-        if (!(position.Length < 1e12) || splitter.Count < layout.Width || Field(columns.Time)?.ToDecimal() is not decimal stamp)
+        Vector3D position = Vector(_columns.Position);
+        if (!(position.Length < 1e12) || splitter.Count < layout.Width || Field(_columns.Time)?.ToDecimal() is not decimal stamp)
         {
             return false;
         }
 
-        if (rows.Count == 0)
+        if (_rows.Count == 0)
         {
-            bool isWhole = !splitter.Field(lines.Line, columns.Time).Contains(layout.Point) || stamp > 1e17m;
+            bool isWhole = !splitter.Field(lines.Line, _columns.Time).Contains(layout.Point) || stamp > 1e17m;
             Settle(layout.Width, layout.Separator != ' ' && layout.Separator != '\t' && isWhole, lines.Number);
         }
 
         Rotation attitude = Rotation.Identity;
-        if (columns.Quaternion is int[] q)
+        if (_columns.Quaternion is int[] q)
         {
             var (w, v) = (Number(q[0]), Vector(q.AsSpan(1)));
             double length = Math.Sqrt(w * w + v.SquaredLength);
@@ -97,61 +97,61 @@ internal sealed class TrajectoryReader(string path, long[]? nearNs = null)
         }
 
         Matrix3D Matrix(ReadOnlySpan<int> at) => new(Vector(at), Vector(at[3..]), Vector(at[6..]));
-        PoseUncertainty? uncertainty = columns.Covariance is int[] c ? new(Matrix(c), Matrix(c.AsSpan(9))) : null;
-        rows.Add((stamp, new(0, new(attitude, position)) { Uncertainty = uncertainty }));
+        PoseUncertainty? uncertainty = _columns.Covariance is int[] c ? new(Matrix(c), Matrix(c.AsSpan(9))) : null;
+        _rows.Add((stamp, new(0, new(attitude, position)) { Uncertainty = uncertainty }));
         return true;
     }
 
     /// <summary>The first row decides what the header left open. Commas and whole stamps are EuRoC's, which has w first.</summary>
     private void Settle(int fields, bool likeEuroc, long number)
     {
-        if (columns == TrajectoryColumns.Unnamed && fields is > 4 and < 8)
+        if (_columns == TrajectoryColumns.Unnamed && fields is > 4 and < 8)
         {
             throw new InputException(path, number, $"The row has {fields} columns.", Expected);
         }
 
-        if (columns.Quaternion is null && columns.Position is [1, 2, 3] && fields >= 8)
+        if (_columns.Quaternion is null && _columns.Position is [1, 2, 3] && fields >= 8)
         {
-            columns = columns with { Quaternion = likeEuroc ? [4, 5, 6, 7] : [7, 4, 5, 6] };
+            _columns = _columns with { Quaternion = likeEuroc ? [4, 5, 6, 7] : [7, 4, 5, 6] };
         }
     }
 
     /// <summary>Drops each new row that lies between its neighbours in time, with no wanted time between those.</summary>
     private void Thin(long[] timesNs)
     {
-        long unit = settledUnit ??= columns.NanosecondsPerTick ?? GuessUnit([.. rows.Select(row => row.Stamp).Order()]);
+        long unit = _settledUnit ??= _columns.NanosecondsPerTick ?? GuessUnit([.. _rows.Select(row => row.Stamp).Order()]);
         int Rank(decimal stamp) => timesNs.BinarySearch(long.CreateSaturating((double)stamp * unit)) is var at && at < 0 ? ~at : at;
 
-        int kept = thinned + 1;
-        decimal before = rows[thinned].Stamp;
-        for (int row = kept; row < rows.Count - 1; row++)
+        int kept = _thinned + 1;
+        decimal before = _rows[_thinned].Stamp;
+        for (int row = kept; row < _rows.Count - 1; row++)
         {
-            (decimal stamp, decimal after) = (rows[row].Stamp, rows[row + 1].Stamp);
+            (decimal stamp, decimal after) = (_rows[row].Stamp, _rows[row + 1].Stamp);
             if (!(before < stamp && stamp < after && Rank(before) == Rank(after)))
             {
-                rows[kept++] = rows[row];
+                _rows[kept++] = _rows[row];
             }
 
             before = stamp;
         }
 
-        rows.RemoveRange(kept, rows.Count - 1 - kept);
-        thinned = kept;
+        _rows.RemoveRange(kept, _rows.Count - 1 - kept);
+        _thinned = kept;
     }
 
     private List<TimedPose> InOrder(List<Finding> findings)
     {
-        List<(decimal Stamp, TimedPose Pose)> ordered = [.. rows.DistinctBy(row => row.Stamp).OrderBy(row => row.Stamp)];
-        if (!ordered.Select(row => row.Stamp).SequenceEqual(rows.Select(row => row.Stamp)))
+        List<(decimal Stamp, TimedPose Pose)> ordered = [.. _rows.DistinctBy(row => row.Stamp).OrderBy(row => row.Stamp)];
+        if (!ordered.Select(row => row.Stamp).SequenceEqual(_rows.Select(row => row.Stamp)))
         {
             findings.Add(new("stamps-unordered", Severity.Warning,
-                $"{path}: the rows were put in order of time, and {rows.Count - ordered.Count} with a repeated stamp dropped."));
+                $"{path}: the rows were put in order of time, and {_rows.Count - ordered.Count} with a repeated stamp dropped."));
         }
 
         decimal largest = Math.Max(Math.Abs(ordered[0].Stamp), Math.Abs(ordered[^1].Stamp));
         long unit = largest > long.MaxValue / 2
             ? 1
-            : settledUnit ?? columns.NanosecondsPerTick ?? GuessUnit([.. ordered.Select(row => row.Stamp)]);
+            : _settledUnit ?? _columns.NanosecondsPerTick ?? GuessUnit([.. ordered.Select(row => row.Stamp)]);
         if (largest > long.MaxValue / 2 / unit)
         {
             throw new InputException(path, null, $"A time stamp of {largest} is out of range.", "Give seconds or nanoseconds.");

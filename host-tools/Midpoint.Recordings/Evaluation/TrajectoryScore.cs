@@ -7,12 +7,12 @@ public sealed class TrajectoryScore
 {
     private const double LongestCoveredGap = 1.5;
 
-    private readonly bool hasAttitude;
+    private readonly bool _hasAttitude;
 
     private TrajectoryScore(List<PosePair> pairs, double coverage)
     {
         (Pairs, Coverage) = (pairs, coverage);
-        hasAttitude = pairs.Any(pair => pair.Truth.Rotation.Angle > 0) && pairs.Any(pair => pair.Estimate.Rotation.Angle > 0);
+        _hasAttitude = pairs.Any(pair => pair.Truth.Rotation.Angle > 0) && pairs.Any(pair => pair.Estimate.Rotation.Angle > 0);
         Vector3D trueCentre = pairs.Aggregate(Vector3D.Zero, (sum, pair) => sum + pair.Truth.Position) / pairs.Count;
         Vector3D centre = pairs.Aggregate(Vector3D.Zero, (sum, pair) => sum + pair.Estimate.Position) / pairs.Count;
         Matrix3D correlation = pairs.Aggregate(
@@ -24,7 +24,7 @@ public sealed class TrajectoryScore
         Scale = spread > 1e-12 ? (rotation.ToMatrix().Transposed() * correlation).Trace / spread : null;
         Ate = RootMeanSquare(pairs.Select(PositionError)) ?? 0;
         LargestError = pairs.Max(PositionError);
-        AttitudeError = hasAttitude
+        AttitudeError = _hasAttitude
             ? RootMeanSquare(pairs.Select(pair => (pair.Truth.Rotation.Inverse() * rotation * pair.Estimate.Rotation).Angle))
             : null;
 
@@ -32,7 +32,7 @@ public sealed class TrajectoryScore
         double[] seconds = [.. pairs.Select(pair => Nanoseconds.ToSeconds(pair.TimeNs - pairs[0].TimeNs))];
         List<Pose> steps = [.. Segments(seconds, 0.99).Where(step => step.Length < LongestCoveredGap).Select(step => step.Error)];
         RelativePositionError = RootMeanSquare(steps.Select(error => error.Position.Length));
-        RelativeAttitudeError = hasAttitude ? RootMeanSquare(steps.Select(error => error.Rotation.Angle)) : null;
+        RelativeAttitudeError = _hasAttitude ? RootMeanSquare(steps.Select(error => error.Rotation.Angle)) : null;
 
         double[] distances = new double[pairs.Count];
         for (int index = 1; index < pairs.Count; index++)
@@ -105,7 +105,7 @@ public sealed class TrajectoryScore
             }
 
             PosePair from = Pairs[first], to = Pairs[last];
-            Pose error = hasAttitude
+            Pose error = _hasAttitude
                 ? (from.Truth.Inverse() * to.Truth).Inverse() * (from.Estimate.Inverse() * to.Estimate)
                 : new(Rotation.Identity, TruthFromEstimate.Rotation * (to.Estimate.Position - from.Estimate.Position)
                     - (to.Truth.Position - from.Truth.Position));

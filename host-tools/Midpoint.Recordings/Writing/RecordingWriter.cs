@@ -16,9 +16,9 @@ public sealed class RecordingWriter : IDisposable
     private const string GnssColumns = "latitude [deg],longitude [deg],altitude [m],sigma_east [m],sigma_north [m],sigma_up [m]," +
         "velocity_east [m s^-1],velocity_north [m s^-1],velocity_up [m s^-1]";
 
-    private readonly string folder;
-    private readonly Rig rig;
-    private readonly Dictionary<(string Sensor, string File), StreamWriter> tables = [];
+    private readonly string _folder;
+    private readonly Rig _rig;
+    private readonly Dictionary<(string Sensor, string File), StreamWriter> _tables = [];
 
     /// <summary>Makes each sensor's folder under <c>mav0</c>, with its <c>sensor.yaml</c>.</summary>
     /// <exception cref="InputException">The folder holds a recording already.</exception>
@@ -32,7 +32,7 @@ public sealed class RecordingWriter : IDisposable
     /// </param>
     internal RecordingWriter(string folder, Rig rig, IReadOnlyList<SensorSettings>? stated)
     {
-        (this.folder, this.rig) = (folder, rig);
+        (_folder, _rig) = (folder, rig);
         Dictionary<string, string> files = rig.Aids.ToDictionary(aid => aid.Name, SensorYaml.Of);
         files[stated?[0] is { Kind: SensorKind.Imu } imu ? imu.Name : "imu0"] = SensorYaml.Of(rig.Imu);
         foreach (CameraCalibration camera in rig.Cameras)
@@ -65,7 +65,7 @@ public sealed class RecordingWriter : IDisposable
     /// <summary>Writes <c>groundtruth.tum</c>: the true poses of the IMU.</summary>
     public void WriteTruth(IEnumerable<TimedPose> poses)
     {
-        using var file = new StreamWriter(Path.Combine(folder, "groundtruth.tum")) { NewLine = "\n" };
+        using var file = new StreamWriter(Path.Combine(_folder, "groundtruth.tum")) { NewLine = "\n" };
         file.WriteLine("# t x y z qx qy qz qw");
         foreach (TimedPose pose in poses)
         {
@@ -76,16 +76,16 @@ public sealed class RecordingWriter : IDisposable
     /// <summary>Appends a measurement to its sensor's table. A board's deltas are not rows of a table, and are refused.</summary>
     public void Write(Measurement measurement) => Write(measurement switch
     {
-        ImageMeasurement image => rig.Cameras[image.Camera].Name,
-        TrackMeasurement tracks => rig.Cameras[tracks.Camera].Name,
-        AidingMeasurement aiding => rig.Aids[aiding.Sensor].Name,
+        ImageMeasurement image => _rig.Cameras[image.Camera].Name,
+        TrackMeasurement tracks => _rig.Cameras[tracks.Camera].Name,
+        AidingMeasurement aiding => _rig.Aids[aiding.Sensor].Name,
         _ => "imu0",
     }, measurement);
 
     /// <summary>Hands all that was written to the operating system, so that it survives the end of this process.</summary>
     public void Flush()
     {
-        foreach (StreamWriter table in tables.Values)
+        foreach (StreamWriter table in _tables.Values)
         {
             table.Flush();
         }
@@ -94,12 +94,12 @@ public sealed class RecordingWriter : IDisposable
     /// <inheritdoc/>
     public void Dispose()
     {
-        foreach (StreamWriter table in tables.Values)
+        foreach (StreamWriter table in _tables.Values)
         {
             table.Dispose();
         }
 
-        tables.Clear();
+        _tables.Clear();
     }
 
     /// <summary>Returns the folder, unless it holds a recording.</summary>
@@ -185,13 +185,13 @@ public sealed class RecordingWriter : IDisposable
         return name;
     }
 
-    private string SensorFolder(string sensor) => Directory.CreateDirectory(Path.Combine(folder, "mav0", sensor)).FullName;
+    private string SensorFolder(string sensor) => Directory.CreateDirectory(Path.Combine(_folder, "mav0", sensor)).FullName;
 
     private StreamWriter Table(string sensor, string columns, string file = "data.csv")
     {
-        if (!tables.TryGetValue((sensor, file), out StreamWriter? table))
+        if (!_tables.TryGetValue((sensor, file), out StreamWriter? table))
         {
-            table = tables[(sensor, file)] = new StreamWriter(Path.Combine(SensorFolder(sensor), file)) { NewLine = "\n" };
+            table = _tables[(sensor, file)] = new StreamWriter(Path.Combine(SensorFolder(sensor), file)) { NewLine = "\n" };
             table.WriteLine($"#timestamp [ns],{columns}");
         }
 

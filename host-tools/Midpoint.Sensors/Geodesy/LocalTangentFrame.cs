@@ -13,27 +13,27 @@ public sealed class LocalTangentFrame
     private const double Flattening = 1 / 298.257223563;
     private const double EccentricitySquared = Flattening * (2 - Flattening);
 
-    private readonly Vector3D originInEarth;
-    private readonly Matrix3D localFromEarth;
+    private readonly Vector3D _originInEarth;
+    private readonly Matrix3D _localFromEarth;
 
     /// <summary>The frame whose origin is at a place.</summary>
     public LocalTangentFrame(GeodeticPoint origin)
     {
         Origin = origin;
-        originInEarth = EarthCentred(origin);
-        localFromEarth = EastNorthUp(origin);
+        _originInEarth = EarthCentred(origin);
+        _localFromEarth = EastNorthUp(origin);
     }
 
     /// <summary>Where the frame's origin is.</summary>
     public GeodeticPoint Origin { get; }
 
     /// <summary>A place's coordinates in this frame, in metres.</summary>
-    public Vector3D ToLocal(GeodeticPoint point) => localFromEarth * (EarthCentred(point) - originInEarth);
+    public Vector3D ToLocal(GeodeticPoint point) => _localFromEarth * (EarthCentred(point) - _originInEarth);
 
     /// <summary>The place at a point of this frame.</summary>
     public GeodeticPoint ToGeodetic(Vector3D local)
     {
-        Vector3D earth = originInEarth + localFromEarth.TransposeTimes(local);
+        Vector3D earth = _originInEarth + _localFromEarth.TransposeTimes(local);
         double fromAxis = Math.Sqrt(earth.X * earth.X + earth.Y * earth.Y);
         double latitude = Math.Atan2(earth.Z, fromAxis * (1 - EccentricitySquared));
 
@@ -50,7 +50,7 @@ public sealed class LocalTangentFrame
     }
 
     /// <summary>Turns east, north and up at another place into this frame's axes.</summary>
-    public Matrix3D AxesAt(GeodeticPoint point) => localFromEarth * EastNorthUp(point).Transposed();
+    public Matrix3D AxesAt(GeodeticPoint point) => _localFromEarth * EastNorthUp(point).Transposed();
 
     private static double NormalRadius(double sineOfLatitude) =>
         EquatorialRadius / Math.Sqrt(1 - EccentricitySquared * sineOfLatitude * sineOfLatitude);

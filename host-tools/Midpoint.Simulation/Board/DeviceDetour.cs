@@ -12,8 +12,8 @@ internal sealed class DeviceDetour(ImuCalibration imu, VirtualBoardOptions optio
     // Across a longer silence of the IMU the board is switched off, so that neither time nor memory grows with it.
     private const long LongestSilenceNs = 5 * Nanoseconds.PerSecond;
 
-    private readonly Queue<Measurement> waiting = new();
-    private readonly ImuDelta scratch = new();
+    private readonly Queue<Measurement> _waiting = new();
+    private readonly ImuDelta _scratch = new();
 
     public IEnumerable<Measurement> Run(IEnumerable<Measurement> measurements)
     {
@@ -32,7 +32,7 @@ internal sealed class DeviceDetour(ImuCalibration imu, VirtualBoardOptions optio
                     return sample;
                 }
 
-                waiting.Enqueue(current);
+                _waiting.Enqueue(current);
             }
 
             return null;
@@ -72,9 +72,9 @@ internal sealed class DeviceDetour(ImuCalibration imu, VirtualBoardOptions optio
             {
                 if (measurement.TimeNs > first.TimeNs && !signal.EndsBefore(measurement.Delta.StartNs))
                 {
-                    while (waiting.TryPeek(out Measurement? other) && other.TimeNs <= measurement.TimeNs)
+                    while (_waiting.TryPeek(out Measurement? other) && other.TimeNs <= measurement.TimeNs)
                     {
-                        yield return waiting.Dequeue();
+                        yield return _waiting.Dequeue();
                     }
 
                     yield return new DeltaMeasurement(WithDoubtsOf(history, measurement.Delta));
@@ -82,7 +82,7 @@ internal sealed class DeviceDetour(ImuCalibration imu, VirtualBoardOptions optio
             }
         }
 
-        while (waiting.TryDequeue(out Measurement? other))
+        while (_waiting.TryDequeue(out Measurement? other))
         {
             yield return other;
         }
@@ -91,8 +91,8 @@ internal sealed class DeviceDetour(ImuCalibration imu, VirtualBoardOptions optio
     /// <summary>A chip cannot tell where the recording that moves it had a gap or was clipped, so that is added here.</summary>
     private KnotDelta WithDoubtsOf(InertialHistory history, KnotDelta delta)
     {
-        history.Integrate(delta.StartNs, delta.EndNs, default, default, scratch);
-        double Doubt(int row, double own) => Math.Sqrt(own * own + scratch.Covariance[row * (ImuDelta.Size + 1)]);
+        history.Integrate(delta.StartNs, delta.EndNs, default, default, _scratch);
+        double Doubt(int row, double own) => Math.Sqrt(own * own + _scratch.Covariance[row * (ImuDelta.Size + 1)]);
         return new KnotDelta(delta.StartNs, delta.Knots, delta.Bias)
         {
             SampleCount = delta.SampleCount,

@@ -11,13 +11,15 @@ namespace Midpoint.Simulation.Board;
 /// </summary>
 internal sealed class PacedWire(ILink link, long startNs, double speed) : IWire
 {
-    /// <summary>A board that cannot keep up with its speed still gets its commands, this late. No host uses so slow a ping.</summary>
+    /// <summary>
+    /// A board that cannot keep up with its speed still gets its commands, this late. No host uses so slow a ping.
+    /// </summary>
     private const long LongestHoldNs = Nanoseconds.PerSecond;
 
-    private readonly long hostStartNs = HostClock.NowNs;
-    private readonly Queue<(long DueNs, byte Value)> commands = [];
+    private readonly long _hostStartNs = HostClock.NowNs;
+    private readonly Queue<(long DueNs, byte Value)> _commands = [];
 
-    public long DueNs => startNs + (long)((HostClock.NowNs - hostStartNs) * speed);
+    public long DueNs => startNs + (long)((HostClock.NowNs - _hostStartNs) * speed);
 
     public bool Send(byte[] buffer, int count, long nowNs)
     {
@@ -31,16 +33,16 @@ internal sealed class PacedWire(ILink link, long startNs, double speed) : IWire
 
     public int Receive(byte[] buffer, long nowNs)
     {
-        int count = commands.Count > 0 ? 0 : link.Receive(buffer);
+        int count = _commands.Count > 0 ? 0 : link.Receive(buffer);
         long dueNs = Math.Min(DueNs, nowNs + LongestHoldNs);
         foreach (byte value in buffer.AsSpan(0, count))
         {
-            commands.Enqueue((dueNs, value));
+            _commands.Enqueue((dueNs, value));
         }
 
-        for (count = 0; count < buffer.Length && commands.TryPeek(out var next) && next.DueNs <= nowNs; count++)
+        for (count = 0; count < buffer.Length && _commands.TryPeek(out var next) && next.DueNs <= nowNs; count++)
         {
-            buffer[count] = commands.Dequeue().Value;
+            buffer[count] = _commands.Dequeue().Value;
         }
 
         return count;
@@ -48,7 +50,7 @@ internal sealed class PacedWire(ILink link, long startNs, double speed) : IWire
 
     public long Wait(long nowNs, long untilNs)
     {
-        if (commands.TryPeek(out var next))
+        if (_commands.TryPeek(out var next))
         {
             return Math.Clamp(next.DueNs, nowNs, untilNs);
         }

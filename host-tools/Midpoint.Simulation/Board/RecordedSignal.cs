@@ -12,11 +12,11 @@ internal sealed class RecordedSignal(ImuSample first, Func<ImuSample?> next, Ine
     // Far enough ahead for the history to have recognised a stretch that a logger filled in.
     private const long LookAheadNs = 100_000_000, KeptNs = 2 * Nanoseconds.PerSecond;
 
-    private bool hasEnded;
+    private bool _hasEnded;
 
     public long StartNs => first.TimeNs;
 
-    public bool EndsBefore(long timeNs) => hasEnded && history.EndNs <= timeNs;
+    public bool EndsBefore(long timeNs) => _hasEnded && history.EndNs <= timeNs;
 
     public ImuSample Mean(long fromNs, long toNs)
     {
@@ -25,10 +25,10 @@ internal sealed class RecordedSignal(ImuSample first, Func<ImuSample?> next, Ine
             history.Add(first);
         }
 
-        while (!hasEnded && history.EndNs < toNs + LookAheadNs)
+        while (!_hasEnded && history.EndNs < toNs + LookAheadNs)
         {
             ImuSample? sample = next();
-            hasEnded = sample is null;
+            _hasEnded = sample is null;
             history.Add(sample ?? first);
             history.DropBefore(fromNs - KeptNs);
         }

@@ -29,28 +29,28 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
 
     private static readonly byte[] BootText = "\r\nboot: power-on reset, loading image\r\n"u8.ToArray();
 
-    private readonly VirtualBoardOptions options;
-    private readonly SettingsMessage settings;
-    private readonly ChipModel chip;
-    private readonly IWire wire;
-    private readonly NoiseSource chance;
-    private readonly byte[] sent = new byte[Frame.LongestSize];
-    private readonly long startNs;
-    private long clockOriginNs;
-    private int session;
-    private bool hasPower = true;
+    private readonly VirtualBoardOptions _options;
+    private readonly SettingsMessage _settings;
+    private readonly ChipModel _chip;
+    private readonly IWire _wire;
+    private readonly NoiseSource _chance;
+    private readonly byte[] _sent = new byte[Frame.LongestSize];
+    private readonly long _startNs;
+    private long _clockOriginNs;
+    private int _session;
+    private bool _hasPower = true;
 
     public VirtualHardware(
         MeanReading signal, long startNs, VirtualBoardOptions options, SettingsMessage settings, IWire wire, int session)
     {
-        (this.startNs, this.options, this.settings, this.wire, this.session) = (startNs, options, settings, wire, session);
-        chance = new NoiseSource(options.Seed, "link");
-        chip = options.Chip == ChipKind.Bmi160
+        (_startNs, _options, _settings, _wire, _session) = (startNs, options, settings, wire, session);
+        _chance = new NoiseSource(options.Seed, "link");
+        _chip = options.Chip == ChipKind.Bmi160
             ? new Bmi160Model(signal, options.ClockError, options.Seed)
             : new Mpu6050Model(signal, options.ClockError, options.Seed,
                 options.Identity ?? (byte)(options.Chip == ChipKind.Mpu6500 ? 0x70 : 0x68));
         NowNs = startNs - LeadNs;
-        chip.PowerOn(NowNs);
+        _chip.PowerOn(NowNs);
         Firmware = new BoardLoop(this, this, this, settings, session);
     }
 
@@ -58,16 +58,16 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
 
     public long NowNs { get; private set; }
 
-    public long NowUs => (NowNs - clockOriginNs) / 1000;
+    public long NowUs => (NowNs - _clockOriginNs) / 1000;
 
     public void Step()
     {
         if (EndOf(BoardFaultKind.Reboot) is { } backNs)
         {
             Pass(backNs - NowNs);
-            clockOriginNs = NowNs;
-            _ = wire.Send(BootText, BootText.Length, NowNs);
-            Firmware = new BoardLoop(this, this, this, settings, ++session);
+            _clockOriginNs = NowNs;
+            _ = _wire.Send(BootText, BootText.Length, NowNs);
+            Firmware = new BoardLoop(this, this, this, _settings, ++_session);
         }
 
         Firmware.Step();
@@ -84,8 +84,8 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
         for (int done = 0; done < count; done += 4)
         {
             int part = Math.Min(4, count - done);
-            chip.Read(registerAddress, buffer.AsSpan(offset + done, part));
-            Pass(part * options.ByteNs);
+            _chip.Read(registerAddress, buffer.AsSpan(offset + done, part));
+            Pass(part * _options.ByteNs);
             if (!Answers(address))
             {
                 return false;
@@ -100,7 +100,7 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
         bool answers = Address(address);
         if (answers)
         {
-            chip.Write(registerAddress, (byte)value);
+            _chip.Write(registerAddress, (byte)value);
         }
 
         return answers;
@@ -110,42 +110,43 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
 
     public bool Send(byte[] buffer, int count)
     {
-        Array.Copy(buffer, sent, count);
-        for (int i = 0; i < count && options.CorruptedBytes > 0; i++)
+        Array.Copy(buffer, _sent, count);
+        for (int i = 0; i < count && _options.CorruptedBytes > 0; i++)
         {
-            sent[i] ^= chance.Uniform() < options.CorruptedBytes ? (byte)chance.Uniform(1, 256) : (byte)0;
+            _sent[i] ^= _chance.Uniform() < _options.CorruptedBytes ? (byte)_chance.Uniform(1, 256) : (byte)0;
         }
 
-        return EndOf(BoardFaultKind.Block) is null && (chance.Uniform() < options.DroppedFrames || wire.Send(sent, count, NowNs));
+        return EndOf(BoardFaultKind.Block) is null
+            && (_chance.Uniform() < _options.DroppedFrames || _wire.Send(_sent, count, NowNs));
     }
 
-    public int Receive(byte[] buffer) => wire.Receive(buffer, NowNs);
+    public int Receive(byte[] buffer) => _wire.Receive(buffer, NowNs);
 
-    public void Wait(int milliseconds) => Pass(wire.Wait(NowNs, NowNs + milliseconds * 1_000_000L) - NowNs);
+    public void Wait(int milliseconds) => Pass(_wire.Wait(NowNs, NowNs + milliseconds * 1_000_000L) - NowNs);
 
     private bool Address(int address)
     {
-        Pass(options.CallNs + 3 * options.ByteNs);
+        Pass(_options.CallNs + 3 * _options.ByteNs);
         Pass(EndOf(BoardFaultKind.Stall) - NowNs ?? 0);
         return Answers(address);
     }
 
-    private bool Answers(int address) => address == options.Address && hasPower && EndOf(BoardFaultKind.Nack) is null;
+    private bool Answers(int address) => address == _options.Address && _hasPower && EndOf(BoardFaultKind.Nack) is null;
 
     private void Pass(long durationNs)
     {
         for (long endNs = NowNs + durationNs; NowNs < endNs;)
         {
             NowNs = Math.Min(endNs, NowNs + 1_000_000);
-            chip.IsFrozen = EndOf(BoardFaultKind.Freeze) is not null;
-            hasPower = EndOf(BoardFaultKind.Unplug) is null;
-            if (hasPower)
+            _chip.IsFrozen = EndOf(BoardFaultKind.Freeze) is not null;
+            _hasPower = EndOf(BoardFaultKind.Unplug) is null;
+            if (_hasPower)
             {
-                chip.AdvanceTo(NowNs);
+                _chip.AdvanceTo(NowNs);
             }
             else
             {
-                chip.PowerOn(NowNs);
+                _chip.PowerOn(NowNs);
             }
         }
     }
@@ -153,13 +154,13 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
     /// <summary>When the fault of this kind that is now present will end.</summary>
     private long? EndOf(BoardFaultKind kind)
     {
-        for (int i = 0; i < options.Faults.Count; i++)
+        for (int i = 0; i < _options.Faults.Count; i++)
         {
-            BoardFault fault = options.Faults[i];
-            long fromNs = startNs + Nanoseconds.FromSeconds(fault.Start), endNs = fromNs + Nanoseconds.FromSeconds(fault.Duration);
+            BoardFault fault = _options.Faults[i];
+            long fromNs = _startNs + Nanoseconds.FromSeconds(fault.Start), endNs = fromNs + Nanoseconds.FromSeconds(fault.Duration);
 
             // A reboot takes effect between steps, so it stays due until it has happened.
-            if (fault.Kind == kind && NowNs >= fromNs && (kind == BoardFaultKind.Reboot ? clockOriginNs < endNs : NowNs < endNs))
+            if (fault.Kind == kind && NowNs >= fromNs && (kind == BoardFaultKind.Reboot ? _clockOriginNs < endNs : NowNs < endNs))
             {
                 return Math.Max(endNs, NowNs);
             }

@@ -12,11 +12,11 @@ internal sealed class Bmi160Model(MeanReading signal, double clockError, int see
     private const int FifoLength = 0x22, AccelerometerRate = 0x40, AccelerometerRange = 0x41, GyroscopeRate = 0x42;
     private const int GyroscopeRange = 0x43, FifoSources = 0x47, Command = 0x7E, WithHeaders = 0x10;
 
-    private long accelerometerOnNs, gyroscopeOnNs, writableNs, resetNs;
+    private long _accelerometerOnNs, _gyroscopeOnNs, _writableNs, _resetNs;
 
     protected override int FifoRegister => 0x24;
 
-    protected override bool IsSampling => NowNs >= Math.Max(accelerometerOnNs, gyroscopeOnNs);
+    protected override bool IsSampling => NowNs >= Math.Max(_accelerometerOnNs, _gyroscopeOnNs);
 
     protected override long NominalPeriodNs => 40_000_000L >> Math.Clamp((Registers[GyroscopeRate] & 15) - 6, 0, 7);
 
@@ -28,22 +28,22 @@ internal sealed class Bmi160Model(MeanReading signal, double clockError, int see
 
     public override void Write(int register, byte value)
     {
-        if (NowNs < writableNs)
+        if (NowNs < _writableNs)
         {
             return;
         }
 
-        writableNs = NowNs + (NowNs < Math.Min(accelerometerOnNs, gyroscopeOnNs) ? 450_000 : 2_000);
+        _writableNs = NowNs + (NowNs < Math.Min(_accelerometerOnNs, _gyroscopeOnNs) ? 450_000 : 2_000);
         switch (register, value)
         {
             case (Command, 0xB6):
                 Reset();
                 break;
             case (Command, 0x11):
-                accelerometerOnNs = NowNs + 3_800_000;
+                _accelerometerOnNs = NowNs + 3_800_000;
                 break;
             case (Command, 0x15):
-                gyroscopeOnNs = NowNs + 80_000_000;
+                _gyroscopeOnNs = NowNs + 80_000_000;
                 break;
             case (Command, 0xB0):
                 Fifo.Clear();
@@ -59,13 +59,13 @@ internal sealed class Bmi160Model(MeanReading signal, double clockError, int see
         base.Reset();
         (Registers[0], Registers[FifoSources]) = (0xD1, WithHeaders);
         (Registers[AccelerometerRate], Registers[AccelerometerRange], Registers[GyroscopeRate]) = (0x28, 0x03, 0x28);
-        (accelerometerOnNs, gyroscopeOnNs, writableNs, resetNs) = (long.MaxValue, long.MaxValue, NowNs + 1_000_000, NowNs);
+        (_accelerometerOnNs, _gyroscopeOnNs, _writableNs, _resetNs) = (long.MaxValue, long.MaxValue, NowNs + 1_000_000, NowNs);
     }
 
     protected override void Refresh()
     {
-        Registers[PowerStatus] = (byte)((NowNs >= accelerometerOnNs ? 0x10 : 0) | (NowNs >= gyroscopeOnNs ? 0x04 : 0));
-        BinaryPrimitives.WriteInt32LittleEndian(Registers.AsSpan(SensorTime), (int)((NowNs - resetNs) * 2 / 78_125 & 0xFFFFFF));
+        Registers[PowerStatus] = (byte)((NowNs >= _accelerometerOnNs ? 0x10 : 0) | (NowNs >= _gyroscopeOnNs ? 0x04 : 0));
+        BinaryPrimitives.WriteInt32LittleEndian(Registers.AsSpan(SensorTime), (int)((NowNs - _resetNs) * 2 / 78_125 & 0xFFFFFF));
         Store(Temperature, (short)((Celsius - 23) * 512));
         Store(FifoLength, (short)Fifo.Count);
     }

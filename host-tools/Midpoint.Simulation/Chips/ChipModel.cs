@@ -15,9 +15,9 @@ internal abstract class ChipModel(MeanReading signal, double clockError, int see
 {
     protected const double Celsius = 31.5;
 
-    private readonly NoiseSource dither = new(seed, "chip");
-    private readonly short[] counts = new short[6];
-    private long nextSampleNs;
+    private readonly NoiseSource _dither = new(seed, "chip");
+    private readonly short[] _counts = new short[6];
+    private long _nextSampleNs;
 
     /// <summary>While set, the converter's output does not change.</summary>
     public bool IsFrozen { get; set; }
@@ -41,22 +41,22 @@ internal abstract class ChipModel(MeanReading signal, double clockError, int see
     /// <summary>Applies power at a time.</summary>
     public void PowerOn(long timeNs)
     {
-        NowNs = nextSampleNs = timeNs;
+        NowNs = _nextSampleNs = timeNs;
         Reset();
     }
 
     public void AdvanceTo(long timeNs)
     {
         long periodNs = (long)(NominalPeriodNs / (1 + clockError));
-        for (; nextSampleNs <= timeNs; nextSampleNs += periodNs)
+        for (; _nextSampleNs <= timeNs; _nextSampleNs += periodNs)
         {
-            NowNs = nextSampleNs;
+            NowNs = _nextSampleNs;
             if (IsSampling)
             {
                 // The filter is a mean over one period, which loses nothing of the signal's integral.
                 long fromNs = NowNs - FilterDelayNs - periodNs / 2;
                 Convert(signal(fromNs, fromNs + periodNs));
-                Publish(counts.AsSpan(0, 3), counts.AsSpan(3));
+                Publish(_counts.AsSpan(0, 3), _counts.AsSpan(3));
             }
         }
 
@@ -104,8 +104,8 @@ internal abstract class ChipModel(MeanReading signal, double clockError, int see
         Vector3D accelerometer = reading.Accelerometer / (Ranges.Gravities * 9.80665);
         for (int i = 0; i < 6 && !IsFrozen; i++)
         {
-            double value = (i < 3 ? gyroscope[i] : accelerometer[i - 3]) * 32768 + dither.Uniform(-0.75, 0.75);
-            counts[i] = (short)Math.Clamp(Math.Round(value), short.MinValue, short.MaxValue);
+            double value = (i < 3 ? gyroscope[i] : accelerometer[i - 3]) * 32768 + _dither.Uniform(-0.75, 0.75);
+            _counts[i] = (short)Math.Clamp(Math.Round(value), short.MinValue, short.MaxValue);
         }
     }
 }

@@ -16,12 +16,12 @@ internal sealed class Mpu6050Model(MeanReading signal, double clockError, int se
     private static readonly double[] OriginalDelaysMs = [0.98, 1.9, 2.8, 4.8, 8.3, 13.4, 18.6, 0.98];
     private static readonly double[] LaterDelaysMs = [0.97, 2.9, 3.9, 5.9, 9.9, 17.85, 33.48, 0.17];
 
-    private long readyNs;
-    private byte lastFifoByte;
+    private long _readyNs;
+    private byte _lastFifoByte;
 
     protected override int FifoRegister => 0x74;
 
-    protected override bool IsSampling => (Registers[Power] & Asleep) == 0 && NowNs >= readyNs;
+    protected override bool IsSampling => (Registers[Power] & Asleep) == 0 && NowNs >= _readyNs;
 
     protected override long NominalPeriodNs =>
         ((Registers[Filter] & 7) is 0 or 7 ? 125_000L : 1_000_000L) * (1 + Registers[Divider]);
@@ -51,7 +51,7 @@ internal sealed class Mpu6050Model(MeanReading signal, double clockError, int se
         }
         else if (register is < InterruptStatus or (> LastData and < FifoCount))
         {
-            readyNs = register == Power && (Registers[Power] & Asleep) != 0 ? NowNs + 30_000_000 : readyNs;
+            _readyNs = register == Power && (Registers[Power] & Asleep) != 0 ? NowNs + 30_000_000 : _readyNs;
             Registers[register] = value;
         }
     }
@@ -71,7 +71,7 @@ internal sealed class Mpu6050Model(MeanReading signal, double clockError, int se
 
     protected override void Refresh() => Store(FifoCount, (short)Fifo.Count);
 
-    protected override byte ReadFifo() => lastFifoByte = Fifo.TryDequeue(out byte value) ? value : lastFifoByte;
+    protected override byte ReadFifo() => _lastFifoByte = Fifo.TryDequeue(out byte value) ? value : _lastFifoByte;
 
     protected override void Publish(ReadOnlySpan<short> gyroscope, ReadOnlySpan<short> accelerometer)
     {

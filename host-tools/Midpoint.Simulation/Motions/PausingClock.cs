@@ -3,24 +3,24 @@ namespace Midpoint.Simulation.Motions;
 /// <summary>A clock that stops smoothly for each pause. A path that is followed by it stops with continuous jerk.</summary>
 internal sealed class PausingClock
 {
-    private readonly List<Interval> pauses = [];
-    private readonly double ramp;
+    private readonly List<Interval> _pauses = [];
+    private readonly double _ramp;
 
     /// <param name="ramp">Seconds taken to stop before a pause, and to start after it.</param>
     public PausingClock(IEnumerable<Interval> intervals, double ramp)
     {
-        this.ramp = ramp;
+        _ramp = ramp;
 
         // Pauses whose ramps would overlap become one, or the clock would run backwards between them.
         foreach (Interval interval in intervals.OrderBy(interval => interval.Start))
         {
-            if (pauses.Count > 0 && interval.Start - pauses[^1].End < ramp)
+            if (_pauses.Count > 0 && interval.Start - _pauses[^1].End < ramp)
             {
-                pauses[^1] = pauses[^1] with { End = Math.Max(pauses[^1].End, interval.End) };
+                _pauses[^1] = _pauses[^1] with { End = Math.Max(_pauses[^1].End, interval.End) };
             }
             else
             {
-                pauses.Add(interval);
+                _pauses.Add(interval);
             }
         }
     }
@@ -35,7 +35,7 @@ internal sealed class PausingClock
     public double Read(double time)
     {
         double reading = time;
-        foreach (Interval pause in pauses)
+        foreach (Interval pause in _pauses)
         {
             // Holding the time inside a pause keeps the reading constant to the last bit.
             if (time > pause.Start && time < pause.End)
@@ -43,7 +43,7 @@ internal sealed class PausingClock
                 return Read(pause.Start);
             }
 
-            reading -= SmoothRamp(time - pause.Start + ramp, ramp) - SmoothRamp(time - pause.End, ramp);
+            reading -= SmoothRamp(time - pause.Start + _ramp, _ramp) - SmoothRamp(time - pause.End, _ramp);
         }
 
         return reading;

@@ -12,44 +12,44 @@ internal sealed class Trajectory
     // The smooth step's steepest slope is 15/8 of its mean.
     private const double KnockSpeed = 6 * Gravity * KnockSeconds * 8 / 15;
 
-    private readonly PausingClock travelByTime;
-    private readonly PausingClock weaveByTravel;
-    private readonly MotionPath path;
-    private readonly double[] knocks;
-    private readonly Pose worldFromScene;
+    private readonly PausingClock _travelByTime;
+    private readonly PausingClock _weaveByTravel;
+    private readonly MotionPath _path;
+    private readonly double[] _knocks;
+    private readonly Pose _worldFromScene;
 
     public Trajectory(Scenario scenario)
     {
         bool car = scenario.Motion == MotionKind.Car;
         double ramp = car ? 6 : 1.5;
-        travelByTime = new(scenario.Rests, ramp);
-        weaveByTravel = new(scenario.Cruises.Select(cruise => new Interval(Travel(cruise.Start), Travel(cruise.End))), ramp);
+        _travelByTime = new(scenario.Rests, ramp);
+        _weaveByTravel = new(scenario.Cruises.Select(cruise => new Interval(Travel(cruise.Start), Travel(cruise.End))), ramp);
         var noise = new NoiseSource(scenario.Seed, "path");
-        path = car ? Paths.Car(noise, weaveByTravel) : Paths.Create(scenario.Motion, noise);
-        knocks = [.. scenario.Knocks];
-        worldFromScene = new(Rotation.Exp(Vector3D.UnitZ * scenario.Heading), Vector3D.Zero);
+        _path = car ? Paths.Car(noise, _weaveByTravel) : Paths.Create(scenario.Motion, noise);
+        _knocks = [.. scenario.Knocks];
+        _worldFromScene = new(Rotation.Exp(Vector3D.UnitZ * scenario.Heading), Vector3D.Zero);
     }
 
     /// <summary>The seconds spent moving.</summary>
-    public double Travel(double time) => travelByTime.Read(time) - travelByTime.Read(0);
+    public double Travel(double time) => _travelByTime.Read(time) - _travelByTime.Read(0);
 
     /// <summary>0 at rest, and 1 in full motion.</summary>
-    public double Pace(double time) => (travelByTime.Read(time + Step) - travelByTime.Read(time - Step)) / (2 * Step);
+    public double Pace(double time) => (_travelByTime.Read(time + Step) - _travelByTime.Read(time - Step)) / (2 * Step);
 
     public Pose SceneFromBody(double time)
     {
         double travel = Travel(time), lift = 0;
-        foreach (double knock in knocks)
+        foreach (double knock in _knocks)
         {
             double since = time - knock;
             lift += KnockSpeed * PausingClock.SmoothRamp(since, KnockSeconds) * Math.Exp(-since * since / 0.1);
         }
 
-        Pose pose = path(travel, weaveByTravel.Read(travel));
+        Pose pose = _path(travel, _weaveByTravel.Read(travel));
         return pose with { Position = pose.Position + Vector3D.UnitZ * lift };
     }
 
-    public Pose WorldFromBody(double time) => worldFromScene * SceneFromBody(time);
+    public Pose WorldFromBody(double time) => _worldFromScene * SceneFromBody(time);
 
     /// <summary>The state without its time stamp and bias. Fourth-order differences give the rates to about 1e-6.</summary>
     public TrueState At(double time)

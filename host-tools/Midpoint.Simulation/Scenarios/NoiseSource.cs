@@ -8,14 +8,14 @@ namespace Midpoint.Simulation;
 /// </summary>
 internal sealed class NoiseSource
 {
-    private ulong state;
+    private ulong _state;
 
     public NoiseSource(int seed, string purpose)
     {
-        state = (ulong)seed;
+        _state = (ulong)seed;
         foreach (char letter in purpose)
         {
-            state = Next() ^ letter;
+            _state = Next() ^ letter;
         }
     }
 
@@ -27,7 +27,7 @@ internal sealed class NoiseSource
 
     private ulong Next()
     {
-        ulong mixed = state += 0x9E3779B97F4A7C15;
+        ulong mixed = _state += 0x9E3779B97F4A7C15;
         mixed = (mixed ^ (mixed >> 30)) * 0xBF58476D1CE4E5B9;
         mixed = (mixed ^ (mixed >> 27)) * 0x94D049BB133111EB;
         return mixed ^ (mixed >> 31);

@@ -15,40 +15,40 @@ internal sealed class Renderer
     private const float Grey = 128;
     private const float Dark = 12;
 
-    private readonly Room room;
-    private readonly CameraOptions options;
-    private readonly Texture texture;
-    private readonly float[] noiseTable;
+    private readonly Room _room;
+    private readonly CameraOptions _options;
+    private readonly Texture _texture;
+    private readonly float[] _noiseTable;
 
     // For each pixel: its bearing, and the angle that it spans, which is 0 where the lens sees nothing.
-    private readonly float[] bearingX, bearingY, bearingZ, pixelAngle;
-    private readonly int stride;
+    private readonly float[] _bearingX, _bearingY, _bearingZ, _pixelAngle;
+    private readonly int _stride;
 
     public Renderer(Room room, CameraModel lens, CameraOptions options, int seed)
     {
-        (this.room, this.options) = (room, options);
+        (_room, _options) = (room, options);
         var noise = new NoiseSource(seed, "texture");
         int Texels(double metres) => ((int)(metres / room.TexelSize) / Texture.SizeStep + 1) * Texture.SizeStep;
-        texture = options.RepeatedTexture
+        _texture = options.RepeatedTexture
             ? new(RepeatingTexture, RepeatingTexture, noise)
             : new(Math.Min(LongestTexture, Texels(room.Size.X + room.Size.Z)), Texels(2 * (room.Size.Y + room.Size.Z)), noise);
 
         var (width, height) = (options.Intrinsics.Width, options.Intrinsics.Height);
-        stride = (width + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count;
-        noiseTable = [.. Enumerable.Range(0, NoiseTableLength + stride).Select(_ => (float)noise.Gaussian(options.ImageNoise))];
-        float[] Plane() => new float[stride * height];
-        (bearingX, bearingY, bearingZ, pixelAngle) = (Plane(), Plane(), Plane(), Plane());
-        Array.Fill(bearingZ, 1);
+        _stride = (width + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count;
+        _noiseTable = [.. Enumerable.Range(0, NoiseTableLength + _stride).Select(_ => (float)noise.Gaussian(options.ImageNoise))];
+        float[] Plane() => new float[_stride * height];
+        (_bearingX, _bearingY, _bearingZ, _pixelAngle) = (Plane(), Plane(), Plane(), Plane());
+        Array.Fill(_bearingZ, 1);
         for (int y = 0; y < height; y++)
         {
             bool hasLeft = lens.TryUnproject(-1, y, out Vector3D left);
-            for (int x = 0, index = y * stride; x < width; x++, index++)
+            for (int x = 0, index = y * _stride; x < width; x++, index++)
             {
                 bool seen = lens.TryUnproject(x, y, out Vector3D bearing);
                 if (seen && hasLeft)
                 {
-                    (bearingX[index], bearingY[index], bearingZ[index]) = ((float)bearing.X, (float)bearing.Y, (float)bearing.Z);
-                    pixelAngle[index] = (float)(bearing - left).Length;
+                    (_bearingX[index], _bearingY[index], _bearingZ[index]) = ((float)bearing.X, (float)bearing.Y, (float)bearing.Z);
+                    _pixelAngle[index] = (float)(bearing - left).Length;
                 }
 
                 (hasLeft, left) = (seen, bearing);
@@ -58,20 +58,21 @@ internal sealed class Renderer
 
     public GrayImage Render(Func<double, Pose> sceneFromCameraAtRow, bool covered, NoiseSource noise)
     {
-        var (width, height) = (options.Intrinsics.Width, options.Intrinsics.Height);
+        var (width, height) = (_options.Intrinsics.Width, _options.Intrinsics.Height);
         byte[] pixels = new byte[width * height];
-        float[] brightness = new float[stride];
-        int[] levels = new int[stride];
+        float[] brightness = new float[_stride];
+        int[] levels = new int[_stride];
         Array.Fill(brightness, Dark);
         Pose sceneFromCamera = sceneFromCameraAtRow(0);
         for (int y = 0; y < height; y++)
         {
             if (!covered)
             {
-                ShadeRow(y * stride, options.ReadoutTime > 0 ? sceneFromCameraAtRow(y) : sceneFromCamera, brightness);
+                ShadeRow(y * _stride, _options.ReadoutTime > 0 ? sceneFromCameraAtRow(y) : sceneFromCamera, brightness);
             }
 
-            Expose(brightness, noiseTable.AsSpan((int)noise.Uniform(0, NoiseTableLength)), levels, pixels.AsSpan(y * width, width));
+            Expose(brightness, _noiseTable.AsSpan((int)noise.Uniform(0, NoiseTableLength)), levels,
+                pixels.AsSpan(y * width, width));
         }
 
         return new(width, height, pixels);
@@ -109,13 +110,14 @@ internal sealed class Renderer
     private void ShadeRow(int start, in Pose sceneFromCamera, float[] brightness)
     {
         static Vector3 Single(Vector3D v) => new((float)v.X, (float)v.Y, (float)v.Z);
-        Vector3 origin = Single((sceneFromCamera.Position - room.Low) / room.TexelSize), size = Single(room.Size / room.TexelSize);
+        Vector3 origin = Single((sceneFromCamera.Position - _room.Low) / _room.TexelSize);
+        Vector3 size = Single(_room.Size / _room.TexelSize);
         Matrix3D rotation = sceneFromCamera.Rotation.ToMatrix();
         Vector3 toX = Single(rotation.Row0), toY = Single(rotation.Row1), toZ = Single(rotation.Row2);
-        var blankWall = new Vector<int>(room.BlankWall ? -1 : 0);
-        for (int x = 0; x < stride; x += Vector<float>.Count)
+        var blankWall = new Vector<int>(_room.BlankWall ? -1 : 0);
+        for (int x = 0; x < _stride; x += Vector<float>.Count)
         {
-            Vector<float> a = new(bearingX, start + x), b = new(bearingY, start + x), c = new(bearingZ, start + x);
+            Vector<float> a = new(_bearingX, start + x), b = new(_bearingY, start + x), c = new(_bearingZ, start + x);
             Vector<float> rayX = a * toX.X + b * toX.Y + c * toX.Z;
             Vector<float> rayY = a * toY.X + b * toY.Y + c * toY.Z;
             Vector<float> rayZ = a * toZ.X + b * toZ.Y + c * toZ.Z;
@@ -133,10 +135,10 @@ internal sealed class Renderer
             Vector<float> v = Vector.ConditionalSelect(Vector.AndNot(onSide, onEnd), hitZ + new Vector<float>(size.Y), hitY)
                 + Vector.ConditionalSelect(opposite, new Vector<float>(size.Y + size.Z), Vector<float>.Zero);
 
-            var angle = new Vector<float>(pixelAngle, start + x);
+            var angle = new Vector<float>(_pixelAngle, start + x);
             Vector<float> facing = Vector.Abs(Vector.ConditionalSelect(onEnd, rayX, Vector.ConditionalSelect(onSide, rayY, rayZ)));
             Vector<float> footprint = distance * angle / facing;
-            Vector<float> shade = texture.Sample(u, v, footprint);
+            Vector<float> shade = _texture.Sample(u, v, footprint);
 
             // Surfaces fade to one grey where they meet, so that the room's edges do not alias either.
             Vector<float> nextReach = Vector.MinNative(Vector.MaxNative(reachX, reachYz), Vector.MaxNative(reachY, reachZ));

@@ -15,17 +15,17 @@ internal sealed class Texture
     /// <summary>The width and height are multiples of this, so that every level halves exactly.</summary>
     public const int SizeStep = 1 << (Levels - 1);
 
-    private readonly int width;
-    private readonly int height;
+    private readonly int _width;
+    private readonly int _height;
 
     // Each entry is a texel and the one below it, so one 32-bit load holds the four that bilinear filtering needs.
     // The levels lie one under the other, all with the first one's stride.
-    private readonly ushort[] pairs;
+    private readonly ushort[] _pairs;
 
     public Texture(int width, int height, NoiseSource noise)
     {
-        (this.width, this.height) = (width, height);
-        pairs = new ushort[(width + 1) * 2 * height];
+        (_width, _height) = (width, height);
+        _pairs = new ushort[(width + 1) * 2 * height];
         byte[] texels = Paint(width, height, noise);
         Soften(texels, width, height);
         for (int level = 0; level < Levels; level++)
@@ -35,7 +35,7 @@ internal sealed class Texture
             {
                 ReadOnlySpan<byte> row = texels.AsSpan(y * columns, columns),
                     below = texels.AsSpan((y + 1) % rows * columns, columns);
-                Span<ushort> into = pairs.AsSpan((2 * (height - rows) + y) * (width + 1), columns + 1);
+                Span<ushort> into = _pairs.AsSpan((2 * (height - rows) + y) * (width + 1), columns + 1);
                 for (int x = 0; x < columns; x++)
                 {
                     into[x] = (ushort)(row[x] | below[x] << 8);
@@ -135,12 +135,12 @@ internal sealed class Texture
     private Vector<float> SampleLevel(Vector<float> u, Vector<float> v, Vector<float> scale)
     {
         var half = new Vector<float>(0.5f);
-        Vector<int> x = Wrap(u * scale - half, scale * width, out Vector<float> right);
-        Vector<int> y = Wrap(v * scale - half, scale * height, out Vector<float> down);
-        Vector<int> firstRow = Vector.ConvertToInt32Native((Vector<float>.One - scale) * (2 * height));
-        Vector<int> words = Vector.Min(Vector.Max((firstRow + y) * (width + 1) + x, Vector<int>.Zero), new(pairs.Length - 2));
+        Vector<int> x = Wrap(u * scale - half, scale * _width, out Vector<float> right);
+        Vector<int> y = Wrap(v * scale - half, scale * _height, out Vector<float> down);
+        Vector<int> firstRow = Vector.ConvertToInt32Native((Vector<float>.One - scale) * (2 * _height));
+        Vector<int> words = Vector.Min(Vector.Max((firstRow + y) * (_width + 1) + x, Vector<int>.Zero), new(_pairs.Length - 2));
         ref int lanes = ref Unsafe.As<Vector<int>, int>(ref words);
-        ref ushort first = ref MemoryMarshal.GetArrayDataReference(pairs);
+        ref ushort first = ref MemoryMarshal.GetArrayDataReference(_pairs);
         for (int lane = 0; lane < Vector<int>.Count; lane++)
         {
             ref int word = ref Unsafe.Add(ref lanes, lane);

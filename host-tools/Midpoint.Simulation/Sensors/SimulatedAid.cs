@@ -7,20 +7,20 @@ namespace Midpoint.Simulation.Sensors;
 /// <summary>One aiding sensor, with its faults.</summary>
 internal sealed class SimulatedAid
 {
-    private readonly Scenario scenario;
-    private readonly Trajectory trajectory;
-    private readonly AidOptions options;
-    private readonly int sensor;
+    private readonly Scenario _scenario;
+    private readonly Trajectory _trajectory;
+    private readonly AidOptions _options;
+    private readonly int _sensor;
 
     public SimulatedAid(Scenario scenario, int sensor, Trajectory trajectory)
     {
-        (this.scenario, this.sensor, this.trajectory) = (scenario, sensor, trajectory);
-        options = scenario.Aids[sensor];
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.RateHz);
-        int number = scenario.Aids.Take(sensor).Count(other => other.GetType() == options.GetType());
+        (_scenario, _sensor, _trajectory) = (scenario, sensor, trajectory);
+        _options = scenario.Aids[sensor];
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(_options.RateHz);
+        int number = scenario.Aids.Take(sensor).Count(other => other.GetType() == _options.GetType());
         AidingCalibration Named(string name, AidingKind kind, Pose usualMounting) =>
-            new($"{name}{number}", kind, options.BodyFromSensor ?? usualMounting) { RateHz = options.RateHz };
-        Actual = options switch
+            new($"{name}{number}", kind, _options.BodyFromSensor ?? usualMounting) { RateHz = _options.RateHz };
+        Actual = _options switch
         {
             GnssOptions gnss => Named("gnss", AidingKind.Gnss, Pose.Identity) with { SpeedSigma = gnss.SpeedSigma },
             PoseOptions pose => Named("pose", AidingKind.Pose, Pose.Identity)
@@ -35,35 +35,35 @@ internal sealed class SimulatedAid
             WheelOptions wheels => Named("wheel", AidingKind.Wheel, Paths.BodyFromAxle)
                 with
             { SpeedSigma = wheels.SpeedSigma, TrackWidth = wheels.TrackWidth },
-            _ => throw new ArgumentException($"{options.GetType().Name} is not a sensor that can be simulated.", nameof(scenario)),
+            _ => throw new ArgumentException($"{_options.GetType().Name} is not a sensor that can be simulated.", nameof(scenario)),
         };
     }
 
     public AidingCalibration Actual { get; }
 
-    public AidingCalibration Stated => Actual with { BodyFromSensor = Actual.BodyFromSensor * options.MountingError };
+    public AidingCalibration Stated => Actual with { BodyFromSensor = Actual.BodyFromSensor * _options.MountingError };
 
-    public IEnumerable<Measurement> Measurements() => options switch
+    public IEnumerable<Measurement> Measurements() => _options switch
     {
         PositionOptions position => Fixes(position),
         OdometryOptions odometry => Odometry(odometry),
-        _ => Wheels((WheelOptions)options),
+        _ => Wheels((WheelOptions)_options),
     };
 
     private static Vector3D Between(IReadOnlyList<Jump> jumps, double after, double until) =>
         jumps.Where(jump => jump.Time > after && jump.Time <= until).Aggregate(Vector3D.Zero, (sum, jump) => sum + jump.Offset);
 
     private IEnumerable<(double Time, long TimeNs)> Ticks() =>
-        Schedule.Ticks(scenario, options.RateHz, options.Phase, options.Outages);
+        Schedule.Ticks(_scenario, _options.RateHz, _options.Phase, _options.Outages);
 
     private IEnumerable<Measurement> Fixes(PositionOptions fixes)
     {
-        var noise = new NoiseSource(scenario.Seed, Actual.Name);
-        var frame = new LocalTangentFrame(scenario.Origin);
+        var noise = new NoiseSource(_scenario.Seed, Actual.Name);
+        var frame = new LocalTangentFrame(_scenario.Origin);
         double previous = double.NegativeInfinity;
         foreach (var (time, timeNs) in Ticks())
         {
-            TrueState truth = trajectory.At(time);
+            TrueState truth = _trajectory.At(time);
             Pose worldFromSensor = truth.WorldFromBody * Actual.BodyFromSensor;
             Vector3D error = noise.GaussianVector(fixes.PositionSigma);
             Vector3D position = worldFromSensor.Position + error + Between(fixes.Outliers, previous, time);
@@ -72,7 +72,7 @@ internal sealed class SimulatedAid
             {
                 GeodeticPoint place = frame.ToGeodetic(position + Vector3D.UnitZ * error.Z);
                 Vector3D velocity = frame.AxesAt(place).TransposeTimes(truth.VelocityOf(Actual.BodyFromSensor.Position));
-                yield return new GnssMeasurement(timeNs, sensor, place.LatitudeDegrees, place.LongitudeDegrees, place.Altitude)
+                yield return new GnssMeasurement(timeNs, _sensor, place.LatitudeDegrees, place.LongitudeDegrees, place.Altitude)
                 {
                     Sigma = new Vector3D(1, 1, 2) * gnss.PositionSigma,
                     Velocity = gnss.SpeedSigma is double sigma ? velocity + noise.GaussianVector(sigma) : null,
@@ -81,23 +81,23 @@ internal sealed class SimulatedAid
             else if (fixes is PoseOptions poses)
             {
                 Rotation attitude = worldFromSensor.Rotation * Rotation.Exp(noise.GaussianVector(poses.RotationSigma));
-                yield return new PoseMeasurement(timeNs, sensor, new(attitude, position));
+                yield return new PoseMeasurement(timeNs, _sensor, new(attitude, position));
             }
             else
             {
-                yield return new PositionMeasurement(timeNs, sensor, position);
+                yield return new PositionMeasurement(timeNs, _sensor, position);
             }
         }
     }
 
     private IEnumerable<Measurement> Odometry(OdometryOptions odometry)
     {
-        var noise = new NoiseSource(scenario.Seed, Actual.Name);
+        var noise = new NoiseSource(_scenario.Seed, Actual.Name);
         Pose reading = Pose.Identity;
         (double Time, Pose WorldFromSensor)? previous = null;
         foreach (var (time, timeNs) in Ticks())
         {
-            Pose worldFromSensor = trajectory.WorldFromBody(time) * Actual.BodyFromSensor;
+            Pose worldFromSensor = _trajectory.WorldFromBody(time) * Actual.BodyFromSensor;
             if (previous is var (previousTime, worldFromPrevious))
             {
                 var error = new Pose(
@@ -107,16 +107,16 @@ internal sealed class SimulatedAid
             }
 
             previous = (time, worldFromSensor);
-            yield return new OdometryMeasurement(timeNs, sensor, reading);
+            yield return new OdometryMeasurement(timeNs, _sensor, reading);
         }
     }
 
     private IEnumerable<Measurement> Wheels(WheelOptions wheels)
     {
-        var noise = new NoiseSource(scenario.Seed, Actual.Name);
+        var noise = new NoiseSource(_scenario.Seed, Actual.Name);
         foreach (var (time, timeNs) in Ticks())
         {
-            TrueState truth = trajectory.At(time);
+            TrueState truth = _trajectory.At(time);
             Vector3D forward = truth.WorldFromBody.Rotation * Actual.BodyFromSensor.Rotation * Vector3D.UnitX;
             double Read(double side)
             {
@@ -126,7 +126,7 @@ internal sealed class SimulatedAid
                 return Math.Abs(speed) < 1e-9 ? 0 : speed * wheels.Scale + noise.Gaussian(wheels.SpeedSigma);
             }
 
-            yield return new WheelMeasurement(timeNs, sensor, Read(1), Read(-1));
+            yield return new WheelMeasurement(timeNs, _sensor, Read(1), Read(-1));
         }
     }
 }

@@ -12,16 +12,16 @@ internal sealed class SimulatedCameras
     // Off the IMU's sample times, as a free-running camera is.
     private const double Phase = 0.0017;
 
-    private readonly Scenario scenario;
-    private readonly Trajectory trajectory;
-    private readonly Lazy<Renderer> renderer;
+    private readonly Scenario _scenario;
+    private readonly Trajectory _trajectory;
+    private readonly Lazy<Renderer> _renderer;
 
     public SimulatedCameras(Scenario scenario, CameraOptions options, Trajectory trajectory)
     {
-        (this.scenario, Options, this.trajectory) = (scenario, options, trajectory);
+        (_scenario, Options, _trajectory) = (scenario, options, trajectory);
         Lens = CameraModel.Create(options.Intrinsics);
         Room = Room.Around(scenario.Motion, trajectory.Travel(scenario.Duration), options.BlankWall);
-        renderer = new(() => new(Room, Lens, options, scenario.Seed));
+        _renderer = new(() => new(Room, Lens, options, scenario.Seed));
         double[] offsets = options.StereoBaseline is double baseline ? [0, baseline] : [0];
         Actual = [.. offsets.Select((offset, index) => new CameraCalibration(
             $"cam{index}", options.Intrinsics, options.BodyFromCamera * new Pose(Rotation.Identity, Vector3D.UnitX * offset))
@@ -46,14 +46,14 @@ internal sealed class SimulatedCameras
 
     /// <summary>The pose of a camera as it exposes a row of the frame whose middle is at <paramref name="time"/>.</summary>
     public Pose SceneFromCamera(int camera, double time, double row) =>
-        trajectory.SceneFromBody(time + Options.ReadoutTime * (row / (Options.Intrinsics.Height - 1) - 0.5))
+        _trajectory.SceneFromBody(time + Options.ReadoutTime * (row / (Options.Intrinsics.Height - 1) - 0.5))
         * Actual[camera].BodyFromCamera;
 
     public IEnumerable<Measurement> Measurements()
     {
-        var noise = new NoiseSource(scenario.Seed, "camera");
+        var noise = new NoiseSource(_scenario.Seed, "camera");
         var tracks = new SimulatedTracks(this, noise);
-        foreach (var (time, timeNs) in Schedule.Ticks(scenario, Options.RateHz, Phase, []))
+        foreach (var (time, timeNs) in Schedule.Ticks(_scenario, Options.RateHz, Phase, []))
         {
             long stampNs = timeNs - Nanoseconds.FromSeconds(Options.TimeOffset);
             bool covered = Options.Covered.Cover(time);
@@ -62,7 +62,7 @@ internal sealed class SimulatedCameras
             {
                 yield return points is null
                     ? new ImageMeasurement(
-                        stampNs, camera, renderer.Value.Render(row => SceneFromCamera(camera, time, row), covered, noise))
+                        stampNs, camera, _renderer.Value.Render(row => SceneFromCamera(camera, time, row), covered, noise))
                     : new TrackMeasurement(stampNs, camera, points[camera]);
             }
         }

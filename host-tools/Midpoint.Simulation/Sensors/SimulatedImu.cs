@@ -10,13 +10,13 @@ internal sealed class SimulatedImu
 {
     private const double WalkRateHz = 20;
 
-    private readonly Scenario scenario;
-    private readonly Trajectory trajectory;
-    private readonly ImuBias[] walk;
+    private readonly Scenario _scenario;
+    private readonly Trajectory _trajectory;
+    private readonly ImuBias[] _walk;
 
     public SimulatedImu(Scenario scenario, Trajectory trajectory)
     {
-        (this.scenario, this.trajectory) = (scenario, trajectory);
+        (_scenario, _trajectory) = (scenario, trajectory);
         ImuOptions options = scenario.Imu;
         Stated = new(options.Noise)
         {
@@ -27,13 +27,13 @@ internal sealed class SimulatedImu
 
         var noise = new NoiseSource(scenario.Seed, "bias");
         double scale = options.NoiseScale / Math.Sqrt(WalkRateHz);
-        walk = new ImuBias[(int)(scenario.Duration * WalkRateHz) + 2];
-        walk[0] = options.InitialBias ?? new(noise.GaussianVector(0.05), noise.GaussianVector(0.01));
-        for (int index = 1; index < walk.Length; index++)
+        _walk = new ImuBias[(int)(scenario.Duration * WalkRateHz) + 2];
+        _walk[0] = options.InitialBias ?? new(noise.GaussianVector(0.05), noise.GaussianVector(0.01));
+        for (int index = 1; index < _walk.Length; index++)
         {
-            walk[index] = new(
-                walk[index - 1].Accelerometer + noise.GaussianVector(options.Noise.AccelerometerRandomWalk * scale),
-                walk[index - 1].Gyroscope + noise.GaussianVector(options.Noise.GyroscopeRandomWalk * scale));
+            _walk[index] = new(
+                _walk[index - 1].Accelerometer + noise.GaussianVector(options.Noise.AccelerometerRandomWalk * scale),
+                _walk[index - 1].Gyroscope + noise.GaussianVector(options.Noise.GyroscopeRandomWalk * scale));
         }
     }
 
@@ -41,25 +41,25 @@ internal sealed class SimulatedImu
 
     public ImuBias BiasAt(double time)
     {
-        double place = Math.Clamp(time * WalkRateHz, 0, walk.Length - 1);
-        int index = Math.Min((int)place, walk.Length - 2);
+        double place = Math.Clamp(time * WalkRateHz, 0, _walk.Length - 1);
+        int index = Math.Min((int)place, _walk.Length - 2);
         return new(
-            Vector3D.Interpolate(walk[index].Accelerometer, walk[index + 1].Accelerometer, place - index),
-            Vector3D.Interpolate(walk[index].Gyroscope, walk[index + 1].Gyroscope, place - index));
+            Vector3D.Interpolate(_walk[index].Accelerometer, _walk[index + 1].Accelerometer, place - index),
+            Vector3D.Interpolate(_walk[index].Gyroscope, _walk[index + 1].Gyroscope, place - index));
     }
 
     public IEnumerable<Measurement> Measurements()
     {
-        ImuOptions options = scenario.Imu;
-        var noise = new NoiseSource(scenario.Seed, "imu");
+        ImuOptions options = _scenario.Imu;
+        var noise = new NoiseSource(_scenario.Seed, "imu");
         var ones = new Vector3D(1, 1, 1);
         double toneRate = Math.Tau * 0.3 * options.RateHz, perSample = Math.Sqrt(options.RateHz);
         Wobble gyroscopeTone = new(noise, (ones, toneRate)), accelerometerTone = new(noise, (ones, toneRate));
-        foreach (var (time, timeNs) in Schedule.Ticks(scenario, options.RateHz, phase: 0, options.Gaps))
+        foreach (var (time, timeNs) in Schedule.Ticks(_scenario, options.RateHz, phase: 0, options.Gaps))
         {
-            TrueState truth = trajectory.At(time);
+            TrueState truth = _trajectory.At(time);
             ImuBias bias = BiasAt(time);
-            double vibration = options.Vibration * trajectory.Pace(time);
+            double vibration = options.Vibration * _trajectory.Pace(time);
             double white = Math.Sqrt(options.NoiseScale * options.NoiseScale + vibration * vibration / 2);
             Vector3D Error(Wobble tone, double density) =>
                 (noise.GaussianVector(white) + tone.At(time) * vibration) * (density * perSample);

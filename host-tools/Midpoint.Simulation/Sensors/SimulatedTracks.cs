@@ -11,23 +11,23 @@ internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource nois
     private const double Border = 4;
     private const double NearestDepth = 0.3;
 
-    private readonly CameraOptions options = cameras.Options;
-    private readonly List<Track> tracks = [];
-    private long nextId;
+    private readonly CameraOptions _options = cameras.Options;
+    private readonly List<Track> _tracks = [];
+    private long _nextId;
 
     /// <summary>The next frame's points for each camera, in order of id.</summary>
     public TrackPoint[][] Advance(double time, bool covered)
     {
         Pose[] cameraFromScene = [.. cameras.Actual.Select((_, camera) => MiddleRow(camera, time).Inverse())];
-        List<TrackPoint>[] seen = [.. cameras.Actual.Select(_ => new List<TrackPoint>(options.TrackCount))];
+        List<TrackPoint>[] seen = [.. cameras.Actual.Select(_ => new List<TrackPoint>(_options.TrackCount))];
         bool Observe(Track track)
         {
             for (int camera = 0; camera < seen.Length; camera++)
             {
                 if (TryProject(track.Point, camera, cameraFromScene[camera], time, out double u, out double v))
                 {
-                    u += track.DriftU + noise.Gaussian(options.TrackNoise);
-                    v += track.DriftV + noise.Gaussian(options.TrackNoise);
+                    u += track.DriftU + noise.Gaussian(_options.TrackNoise);
+                    v += track.DriftV + noise.Gaussian(_options.TrackNoise);
                     if (IsInside(u, v))
                     {
                         seen[camera].Add(new(track.Id, u, v));
@@ -41,48 +41,49 @@ internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource nois
             return true;
         }
 
-        tracks.RemoveAll(track => covered || !Age(track) || !Observe(track));
+        _tracks.RemoveAll(track => covered || !Age(track) || !Observe(track));
         Pose sceneFromCamera = cameraFromScene[0].Inverse();
 
         // One try for each missing track, so that a blank wall leaves fewer.
-        for (int missing = covered ? 0 : options.TrackCount - tracks.Count; missing > 0; missing--)
+        for (int missing = covered ? 0 : _options.TrackCount - _tracks.Count; missing > 0; missing--)
         {
             if (Spawn(sceneFromCamera) is Track track && Observe(track))
             {
-                tracks.Add(track);
+                _tracks.Add(track);
             }
         }
 
         return [.. seen.Select(points => points.ToArray())];
     }
 
-    private Pose MiddleRow(int camera, double time) => cameras.SceneFromCamera(camera, time, (options.Intrinsics.Height - 1) / 2.0);
+    private Pose MiddleRow(int camera, double time) =>
+        cameras.SceneFromCamera(camera, time, (_options.Intrinsics.Height - 1) / 2.0);
 
     private bool IsInside(double u, double v) =>
-        u >= Border && v >= Border && u <= options.Intrinsics.Width - 1 - Border && v <= options.Intrinsics.Height - 1 - Border;
+        u >= Border && v >= Border && u <= _options.Intrinsics.Width - 1 - Border && v <= _options.Intrinsics.Height - 1 - Border;
 
     private bool Age(Track track)
     {
-        if (options.TrackDrift > 0)
+        if (_options.TrackDrift > 0)
         {
-            track.DriftU += noise.Gaussian(options.TrackDrift);
-            track.DriftV += noise.Gaussian(options.TrackDrift);
+            track.DriftU += noise.Gaussian(_options.TrackDrift);
+            track.DriftV += noise.Gaussian(_options.TrackDrift);
         }
 
-        if (noise.Uniform() < options.SlipProbability)
+        if (noise.Uniform() < _options.SlipProbability)
         {
             double length = noise.Uniform(3, 15), angle = noise.Uniform(0, Math.Tau);
             track.DriftU += length * Math.Cos(angle);
             track.DriftV += length * Math.Sin(angle);
         }
 
-        return noise.Uniform() * options.TrackLifetime * options.RateHz >= 1;
+        return noise.Uniform() * _options.TrackLifetime * _options.RateHz >= 1;
     }
 
     private Track? Spawn(in Pose sceneFromCamera)
     {
-        double u = noise.Uniform(Border, options.Intrinsics.Width - 1 - Border);
-        double v = noise.Uniform(Border, options.Intrinsics.Height - 1 - Border);
+        double u = noise.Uniform(Border, _options.Intrinsics.Width - 1 - Border);
+        double v = noise.Uniform(Border, _options.Intrinsics.Height - 1 - Border);
         if (!cameras.Lens.TryUnproject(u, v, out Vector3D bearing)
             || cameras.Room.DistanceToTexture(sceneFromCamera.Position, sceneFromCamera.Rotation * bearing) is not double distance)
         {
@@ -91,7 +92,7 @@ internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource nois
 
         // Some points stand in front of the walls, as furniture would.
         distance = Math.Min(distance, cameras.Room.FarthestPoint) * Math.Min(1, noise.Uniform(0.5, 1.3));
-        return new(nextId++, sceneFromCamera * (bearing * distance));
+        return new(_nextId++, sceneFromCamera * (bearing * distance));
     }
 
     private bool TryProject(Vector3D point, int camera, in Pose cameraFromScene, double time, out double u, out double v)
@@ -100,9 +101,9 @@ internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource nois
         bool visible = cameras.Lens.TryProject(inCamera, out u, out v) && inCamera.Length > NearestDepth;
 
         // A rolling shutter sees a point at its row's time, and the row depends on that time: iterate.
-        for (int pass = 0; pass < 4 && visible && options.ReadoutTime > 0; pass++)
+        for (int pass = 0; pass < 4 && visible && _options.ReadoutTime > 0; pass++)
         {
-            double row = Math.Clamp(v, 0, options.Intrinsics.Height - 1);
+            double row = Math.Clamp(v, 0, _options.Intrinsics.Height - 1);
             visible = cameras.Lens.TryProject(cameras.SceneFromCamera(camera, time, row).Inverse() * point, out u, out v);
         }
 

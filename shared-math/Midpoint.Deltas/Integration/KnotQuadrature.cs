@@ -10,32 +10,32 @@ namespace Midpoint.Deltas
     /// </summary>
     internal sealed class KnotQuadrature
     {
-        private readonly float[] origin = new float[DeltaMessage.KnotSize];
-        private readonly DeltaMessage delta;
-        private float gyroscopeVariance;
-        private int end;
+        private readonly float[] _origin = new float[DeltaMessage.KnotSize];
+        private readonly DeltaMessage _delta;
+        private float _gyroscopeVariance;
+        private int _end;
 
         public KnotQuadrature(DeltaMessage delta)
         {
-            this.delta = delta;
-            origin[0] = 1;
+            _delta = delta;
+            _origin[0] = 1;
         }
 
         public void Fill(float[] noise)
         {
-            float[] u = delta.Uncertainty, knots = delta.Knots;
-            int count = delta.KnotCount, middle = count / 2;
-            float duration = delta.DurationUs * 1e-6f, x = (float)(middle * delta.SamplesPerKnot) / delta.SampleCount;
-            end = (count - 1) * DeltaMessage.KnotSize;
-            gyroscopeVariance = noise[0] * noise[0];
+            float[] u = _delta.Uncertainty, knots = _delta.Knots;
+            int count = _delta.KnotCount, middle = count / 2;
+            float duration = _delta.DurationUs * 1e-6f, x = (float)(middle * _delta.SamplesPerKnot) / _delta.SampleCount;
+            _end = (count - 1) * DeltaMessage.KnotSize;
+            _gyroscopeVariance = noise[0] * noise[0];
             Array.Clear(u, 0, Size);
 
             // With the middle far off centre Simpson's rule has a negative weight; the trapezoid rule never has.
             bool isCentred = x > 0.33f && x < 0.67f;
             float middleWeight = isCentred ? 1 / (6 * x * (1 - x)) : middle > 0 ? 0.5f : 0;
             float endWeight = 0.5f - middleWeight * x;
-            Add(origin, 0, duration, (1 - middleWeight - endWeight) * duration);
-            Add(knots, end, 0, endWeight * duration);
+            Add(_origin, 0, duration, (1 - middleWeight - endWeight) * duration);
+            Add(knots, _end, 0, endWeight * duration);
             if (middle > 0)
             {
                 Add(knots, (middle - 1) * DeltaMessage.KnotSize, (1 - x) * duration, middleWeight * duration);
@@ -52,7 +52,7 @@ namespace Midpoint.Deltas
             u[AlphaBeta] += cross;
             u[AlphaBeta + 4] += cross;
             u[AlphaBeta + 8] += cross;
-            u[RotationVariance] = gyroscopeVariance * duration;
+            u[RotationVariance] = _gyroscopeVariance * duration;
             u[GyroscopeBiasVariance] = noise[1] * noise[1] * duration;
             u[AccelerometerBiasVariance] = noise[3] * noise[3] * duration;
         }
@@ -70,7 +70,7 @@ namespace Midpoint.Deltas
 
         private void Add(float[] node, int at, float remaining, float weight)
         {
-            float[] u = delta.Uncertainty, k = delta.Knots;
+            float[] u = _delta.Uncertainty, k = _delta.Knots;
             float w = node[at], x = node[at + 1], y = node[at + 2], z = node[at + 3], twice = 2 * weight;
 
             // The rotation matrix times the weight.
@@ -91,10 +91,10 @@ namespace Midpoint.Deltas
                 return;
             }
 
-            float bx = k[end + 4] - node[at + 4], by = k[end + 5] - node[at + 5], bz = k[end + 6] - node[at + 6];
-            float ax = k[end + 7] - node[at + 7] - node[at + 4] * remaining;
-            float ay = k[end + 8] - node[at + 8] - node[at + 5] * remaining;
-            float az = k[end + 9] - node[at + 9] - node[at + 6] * remaining;
+            float bx = k[_end + 4] - node[at + 4], by = k[_end + 5] - node[at + 5], bz = k[_end + 6] - node[at + 6];
+            float ax = k[_end + 7] - node[at + 7] - node[at + 4] * remaining;
+            float ay = k[_end + 8] - node[at + 8] - node[at + 5] * remaining;
+            float az = k[_end + 9] - node[at + 9] - node[at + 6] * remaining;
             for (int column = 0; column < 3; column++)
             {
                 x = column == 0 ? r00 : column == 1 ? r01 : r02;
@@ -112,7 +112,7 @@ namespace Midpoint.Deltas
             }
 
             // [a][b]ᵀ = (a·b) I − b aᵀ.
-            float variance = gyroscopeVariance * weight;
+            float variance = _gyroscopeVariance * weight;
             AddOwnSquare(u, AlphaAlpha, ax, ay, az, variance);
             AddOwnSquare(u, BetaBeta, bx, by, bz, variance);
             x = variance * bx;

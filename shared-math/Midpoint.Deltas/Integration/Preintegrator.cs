@@ -13,52 +13,52 @@ namespace Midpoint.Deltas
         private const float ClipLevel = 32700;
 
         // Rows of (x, y, z, constant) that turn counts into calibrated, bias-free readings: gyroscope, then accelerometer.
-        private readonly float[] map = new float[24];
-        private readonly float[] calibratedOffset = new float[6];
+        private readonly float[] _map = new float[24];
+        private readonly float[] _calibratedOffset = new float[6];
 
         // The quaternion; β in units of dt/2; α in units of dt²/4; the last angular velocity; the last force, in the frame
         // of the start and in the body's own; half the angle turned since the last knot, and its sum over the samples.
-        private readonly float[] state = new float[25];
-        private readonly DeltaMessage delta = new();
-        private readonly KnotQuadrature quadrature;
-        private int gyroscopeOffset, highByte, periodNs, plannedSamples, samples, gyroscopeClipped, accelerometerClipped;
-        private bool hasSample;
+        private readonly float[] _state = new float[25];
+        private readonly DeltaMessage _delta = new();
+        private readonly KnotQuadrature _quadrature;
+        private int _gyroscopeOffset, _highByte, _periodNs, _plannedSamples, _samples, _gyroscopeClipped, _accelerometerClipped;
+        private bool _hasSample;
 
         /// <summary>Allocates all that the preintegrator will ever need.</summary>
-        public Preintegrator() => quadrature = new KnotQuadrature(delta);
+        public Preintegrator() => _quadrature = new KnotQuadrature(_delta);
 
         /// <summary>Whether a sample has come since the restart. The first marks a delta's start and adds no time to it.</summary>
-        public bool HasSample => hasSample;
+        public bool HasSample => _hasSample;
 
         /// <summary>The sample periods in the open delta.</summary>
-        public int SampleCount => samples;
+        public int SampleCount => _samples;
 
         /// <summary>Starts afresh, as after a gap. The bias stays.</summary>
         /// <param name="calibration">As in <see cref="SettingsMessage.Calibration"/>, or null for none.</param>
         public void Restart(SampleFormat format, float[]? calibration)
         {
-            gyroscopeOffset = format.GyroscopeOffset;
-            highByte = format.HighByte;
-            delta.GyroscopeRange = format.GyroscopeRange;
-            delta.AccelerometerRange = format.AccelerometerRange;
+            _gyroscopeOffset = format.GyroscopeOffset;
+            _highByte = format.HighByte;
+            _delta.GyroscopeRange = format.GyroscopeRange;
+            _delta.AccelerometerRange = format.AccelerometerRange;
             for (int row = 0; row < 6; row++)
             {
                 float range =
                     row < 3 ? format.GyroscopeRange * SampleFormat.Degree : format.AccelerometerRange * SampleFormat.Gravity;
                 int block = row / 3 * 12;
-                calibratedOffset[row] = 0;
+                _calibratedOffset[row] = 0;
                 for (int column = 0; column < 3; column++)
                 {
                     float entry = calibration != null ? calibration[block + row % 3 * 3 + column] : column == row % 3 ? 1 : 0;
-                    map[row * 4 + column] = entry * range / SampleFormat.FullScale;
-                    calibratedOffset[row] += calibration != null ? entry * calibration[block + 9 + column] : 0;
+                    _map[row * 4 + column] = entry * range / SampleFormat.FullScale;
+                    _calibratedOffset[row] += calibration != null ? entry * calibration[block + 9 + column] : 0;
                 }
 
-                map[row * 4 + 3] = calibratedOffset[row] + delta.Bias[row];
+                _map[row * 4 + 3] = _calibratedOffset[row] + _delta.Bias[row];
             }
 
-            hasSample = false;
-            samples = plannedSamples = 0;
+            _hasSample = false;
+            _samples = _plannedSamples = 0;
         }
 
         /// <summary>Sets the bias, in the order of <see cref="DeltaMessage.Bias"/>. Call it only between deltas.</summary>
@@ -66,9 +66,9 @@ namespace Midpoint.Deltas
         {
             for (int row = 0; row < 6; row++)
             {
-                state[row < 3 ? 10 + row : 13 + row] -= bias[row] - delta.Bias[row];
-                delta.Bias[row] = bias[row];
-                map[row * 4 + 3] = calibratedOffset[row] + bias[row];
+                _state[row < 3 ? 10 + row : 13 + row] -= bias[row] - _delta.Bias[row];
+                _delta.Bias[row] = bias[row];
+                _map[row * 4 + 3] = _calibratedOffset[row] + bias[row];
             }
         }
 
@@ -80,22 +80,24 @@ namespace Midpoint.Deltas
                 throw new ArgumentOutOfRangeException(nameof(samplesPerKnot));
             }
 
-            delta.StartUs = startUs;
-            delta.SamplesPerKnot = samplesPerKnot;
-            delta.FollowsGap = !hasSample;
-            periodNs = samplePeriodNs;
-            plannedSamples = sampleCount;
-            samples = gyroscopeClipped = accelerometerClipped = 0;
-            Array.Clear(state, 0, 10);
-            state[0] = 1;
-            Array.Copy(state, 16, state, 13, 3);
+            _delta.StartUs = startUs;
+            _delta.SamplesPerKnot = samplesPerKnot;
+            _delta.FollowsGap = !_hasSample;
+            _periodNs = samplePeriodNs;
+            _plannedSamples = sampleCount;
+            _samples = _gyroscopeClipped = _accelerometerClipped = 0;
+            Array.Clear(_state, 0, 10);
+            _state[0] = 1;
+            Array.Copy(_state, 16, _state, 13, 3);
         }
 
         /// <summary>Integrates samples until they run out or the delta is full, and gives the number taken.</summary>
-        /// <remarks>One long method on locals, because on nanoCLR a field or an element costs four times as much as a local.</remarks>
+        /// <remarks>
+        /// One long method on locals, because on nanoCLR a field or an element costs four times as much as a local.
+        /// </remarks>
         public int Add(byte[] fifo, int offset, int count)
         {
-            float[] m = map, s = state;
+            float[] m = _map, s = _state;
             float gxx = m[0], gxy = m[1], gxz = m[2], gx0 = m[3], gyx = m[4], gyy = m[5], gyz = m[6], gy0 = m[7];
             float gzx = m[8], gzy = m[9], gzz = m[10], gz0 = m[11], axx = m[12], axy = m[13], axz = m[14], ax0 = m[15];
             float ayx = m[16], ayy = m[17], ayz = m[18], ay0 = m[19], azx = m[20], azy = m[21], azz = m[22], az0 = m[23];
@@ -104,12 +106,12 @@ namespace Midpoint.Deltas
             float rateX = s[10], rateY = s[11], rateZ = s[12], forceX = s[13], forceY = s[14], forceZ = s[15];
             float ax = s[16], ay = s[17], az = s[18];
             float turnX = s[19], turnY = s[20], turnZ = s[21], sweepX = s[22], sweepY = s[23], sweepZ = s[24];
-            float halfStep = periodNs * 0.5e-9f, quarterStep = halfStep * 0.5f, alphaUnit = halfStep * halfStep;
+            float halfStep = _periodNs * 0.5e-9f, quarterStep = halfStep * 0.5f, alphaUnit = halfStep * halfStep;
 
-            bool isFirst = !hasSample;
-            int room = plannedSamples - samples + (isFirst ? 1 : 0), taken = count < room ? count : room;
-            int high = offset + gyroscopeOffset + highByte, toLow = 1 - 2 * highByte, toAccelerometer = 6 - 2 * gyroscopeOffset;
-            int perKnot = delta.SamplesPerKnot, done = samples - (isFirst ? 1 : 0), last = done + taken;
+            bool isFirst = !_hasSample;
+            int room = _plannedSamples - _samples + (isFirst ? 1 : 0), taken = count < room ? count : room;
+            int high = offset + _gyroscopeOffset + _highByte, toLow = 1 - 2 * _highByte, toAccelerometer = 6 - 2 * _gyroscopeOffset;
+            int perKnot = _delta.SamplesPerKnot, done = _samples - (isFirst ? 1 : 0), last = done + taken;
             while (done < last)
             {
                 int knot = done / perKnot, run = (knot + 1) * perKnot < last ? (knot + 1) * perKnot - done : last - done;
@@ -127,7 +129,7 @@ namespace Midpoint.Deltas
                     float z = (short)((fifo[at + 4] << 8) | fifo[low + 4]);
                     if (x > ClipLevel || x < -ClipLevel || y > ClipLevel || y < -ClipLevel || z > ClipLevel || z < -ClipLevel)
                     {
-                        accelerometerClipped++;
+                        _accelerometerClipped++;
                     }
 
                     ax = axx * x + axy * y + axz * z - ax0;
@@ -140,7 +142,7 @@ namespace Midpoint.Deltas
                     z = (short)((fifo[high + 4] << 8) | fifo[low + 4]);
                     if (x > ClipLevel || x < -ClipLevel || y > ClipLevel || y < -ClipLevel || z > ClipLevel || z < -ClipLevel)
                     {
-                        gyroscopeClipped++;
+                        _gyroscopeClipped++;
                     }
 
                     // h is half the step's rotation vector.
@@ -160,7 +162,8 @@ namespace Midpoint.Deltas
                     sweepY += turnY += hy;
                     sweepZ += turnZ += hz;
 
-                    // q ← q (cos |h|, h sin |h| / |h|), by series: the angle is right to a part in 100,000 at 2000 deg/s and 100 Hz.
+                    // q ← q (cos |h|, h sin |h| / |h|), by series: the angle is right to a part in 100,000 at 2000
+                    // deg/s and 100 Hz.
                     float squared = hx * hx + hy * hy + hz * hz;
                     float cosine = 1 + squared * (squared * (1f / 24) - 0.5f);
                     float sine = 1 - squared * (1f / 6);
@@ -182,7 +185,7 @@ namespace Midpoint.Deltas
                 }
 
                 // A knot is written as far as it has come, so that the delta can be closed after any call.
-                float[] knots = delta.Knots;
+                float[] knots = _delta.Knots;
                 float share = done > 0 ? 1f / (done - knot * perKnot) : 0;
                 knot *= DeltaMessage.KnotSize;
                 knots[knot] = qw;
@@ -225,8 +228,8 @@ namespace Midpoint.Deltas
             s[22] = sweepX;
             s[23] = sweepY;
             s[24] = sweepZ;
-            hasSample = !isFirst;
-            samples = done < 0 ? 0 : done;
+            _hasSample = !isFirst;
+            _samples = done < 0 ? 0 : done;
             return taken;
         }
 
@@ -236,23 +239,23 @@ namespace Midpoint.Deltas
         /// <param name="noise">As in <see cref="SettingsMessage.Noise"/>, or null to leave out covariance and Jacobians.</param>
         public DeltaMessage Close(float[]? noise)
         {
-            if (samples == 0)
+            if (_samples == 0)
             {
                 throw new InvalidOperationException("The delta is empty.");
             }
 
-            delta.SampleCount = samples;
-            delta.DurationUs = (int)(((long)samples * periodNs + 500) / 1000);
-            delta.GyroscopeClipped = gyroscopeClipped;
-            delta.AccelerometerClipped = accelerometerClipped;
-            delta.HasUncertainty = noise != null;
+            _delta.SampleCount = _samples;
+            _delta.DurationUs = (int)(((long)_samples * _periodNs + 500) / 1000);
+            _delta.GyroscopeClipped = _gyroscopeClipped;
+            _delta.AccelerometerClipped = _accelerometerClipped;
+            _delta.HasUncertainty = noise != null;
             if (noise != null)
             {
-                quadrature.Fill(noise);
+                _quadrature.Fill(noise);
             }
 
-            samples = plannedSamples = 0;
-            return delta;
+            _samples = _plannedSamples = 0;
+            return _delta;
         }
     }
 }

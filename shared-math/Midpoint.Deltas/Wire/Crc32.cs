@@ -10,24 +10,24 @@ namespace Midpoint.Deltas
         private const int ReversedPolynomial = unchecked((int)0xEDB88320);
 
         // Each table holds the effect of a byte that is followed by so many more.
-        private readonly int[] byNone = new int[256], byOne = new int[256], byTwo = new int[256], byThree = new int[256];
+        private readonly int[] _byNone = new int[256], _byOne = new int[256], _byTwo = new int[256], _byThree = new int[256];
 
         /// <summary>Builds 4 KB of tables. Readers and writers can share one instance.</summary>
         public Crc32()
         {
             for (int value = 0; value < 256; value++)
             {
-                byNone[value] = ShiftByte(value);
-                byOne[value] = ShiftByte(byNone[value]);
-                byTwo[value] = ShiftByte(byOne[value]);
-                byThree[value] = ShiftByte(byTwo[value]);
+                _byNone[value] = ShiftByte(value);
+                _byOne[value] = ShiftByte(_byNone[value]);
+                _byTwo[value] = ShiftByte(_byOne[value]);
+                _byThree[value] = ShiftByte(_byTwo[value]);
             }
         }
 
         /// <summary>The checksum of <paramref name="count"/> bytes, which must be a multiple of four.</summary>
         public int Compute(byte[] bytes, int offset, int count)
         {
-            int[] none = byNone, one = byOne, two = byTwo, three = byThree;
+            int[] none = _byNone, one = _byOne, two = _byTwo, three = _byThree;
             int crc = -1;
             for (int end = offset + count; offset < end; offset += 4)
             {

@@ -8,15 +8,15 @@ namespace Midpoint.Deltas
     /// </summary>
     public sealed class FrameReader
     {
-        private readonly Crc32 crc;
-        private readonly byte[] buffer, widened = new byte[4];
-        private int start, end, size, position;
+        private readonly Crc32 _crc;
+        private readonly byte[] _buffer, _widened = new byte[4];
+        private int _start, _end, _size, _position;
 
         /// <summary>A reader of frames of up to <paramref name="longestSize"/> bytes.</summary>
         public FrameReader(Crc32 crc, int longestSize)
         {
-            this.crc = crc;
-            buffer = new byte[longestSize];
+            _crc = crc;
+            _buffer = new byte[longestSize];
         }
 
         /// <summary>The number of bytes so far that belonged to no frame.</summary>
@@ -25,34 +25,34 @@ namespace Midpoint.Deltas
         /// <summary>
         /// The current frame's version. Its payload can only be understood if this is <see cref="Frame.Version"/>.
         /// </summary>
-        public int Version => buffer[start + 2];
+        public int Version => _buffer[_start + 2];
 
         /// <summary>The current frame's type.</summary>
-        public FrameType Type => (FrameType)buffer[start + 3];
+        public FrameType Type => (FrameType)_buffer[_start + 3];
 
         /// <summary>The current frame's number, which wraps at 65,536.</summary>
-        public int Sequence => buffer[start + 6] | (buffer[start + 7] << 8);
+        public int Sequence => _buffer[_start + 6] | (_buffer[_start + 7] << 8);
 
         /// <summary>The session of the current frame's sender.</summary>
-        public int Session => BitConverter.ToInt32(buffer, start + 8);
+        public int Session => BitConverter.ToInt32(_buffer, _start + 8);
 
         /// <summary>The number of words of the current frame's payload that are not yet read.</summary>
-        public int WordsLeft => (start + size - Frame.ChecksumSize - position) >> 2;
+        public int WordsLeft => (_start + _size - Frame.ChecksumSize - _position) >> 2;
 
         /// <summary>Takes as many of some bytes as there is room for, and gives that number. Ends the current frame.</summary>
         public int Append(byte[] bytes, int offset, int count)
         {
             Release();
-            if (start > 0)
+            if (_start > 0)
             {
-                Array.Copy(buffer, start, buffer, 0, end - start);
-                end -= start;
-                start = 0;
+                Array.Copy(_buffer, _start, _buffer, 0, _end - _start);
+                _end -= _start;
+                _start = 0;
             }
 
-            int taken = count < buffer.Length - end ? count : buffer.Length - end;
-            Array.Copy(bytes, offset, buffer, end, taken);
-            end += taken;
+            int taken = count < _buffer.Length - _end ? count : _buffer.Length - _end;
+            Array.Copy(bytes, offset, _buffer, _end, taken);
+            _end += taken;
             return taken;
         }
 
@@ -61,16 +61,16 @@ namespace Midpoint.Deltas
         public bool Next(bool isFinal)
         {
             Release();
-            for (; start < end; start++, SkippedBytes++)
+            for (; _start < _end; _start++, SkippedBytes++)
             {
-                int held = end - start;
-                if (buffer[start] != Frame.FirstSync || (held > 1 && buffer[start + 1] != Frame.SecondSync))
+                int held = _end - _start;
+                if (_buffer[_start] != Frame.FirstSync || (held > 1 && _buffer[_start + 1] != Frame.SecondSync))
                 {
                     continue;
                 }
 
-                int covered = Frame.HeaderSize + (held < 6 ? 0 : buffer[start + 4] | (buffer[start + 5] << 8));
-                if ((covered & 3) != 0 || covered + Frame.ChecksumSize > buffer.Length)
+                int covered = Frame.HeaderSize + (held < 6 ? 0 : _buffer[_start + 4] | (_buffer[_start + 5] << 8));
+                if ((covered & 3) != 0 || covered + Frame.ChecksumSize > _buffer.Length)
                 {
                     continue;
                 }
@@ -82,10 +82,10 @@ namespace Midpoint.Deltas
                         return false;
                     }
                 }
-                else if (crc.Compute(buffer, start, covered) == BitConverter.ToInt32(buffer, start + covered))
+                else if (_crc.Compute(_buffer, _start, covered) == BitConverter.ToInt32(_buffer, _start + covered))
                 {
-                    size = covered + Frame.ChecksumSize;
-                    position = start + Frame.HeaderSize;
+                    _size = covered + Frame.ChecksumSize;
+                    _position = _start + Frame.HeaderSize;
                     return true;
                 }
             }
@@ -96,18 +96,18 @@ namespace Midpoint.Deltas
         /// <summary>Copies the current frame's bytes and gives their number.</summary>
         public int CopyTo(byte[] destination, int offset)
         {
-            Array.Copy(buffer, start, destination, offset, size);
-            return size;
+            Array.Copy(_buffer, _start, destination, offset, _size);
+            return _size;
         }
 
         /// <summary>Reads a word. Check <see cref="WordsLeft"/> first.</summary>
-        public int Read() => BitConverter.ToInt32(buffer, Advance());
+        public int Read() => BitConverter.ToInt32(_buffer, Advance());
 
         /// <summary>Reads two words.</summary>
         public long ReadLong() => (Read() & 0xFFFFFFFFL) | ((long)Read() << 32);
 
         /// <summary>Reads a float.</summary>
-        public float ReadFloat() => BitConverter.ToSingle(buffer, Advance());
+        public float ReadFloat() => BitConverter.ToSingle(_buffer, Advance());
 
         /// <summary>
         /// Reads floats into an array, and says whether all were there and smaller in size than <paramref name="limit"/>.
@@ -128,10 +128,10 @@ namespace Midpoint.Deltas
         public bool ReadShortFloats(float[] values, int count, float limit)
         {
             bool valid = 2 * WordsLeft >= count;
-            for (int i = 0; valid && i < count; i++, position += 2)
+            for (int i = 0; valid && i < count; i++, _position += 2)
             {
-                Array.Copy(buffer, position, widened, 2, 2);
-                values[i] = BitConverter.ToSingle(widened, 0);
+                Array.Copy(_buffer, _position, _widened, 2, 2);
+                values[i] = BitConverter.ToSingle(_widened, 0);
                 valid = IsWithin(values[i], limit);
             }
 
@@ -142,14 +142,14 @@ namespace Midpoint.Deltas
 
         private int Advance()
         {
-            position += 4;
-            return position - 4;
+            _position += 4;
+            return _position - 4;
         }
 
         private void Release()
         {
-            start += size;
-            size = 0;
+            _start += _size;
+            _size = 0;
         }
     }
 }

@@ -5,12 +5,12 @@ internal struct ClippingDetector(double? statedRange, double[] usualRanges)
 {
     private const double Gravity = 9.80665, Degree = Math.PI / 180;
 
-    private Vector3D previous, beforeThat;
-    private double peak, learnedRange, elapsed;
-    private bool wasClipped;
+    private Vector3D _previous, _beforeThat;
+    private double _peak, _learnedRange, _elapsed;
+    private bool _wasClipped;
 
     /// <summary>Whether the last reading was clipped.</summary>
-    public readonly bool IsClipped => wasClipped;
+    public readonly bool IsClipped => _wasClipped;
 
     public static ClippingDetector ForGyroscope(double? range) =>
         new(range, [125 * Degree, 250 * Degree, 500 * Degree, 1000 * Degree, 2000 * Degree]);
@@ -25,27 +25,27 @@ internal struct ClippingDetector(double? statedRange, double[] usualRanges)
     public double Add(Vector3D value, double step)
     {
         double largest = Math.Max(Math.Abs(value.X), Math.Max(Math.Abs(value.Y), Math.Abs(value.Z)));
-        peak = Math.Max(peak, largest);
+        _peak = Math.Max(_peak, largest);
         if (statedRange is null && largest > 0.97 * usualRanges[0]
             && (Holds(value, 0) || Holds(value, 1) || Holds(value, 2)))
         {
-            learnedRange = largest;
+            _learnedRange = largest;
         }
 
-        double range = statedRange ?? (peak < 1.03 * learnedRange ? learnedRange : double.PositiveInfinity);
-        bool clipped = largest >= 0.995 * range, touched = clipped || wasClipped;
-        elapsed = touched ? elapsed + step : 0;
-        (beforeThat, previous, wasClipped) = (previous, value, clipped);
-        return touched && double.IsFinite(range) ? range * range * elapsed : 0;
+        double range = statedRange ?? (_peak < 1.03 * _learnedRange ? _learnedRange : double.PositiveInfinity);
+        bool clipped = largest >= 0.995 * range, touched = clipped || _wasClipped;
+        _elapsed = touched ? _elapsed + step : 0;
+        (_beforeThat, _previous, _wasClipped) = (_previous, value, clipped);
+        return touched && double.IsFinite(range) ? range * range * _elapsed : 0;
     }
 
     /// <summary>Two equal readings count only right at a full scale: off it, as after a calibration, they may be chance.</summary>
     private readonly bool Holds(Vector3D value, int axis)
     {
-        double tolerance = value[axis] == beforeThat[axis] ? 0.03 : 0.002;
+        double tolerance = value[axis] == _beforeThat[axis] ? 0.03 : 0.002;
         foreach (double range in usualRanges)
         {
-            if (value[axis] == previous[axis] && Math.Abs(Math.Abs(value[axis]) / range - 1) < tolerance)
+            if (value[axis] == _previous[axis] && Math.Abs(Math.Abs(value[axis]) / range - 1) < tolerance)
             {
                 return true;
             }

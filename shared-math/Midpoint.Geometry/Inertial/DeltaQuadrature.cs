@@ -13,20 +13,20 @@ namespace Midpoint.Geometry.Inertial;
 /// </summary>
 internal sealed class DeltaQuadrature
 {
-    private readonly List<Node> nodes = [];
+    private readonly List<Node> _nodes = [];
 
     public void Begin(long timeNs)
     {
-        nodes.Clear();
+        _nodes.Clear();
         Mark(timeNs, ImuMotion.Identity, default);
     }
 
     /// <summary>Ends a cell of the quadrature, throughout which <paramref name="doubt"/> held.</summary>
-    public void Mark(long timeNs, in ImuMotion motion, Doubt doubt) => nodes.Add(new(timeNs, motion, doubt));
+    public void Mark(long timeNs, in ImuMotion motion, Doubt doubt) => _nodes.Add(new(timeNs, motion, doubt));
 
     public void Close(in ImuBias bias, in ImuNoise noise, ImuDelta into)
     {
-        ReadOnlySpan<Node> all = CollectionsMarshal.AsSpan(nodes);
+        ReadOnlySpan<Node> all = CollectionsMarshal.AsSpan(_nodes);
         ref readonly Node last = ref all[^1];
         WhiteSums white = default;
         WalkSums walk = default;

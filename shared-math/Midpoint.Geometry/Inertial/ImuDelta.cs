@@ -12,7 +12,7 @@ public sealed class ImuDelta
     /// <summary>The first of the three rows and columns of <see cref="Covariance"/> that belong to an error.</summary>
     public const int AlphaRow = 0, RotationRow = 3, BetaRow = 6, AccelerometerBiasRow = 9, GyroscopeBiasRow = 12;
 
-    private readonly double[] covariance = new double[Size * Size];
+    private readonly double[] _covariance = new double[Size * Size];
 
     /// <summary>When the interval starts.</summary>
     public long StartNs { get; set; }
@@ -48,7 +48,7 @@ public sealed class ImuDelta
     /// The covariance, row-major, of the errors (α, θ, β, b_a, b_g): the true motion less the motion corrected to the true
     /// bias at the start, and the bias at the end less the bias at the start.
     /// </summary>
-    public Span<double> Covariance => covariance;
+    public Span<double> Covariance => _covariance;
 
     /// <summary>The motion, to first order, had another bias been subtracted.</summary>
     public ImuMotion Corrected(in ImuBias bias)
@@ -67,7 +67,7 @@ public sealed class ImuDelta
         (AlphaByAccelerometerBias, AlphaByGyroscopeBias) = (other.AlphaByAccelerometerBias, other.AlphaByGyroscopeBias);
         (BetaByAccelerometerBias, BetaByGyroscopeBias) = (other.BetaByAccelerometerBias, other.BetaByGyroscopeBias);
         RotationByGyroscopeBias = other.RotationByGyroscopeBias;
-        other.Covariance.CopyTo(covariance);
+        other.Covariance.CopyTo(_covariance);
     }
 
     /// <summary>Extends this delta by the one that starts where it ends. That one is first corrected to this one's bias.</summary>
@@ -99,9 +99,9 @@ public sealed class ImuDelta
         SetBlock(reframe, BetaRow, BetaRow, turn);
 
         Span<double> sum = stackalloc double[Size * Size];
-        AddCongruent(carry, covariance, sum);
-        AddCongruent(reframe, next.covariance, sum);
-        sum.CopyTo(covariance);
+        AddCongruent(carry, _covariance, sum);
+        AddCongruent(reframe, next._covariance, sum);
+        sum.CopyTo(_covariance);
 
         AlphaByAccelerometerBias += BetaByAccelerometerBias * next.Duration + turn * next.AlphaByAccelerometerBias;
         AlphaByGyroscopeBias +=
@@ -118,12 +118,12 @@ public sealed class ImuDelta
     {
         if (row == column)
         {
-            SetBlock(covariance, row, row, (block + block.Transposed()) * 0.5);
+            SetBlock(_covariance, row, row, (block + block.Transposed()) * 0.5);
             return;
         }
 
-        SetBlock(covariance, row, column, block);
-        SetBlock(covariance, column, row, block.Transposed());
+        SetBlock(_covariance, row, column, block);
+        SetBlock(_covariance, column, row, block.Transposed());
     }
 
     private static void SetBlock(Span<double> matrix, int row, int column, in Matrix3D block) =>

@@ -15,25 +15,25 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
     private const int MostBridgeSteps = 512, LeastStraightSteps = 6;
     private const double ShortestGap = 0.012;
 
-    private readonly List<InertialStep> steps = [];
-    private readonly DeltaQuadrature quadrature = new();
-    private SignalActivity gyroscope = new(leastWander: 3e-4, leastJitter: 1e-10);
-    private SignalActivity accelerometer = new(leastWander: 3e-2, leastJitter: 1e-7);
-    private ClippingDetector gyroscopeClipping = ClippingDetector.ForGyroscope(gyroscopeRange);
-    private ClippingDetector accelerometerClipping = ClippingDetector.ForAccelerometer(accelerometerRange);
-    private ImuSample last;
-    private double period = 0.04;
-    private int first, periodCount, straightSteps;
-    private long straightSinceNs;
+    private readonly List<InertialStep> _steps = [];
+    private readonly DeltaQuadrature _quadrature = new();
+    private SignalActivity _gyroscope = new(leastWander: 3e-4, leastJitter: 1e-10);
+    private SignalActivity _accelerometer = new(leastWander: 3e-2, leastJitter: 1e-7);
+    private ClippingDetector _gyroscopeClipping = ClippingDetector.ForGyroscope(gyroscopeRange);
+    private ClippingDetector _accelerometerClipping = ClippingDetector.ForAccelerometer(accelerometerRange);
+    private ImuSample _last;
+    private double _period = 0.04;
+    private int _first, _periodCount, _straightSteps;
+    private long _straightSinceNs;
 
     /// <summary>Whether nothing has been added yet.</summary>
     public bool IsEmpty { get; private set; } = true;
 
     /// <summary>The earliest time that is still held.</summary>
-    public long StartNs => first < steps.Count ? Steps[0].Start.TimeNs : last.TimeNs;
+    public long StartNs => _first < _steps.Count ? Steps[0].Start.TimeNs : _last.TimeNs;
 
     /// <summary>The time of the latest sample or knot.</summary>
-    public long EndNs => last.TimeNs;
+    public long EndNs => _last.TimeNs;
 
     /// <summary>The number of gaps so far: missing samples, lost deltas, and stretches that a logger filled with a line.</summary>
     public int GapCount { get; private set; }
@@ -44,7 +44,7 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
     /// <summary>The number of samples and deltas so far with a clipped reading.</summary>
     public int ClippedCount { get; private set; }
 
-    private Span<InertialStep> Steps => CollectionsMarshal.AsSpan(steps)[first..];
+    private Span<InertialStep> Steps => CollectionsMarshal.AsSpan(_steps)[_first..];
 
     /// <summary>Adds a sample. One that is not finite, or not later than <see cref="EndNs"/>, is ignored.</summary>
     public void Add(in ImuSample sample)
@@ -54,23 +54,23 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
             return;
         }
 
-        double length = IsEmpty ? 0 : Nanoseconds.ToSeconds(sample.TimeNs - EndNs), usual = Math.Min(length, 3 * period);
+        double length = IsEmpty ? 0 : Nanoseconds.ToSeconds(sample.TimeNs - EndNs), usual = Math.Min(length, 3 * _period);
         var clipping =
-            new Doubt(gyroscopeClipping.Add(sample.Gyroscope, usual), accelerometerClipping.Add(sample.Accelerometer, usual));
-        ClippedCount += gyroscopeClipping.IsClipped || accelerometerClipping.IsClipped ? 1 : 0;
-        if (length > Math.Max(2.5 * period, ShortestGap))
+            new Doubt(_gyroscopeClipping.Add(sample.Gyroscope, usual), _accelerometerClipping.Add(sample.Accelerometer, usual));
+        ClippedCount += _gyroscopeClipping.IsClipped || _accelerometerClipping.IsClipped ? 1 : 0;
+        if (length > Math.Max(2.5 * _period, ShortestGap))
         {
             Bridge(sample);
         }
         else if (!IsEmpty)
         {
-            steps.Add(new(last, sample, null, clipping));
+            _steps.Add(new(_last, sample, null, clipping));
         }
 
         if (!IsEmpty)
         {
-            periodCount = Math.Min(periodCount + 1, 64);
-            period += (usual - period) / periodCount;
+            _periodCount = Math.Min(_periodCount + 1, 64);
+            _period += (usual - _period) / _periodCount;
         }
 
         Observe(sample, length);
@@ -101,7 +101,7 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
             }
 
             ImuSample end = start with { TimeNs = piece.EndNs };
-            steps.Add(new(start, end, piece, doubt));
+            _steps.Add(new(start, end, piece, doubt));
             Observe(end, Nanoseconds.ToSeconds(piece.EndNs - (IsEmpty ? piece.StartNs : EndNs)));
         }
     }
@@ -109,11 +109,11 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
     /// <summary>Forgets what is not needed to integrate from <paramref name="timeNs"/> on.</summary>
     public void DropBefore(long timeNs)
     {
-        first += IndexAt(timeNs);
-        if (first > steps.Count / 2)
+        _first += IndexAt(timeNs);
+        if (_first > _steps.Count / 2)
         {
-            steps.RemoveRange(0, first);
-            first = 0;
+            _steps.RemoveRange(0, _first);
+            _first = 0;
         }
     }
 
@@ -123,9 +123,9 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
     public void Integrate(long fromNs, long toNs, in ImuBias bias, in ImuNoise noise, ImuDelta into)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(toNs, fromNs);
-        quadrature.Begin(fromNs);
-        Walk(fromNs, toNs, bias, quadrature);
-        quadrature.Close(bias, noise, into);
+        _quadrature.Begin(fromNs);
+        Walk(fromNs, toNs, bias, _quadrature);
+        _quadrature.Close(bias, noise, into);
     }
 
     /// <summary>The motion alone. Where <paramref name="toNs"/> is the earlier, it is the motion of a negative duration.</summary>
@@ -195,7 +195,7 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
         }
 
         return Steps.IsEmpty
-            ? last
+            ? _last
             : Steps[Math.Min(IndexAt(timeNs), Steps.Length - 1)].ReadingAt(Math.Clamp(timeNs, StartNs, EndNs));
     }
 
@@ -215,9 +215,9 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
 
     private void Observe(in ImuSample reading, double length)
     {
-        gyroscope.Add(reading.Gyroscope, length);
-        accelerometer.Add(reading.Accelerometer, length);
-        (last, IsEmpty) = (reading, false);
+        _gyroscope.Add(reading.Gyroscope, length);
+        _accelerometer.Add(reading.Accelerometer, length);
+        (_last, IsEmpty) = (reading, false);
     }
 
     private void Bridge(in ImuSample end)
@@ -225,15 +225,15 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
         long lengthNs = end.TimeNs - EndNs;
         double length = Nanoseconds.ToSeconds(lengthNs);
         var doubt = new Doubt(
-            gyroscope.Across(length, end.Gyroscope - last.Gyroscope),
-            accelerometer.Across(length, end.Accelerometer - last.Accelerometer));
-        var line = new InertialStep(last, end, null, doubt);
+            _gyroscope.Across(length, end.Gyroscope - _last.Gyroscope),
+            _accelerometer.Across(length, end.Accelerometer - _last.Accelerometer));
+        var line = new InertialStep(_last, end, null, doubt);
         long count = Math.Min(lengthNs / BridgeStepNs + 1, MostBridgeSteps);
-        ImuSample from = last;
+        ImuSample from = _last;
         for (int i = 1; i <= count; i++)
         {
             ImuSample to = i == count ? end : line.ReadingAt(EndNs + lengthNs / count * i);
-            steps.Add(new(from, to, null, doubt));
+            _steps.Add(new(from, to, null, doubt));
             from = to;
         }
 
@@ -248,23 +248,23 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
     {
         Span<InertialStep> all = Steps;
         if (all.IsEmpty
-            || !(gyroscope.IsStraight && accelerometer.IsStraight && (gyroscope.IsChanging || accelerometer.IsChanging)))
+            || !(_gyroscope.IsStraight && _accelerometer.IsStraight && (_gyroscope.IsChanging || _accelerometer.IsChanging)))
         {
-            (straightSteps, straightSinceNs) = (1, all.IsEmpty ? EndNs : all[^1].Start.TimeNs);
+            (_straightSteps, _straightSinceNs) = (1, all.IsEmpty ? EndNs : all[^1].Start.TimeNs);
             return;
         }
 
-        if (++straightSteps >= LeastStraightSteps)
+        if (++_straightSteps >= LeastStraightSteps)
         {
-            bool isNew = straightSteps == LeastStraightSteps;
+            bool isNew = _straightSteps == LeastStraightSteps;
             GapCount += isNew ? 1 : 0;
-            foreach (ref InertialStep step in all[^Math.Min(all.Length, isNew ? straightSteps : 1)..])
+            foreach (ref InertialStep step in all[^Math.Min(all.Length, isNew ? _straightSteps : 1)..])
             {
-                step.Doubt += DoubtInto(Nanoseconds.ToSeconds(step.End.TimeNs - straightSinceNs));
+                step.Doubt += DoubtInto(Nanoseconds.ToSeconds(step.End.TimeNs - _straightSinceNs));
                 GapDuration += Nanoseconds.ToSeconds(step.End.TimeNs - step.Start.TimeNs);
             }
         }
     }
 
-    private Doubt DoubtInto(double elapsed) => new(gyroscope.Into(elapsed), accelerometer.Into(elapsed));
+    private Doubt DoubtInto(double elapsed) => new(_gyroscope.Into(elapsed), _accelerometer.Into(elapsed));
 }

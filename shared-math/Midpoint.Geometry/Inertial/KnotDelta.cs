@@ -7,7 +7,7 @@ public readonly record struct Knot(long TimeNs, ImuMotion Motion, Vector3D? Bow 
 /// <summary>One delta from a board, in host time. Its knots let the host cut it at any time and correct it to any bias.</summary>
 public sealed class KnotDelta
 {
-    private readonly Knot[] knots;
+    private readonly Knot[] _knots;
 
     /// <summary>A delta through some knots.</summary>
     /// <param name="knots">At least one, at rising times after <paramref name="startNs"/>. The last is the delta's end.</param>
@@ -15,28 +15,28 @@ public sealed class KnotDelta
     public KnotDelta(long startNs, ReadOnlySpan<Knot> knots, in ImuBias bias)
     {
         ArgumentOutOfRangeException.ThrowIfZero(knots.Length, nameof(knots));
-        this.knots = [new Knot(startNs, ImuMotion.Identity), .. knots];
-        for (int i = 1; i < this.knots.Length; i++)
+        _knots = [new Knot(startNs, ImuMotion.Identity), .. knots];
+        for (int i = 1; i < _knots.Length; i++)
         {
-            ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(this.knots[i].TimeNs, this.knots[i - 1].TimeNs, nameof(knots));
+            ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(_knots[i].TimeNs, _knots[i - 1].TimeNs, nameof(knots));
         }
 
         Bias = bias;
         Pieces = new KnotPiece[knots.Length];
         for (int i = 0; i < Pieces.Length; i++)
         {
-            Pieces[i] = new KnotPiece(this.knots, i, bias);
+            Pieces[i] = new KnotPiece(_knots, i, bias);
         }
     }
 
     /// <summary>When the delta starts.</summary>
-    public long StartNs => knots[0].TimeNs;
+    public long StartNs => _knots[0].TimeNs;
 
     /// <summary>When the delta ends.</summary>
-    public long EndNs => knots[^1].TimeNs;
+    public long EndNs => _knots[^1].TimeNs;
 
     /// <summary>The knots after the start. The last is the whole motion.</summary>
-    public ReadOnlySpan<Knot> Knots => knots.AsSpan(1);
+    public ReadOnlySpan<Knot> Knots => _knots.AsSpan(1);
 
     /// <summary>The bias that the board subtracted.</summary>
     public ImuBias Bias { get; }

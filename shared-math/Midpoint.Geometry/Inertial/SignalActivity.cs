@@ -4,31 +4,33 @@ namespace Midpoint.Geometry.Inertial;
 /// How lively a three-axis signal has been lately, which says how wrong a straight line through a gap may be. The signal is
 /// modelled as a random walk (the motion) plus white jitter (noise and vibration).
 /// </summary>
-/// <param name="leastWander">The walk's least intensity, in the signal's unit squared per second: a calm may end within a gap.</param>
+/// <param name="leastWander">
+/// The walk's least intensity, in the signal's unit squared per second: a calm may end within a gap.
+/// </param>
 /// <param name="leastJitter">The variance of a sample below which no real sensor goes.</param>
 internal struct SignalActivity(double leastWander, double leastJitter)
 {
     private const double SmoothingTime = 0.25, Memory = 2;
 
-    private Vector3D previous, slope, kink, smooth;
-    private double departure = 30 * leastWander * SmoothingTime, jitter, alternation, previousStep;
-    private int count;
+    private Vector3D _previous, _slope, _kink, _smooth;
+    private double _departure = 30 * leastWander * SmoothingTime, _jitter, _alternation, _previousStep;
+    private int _count;
 
     /// <summary>The walk's intensity.</summary>
-    public readonly double Wander => leastWander + 2 * departure / SmoothingTime;
+    public readonly double Wander => leastWander + 2 * _departure / SmoothingTime;
 
     /// <summary>The variance of the jitter.</summary>
-    public readonly double Jitter => jitter;
+    public readonly double Jitter => _jitter;
 
     /// <summary>
     /// Whether the last three readings of a signal that is otherwise noisy lie on a straight line. A signal that has only
     /// fallen quiet does not: its kinks are small too, but no smaller than its steps.
     /// </summary>
-    public readonly bool IsStraight => alternation > 0.15 && jitter > leastJitter
-        && Largest(kink) < 1e-3 * jitter && Largest(kink) <= 0.05 * Largest(slope * previousStep);
+    public readonly bool IsStraight => _alternation > 0.15 && _jitter > leastJitter
+        && Largest(_kink) < 1e-3 * _jitter && Largest(_kink) <= 0.05 * Largest(_slope * _previousStep);
 
     /// <summary>Whether the last two readings differ.</summary>
-    public readonly bool IsChanging => slope != Vector3D.Zero;
+    public readonly bool IsChanging => _slope != Vector3D.Zero;
 
     /// <summary>The squared density of the white noise whose integral is as uncertain as that of a line across a gap.</summary>
     public readonly double Across(double length, Vector3D jump) =>
@@ -39,26 +41,26 @@ internal struct SignalActivity(double leastWander, double leastJitter)
 
     public void Add(Vector3D value, double step)
     {
-        if (count++ == 0)
+        if (_count++ == 0)
         {
-            previous = smooth = value;
+            _previous = _smooth = value;
             return;
         }
 
-        Vector3D newSlope = (value - previous) / step, lastKink = kink;
-        kink = count > 2 ? (newSlope - slope) * Math.Min(step, previousStep) : Vector3D.Zero;
-        (previous, slope, previousStep) = (value, newSlope, step);
-        smooth += (value - smooth) * (step / (step + SmoothingTime));
+        Vector3D newSlope = (value - _previous) / step, lastKink = _kink;
+        _kink = _count > 2 ? (newSlope - _slope) * Math.Min(step, _previousStep) : Vector3D.Zero;
+        (_previous, _slope, _previousStep) = (value, newSlope, step);
+        _smooth += (value - _smooth) * (step / (step + SmoothingTime));
         if (!IsStraight)
         {
             // Noise bends a signal to and fro from one sample to the next; smooth motion, however violent, does not.
-            double weight = Math.Min(0.1, step / Memory), early = Math.Max(weight, 1.0 / (count + 8));
-            departure += (Largest(value - smooth) - departure) * weight;
-            jitter += (Largest(kink) / 6 - jitter) * early;
-            alternation += ((kink.Dot(lastKink) < 0 ? 1 : 0) - alternation) * early;
+            double weight = Math.Min(0.1, step / Memory), early = Math.Max(weight, 1.0 / (_count + 8));
+            _departure += (Largest(value - _smooth) - _departure) * weight;
+            _jitter += (Largest(_kink) / 6 - _jitter) * early;
+            _alternation += ((_kink.Dot(lastKink) < 0 ? 1 : 0) - _alternation) * early;
         }
 
-        count = Math.Min(count, 1 << 20);
+        _count = Math.Min(_count, 1 << 20);
     }
 
     private static double Largest(Vector3D v) => Math.Max(v.X * v.X, Math.Max(v.Y * v.Y, v.Z * v.Z));

@@ -7,9 +7,9 @@ namespace Midpoint.Cli.Tests.Boards;
 
 public sealed class BoardToRunTests : IDisposable
 {
-    private readonly ScratchFolder folder = new();
+    private readonly ScratchFolder _folder = new();
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Theory]
     [InlineData("mpu6050", "MPU6050")]
@@ -18,7 +18,7 @@ public sealed class BoardToRunTests : IDisposable
     {
         Simulate();
         (Task<int> board, string address) =
-            StartBoard("tcp://127.0.0.1:0", "--chip", chip, "--recording", folder["source"], "--speed", "8");
+            StartBoard("tcp://127.0.0.1:0", "--chip", chip, "--recording", _folder["source"], "--speed", "8");
         var recorded = Record(address, "7");
 
         Assert.Equal(0, await board);
@@ -35,7 +35,7 @@ public sealed class BoardToRunTests : IDisposable
         var recorder = Task.Factory.StartNew(() => Record(cable.HostPort, "7"), TaskCreationOptions.LongRunning);
         cable.WaitForHost();
 
-        Assert.Equal(0, await StartBoard(cable.BoardPort, "--chip", chip, "--recording", folder["source"], "--speed", "8").Exit);
+        Assert.Equal(0, await StartBoard(cable.BoardPort, "--chip", chip, "--recording", _folder["source"], "--speed", "8").Exit);
         AssertRunsWell(await recorder, name);
     }
 
@@ -54,7 +54,7 @@ public sealed class BoardToRunTests : IDisposable
         Assert.True(code == 0, error);
         Assert.Equal((1, 1), (Count("overflows"), Count("reboots")));
         Assert.InRange(Count("deltas lost"), 100, 1230);
-        Assert.Equal(Count("deltas over"), CaptureReader.ReadDeltas(folder["capture/imu0/deltas.bin"]).Count());
+        Assert.Equal(Count("deltas over"), CaptureReader.ReadDeltas(_folder["capture/imu0/deltas.bin"]).Count());
         Assert.All(["[link-loss]", "[board-reboot]", "[fifo-overflow]", "[imu-gap]"], finding => Assert.Contains(finding, error));
     }
 
@@ -82,10 +82,10 @@ public sealed class BoardToRunTests : IDisposable
         return (exit, log.WaitForAddress());
     }
 
-    private void Simulate() => Assert.Equal(0, CommandLine.Run("simulate", "--out", folder["source"], "--duration", "8").ExitCode);
+    private void Simulate() => Assert.Equal(0, CommandLine.Run("simulate", "--out", _folder["source"], "--duration", "8").ExitCode);
 
     private (int ExitCode, string Output, string Error) Record(string address, string seconds) =>
-        CommandLine.Run("record", address, "--out", folder["capture"], "--duration", seconds, "--clock", "board", "--wait", "120");
+        CommandLine.Run("record", address, "--out", _folder["capture"], "--duration", seconds, "--clock", "board", "--wait", "120");
 
     private void AssertRunsWell((int ExitCode, string Output, string Error) recorded, string chipName)
     {
@@ -93,13 +93,13 @@ public sealed class BoardToRunTests : IDisposable
         Assert.Contains($"{chipName} at 0x68, 200 Hz", recorded.Error);
         Assert.Contains("0 deltas lost", recorded.Output);
         Directory.Move(
-            Directory.GetDirectories(folder["source"], "cam0", SearchOption.AllDirectories).Single(), folder["capture/cam0"]);
-        var (code, _, error) = CommandLine.Run("run", folder["capture"], "--out", folder["result"]);
+            Directory.GetDirectories(_folder["source"], "cam0", SearchOption.AllDirectories).Single(), _folder["capture/cam0"]);
+        var (code, _, error) = CommandLine.Run("run", _folder["capture"], "--out", _folder["result"]);
 
         Assert.True(code == 0, error);
         TrajectoryScore score = TrajectoryScore.Of(
-            TrajectoryFile.Read(folder["source/groundtruth.tum"]).Poses,
-            TrajectoryFile.Read(folder["result/trajectory.tum"]).Poses)!;
+            TrajectoryFile.Read(_folder["source/groundtruth.tum"]).Poses,
+            TrajectoryFile.Read(_folder["result/trajectory.tum"]).Poses)!;
         Assert.InRange(score.Ate, 0, 0.1);
     }
 }

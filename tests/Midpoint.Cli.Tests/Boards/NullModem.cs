@@ -8,17 +8,17 @@ internal sealed class NullModem : IDisposable
 {
     private const int ReadWriteUncontrolled = 0x102, NonBlocking = 0x800;
 
-    private readonly List<int> descriptors = [];
-    private readonly CancellationTokenSource stop = new();
-    private readonly ManualResetEventSlim hostHasSpoken = new();
-    private readonly Thread pump;
+    private readonly List<int> _descriptors = [];
+    private readonly CancellationTokenSource _stop = new();
+    private readonly ManualResetEventSlim _hostHasSpoken = new();
+    private readonly Thread _pump;
 
     public NullModem()
     {
         (int board, BoardPort) = OpenTerminal();
         (int host, HostPort) = OpenTerminal();
-        pump = new Thread(() => Pump(board, host));
-        pump.Start();
+        _pump = new Thread(() => Pump(board, host));
+        _pump.Start();
     }
 
     public string BoardPort { get; }
@@ -26,15 +26,15 @@ internal sealed class NullModem : IDisposable
     public string HostPort { get; }
 
     /// <summary>Opening a port discards what is waiting in it, so the board should start after the host.</summary>
-    public void WaitForHost() => Assert.True(hostHasSpoken.Wait(TimeSpan.FromMinutes(2)));
+    public void WaitForHost() => Assert.True(_hostHasSpoken.Wait(TimeSpan.FromMinutes(2)));
 
     public void Dispose()
     {
-        stop.Cancel();
-        pump.Join();
-        descriptors.ForEach(descriptor => _ = close(descriptor));
-        stop.Dispose();
-        hostHasSpoken.Dispose();
+        _stop.Cancel();
+        _pump.Join();
+        _descriptors.ForEach(descriptor => _ = close(descriptor));
+        _stop.Dispose();
+        _hostHasSpoken.Dispose();
     }
 
     private static bool Move(int from, List<byte> queue, int to, byte[] buffer)
@@ -74,7 +74,7 @@ internal sealed class NullModem : IDisposable
 
         // Holding the far end open keeps it raw, with no echo, until the program under test opens it too.
         int port = open(name, ReadWriteUncontrolled);
-        descriptors.AddRange([master, port]);
+        _descriptors.AddRange([master, port]);
         Assert.Equal(0, tcgetattr(port, attributes));
         cfmakeraw(attributes);
         Assert.Equal(0, tcsetattr(port, 0, attributes));
@@ -85,11 +85,11 @@ internal sealed class NullModem : IDisposable
     {
         byte[] buffer = new byte[4096];
         List<byte> toHost = [], toBoard = [];
-        while (!stop.IsCancellationRequested)
+        while (!_stop.IsCancellationRequested)
         {
             if (Move(host, toBoard, board, buffer))
             {
-                hostHasSpoken.Set();
+                _hostHasSpoken.Set();
             }
 
             Thread.Sleep(Move(board, toHost, host, buffer) ? 0 : 2);

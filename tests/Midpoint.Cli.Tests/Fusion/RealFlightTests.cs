@@ -5,16 +5,16 @@ namespace Midpoint.Cli.Tests;
 
 public sealed class RealFlightTests : IDisposable
 {
-    private readonly ScratchFolder scratch = new();
+    private readonly ScratchFolder _scratch = new();
 
-    public void Dispose() => scratch.Dispose();
+    public void Dispose() => _scratch.Dispose();
 
     [RecordingFact]
     public void Euroc_is_followed_from_its_images_with_samples_and_with_deltas_alike()
     {
         string recording = Repository.Recording("euroc-mh05");
-        TrajectoryScore direct = Score(recording, Run(recording, scratch["direct"]));
-        TrajectoryScore viaDevice = Score(recording, Run(recording, scratch["device"], "--via-device"));
+        TrajectoryScore direct = Score(recording, Run(recording, _scratch["direct"]));
+        TrajectoryScore viaDevice = Score(recording, Run(recording, _scratch["device"], "--via-device"));
 
         Assert.All([direct, viaDevice], score => Assert.InRange(score.Ate, 0, 0.18));
         Assert.All([direct, viaDevice], score => Assert.InRange(score.Coverage, 0.85, 1));
@@ -27,7 +27,7 @@ public sealed class RealFlightTests : IDisposable
     [InlineData("tracks-v201")]
     public void Flights_with_tracks_run_without_a_reset(string name)
     {
-        string recording = Repository.Recording(name), output = Run(recording, scratch["out"]);
+        string recording = Repository.Recording(name), output = Run(recording, _scratch["out"]);
 
         Assert.InRange(Score(recording, output).Ate, 0, 0.16);
         Assert.Equal(0, Summary(output).GetProperty("resets").GetInt32());

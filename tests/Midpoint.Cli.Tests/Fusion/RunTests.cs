@@ -10,14 +10,14 @@ public sealed class RunTests : IDisposable
 {
     private static readonly Scenario Short = new() { Duration = 5, StartNs = 1_700_000_000_123_456_789 };
 
-    private readonly ScratchFolder scratch = new();
+    private readonly ScratchFolder _scratch = new();
 
-    public void Dispose() => scratch.Dispose();
+    public void Dispose() => _scratch.Dispose();
 
     [Fact]
     public void The_files_agree_with_each_other_and_with_the_truth()
     {
-        string recording = Record(scratch["flight"], Short), output = Run(recording, scratch["out"], "--imu-rate");
+        string recording = Record(_scratch["flight"], Short), output = Run(recording, _scratch["out"], "--imu-rate");
 
         TrajectoryScore score = Score(recording, output);
         Assert.InRange(score.Ate, 0, 0.1);
@@ -38,7 +38,7 @@ public sealed class RunTests : IDisposable
     [Fact]
     public void Keys_and_columns_of_version_1_are_all_still_written()
     {
-        string output = Run(Record(scratch["flight"], Short), scratch["out"]);
+        string output = Run(Record(_scratch["flight"], Short), _scratch["out"]);
         string sample = Path.Combine(Repository.Root, "tests", "Midpoint.Cli.Tests", "Fusion", "Version1");
 
         Assert.Equal(1, Summary(output).GetProperty("format_version").GetInt32());
@@ -52,8 +52,8 @@ public sealed class RunTests : IDisposable
     [Fact]
     public void Stamps_are_exact_to_the_nanosecond()
     {
-        string recording = Record(scratch["flight"], Short);
-        string output = Run(recording, scratch["out"], "--set", "estimator.estimate_time_offset=false");
+        string recording = Record(_scratch["flight"], Short);
+        string output = Run(recording, _scratch["out"], "--set", "estimator.estimate_time_offset=false");
 
         string[] frames =
             [.. File.ReadLines(Path.Combine(recording, "mav0/cam0/tracks.csv")).Select(line => line.Split(',')[0]).Distinct()];
@@ -67,46 +67,46 @@ public sealed class RunTests : IDisposable
     [Fact]
     public void Images_give_the_same_files_with_any_number_of_threads()
     {
-        string recording = Record(scratch["flight"], Short with { Camera = SmallCamera with { StereoBaseline = 0.1 } });
+        string recording = Record(_scratch["flight"], Short with { Camera = SmallCamera with { StereoBaseline = 0.1 } });
 
-        AssertSameResults(Run(recording, scratch["one"], "--threads", "1"), Run(recording, scratch["three"], "--threads", "3"));
-        Assert.InRange(Score(recording, scratch["one"]).Ate, 0, 0.05);
-        Assert.True(Summary(scratch["one"]).GetProperty("frontend_ms_mean").GetDouble() > 0);
+        AssertSameResults(Run(recording, _scratch["one"], "--threads", "1"), Run(recording, _scratch["three"], "--threads", "3"));
+        Assert.InRange(Score(recording, _scratch["one"]).Ate, 0, 0.05);
+        Assert.True(Summary(_scratch["one"]).GetProperty("frontend_ms_mean").GetDouble() > 0);
     }
 
     [Fact]
     public void The_demo_prints_its_error_and_gives_the_same_files_twice()
     {
-        var first = CommandLine.Run("demo", "--duration", "5", "--out", scratch["first"]);
-        CommandLine.Run("demo", "--duration", "5", "--out", scratch["second"], "--threads", "1");
+        var first = CommandLine.Run("demo", "--duration", "5", "--out", _scratch["first"]);
+        CommandLine.Run("demo", "--duration", "5", "--out", _scratch["second"], "--threads", "1");
 
         Assert.Equal(0, first.ExitCode);
         Assert.Matches(@"Error against truth: 0\.0\d\d m", first.Output);
-        AssertSameResults(scratch["first"], scratch["second"]);
+        AssertSameResults(_scratch["first"], _scratch["second"]);
     }
 
     [Fact]
     public void The_refined_calibration_can_be_fed_back()
     {
-        string recording = Record(scratch["flight"], Short with { Duration = 8, Camera = new() { TimeOffset = 0.012 } });
-        Run(recording, scratch["first"]);
-        Run(recording, scratch["second"], "--config", scratch["first/calibration.yaml"], "--set",
+        string recording = Record(_scratch["flight"], Short with { Duration = 8, Camera = new() { TimeOffset = 0.012 } });
+        Run(recording, _scratch["first"]);
+        Run(recording, _scratch["second"], "--config", _scratch["first/calibration.yaml"], "--set",
             "estimator.estimate_time_offset=false");
 
-        Assert.Equal(0.012, Summary(scratch["second"]).GetProperty("time_offset_s").GetDouble(), 0.002);
+        Assert.Equal(0.012, Summary(_scratch["second"]).GetProperty("time_offset_s").GetDouble(), 0.002);
     }
 
     [Fact]
     public void A_later_run_is_placed_in_a_saved_map()
     {
-        string recording = Record(scratch["flight"], Short with { Duration = 9, Camera = new() { Images = true } });
-        Run(recording, scratch["first"], "--save-map", scratch["first/room.map"]);
-        Run(recording, scratch["second"], "--load-map", scratch["first/room.map"], "--start", "3");
+        string recording = Record(_scratch["flight"], Short with { Duration = 9, Camera = new() { Images = true } });
+        Run(recording, _scratch["first"], "--save-map", _scratch["first/room.map"]);
+        Run(recording, _scratch["second"], "--load-map", _scratch["first/room.map"], "--start", "3");
 
-        Assert.True(Summary(scratch["second"]).GetProperty("loops").GetInt32() > 0);
-        Assert.True(File.Exists(scratch["first/landmarks.ply"]));
+        Assert.True(Summary(_scratch["second"]).GetProperty("loops").GetInt32() > 0);
+        Assert.True(File.Exists(_scratch["first/landmarks.ply"]));
         double Apart(string name) =>
-            (Poses(scratch["first"], name)[^1].Pose.Position - Poses(scratch["second"], name)[^1].Pose.Position).Length;
+            (Poses(_scratch["first"], name)[^1].Pose.Position - Poses(_scratch["second"], name)[^1].Pose.Position).Length;
         Assert.InRange(Apart("trajectory.tum"), 0.3, 10);
         Assert.All(["corrected.tum", "smoothed.tum"], name => Assert.InRange(Apart(name), 0, 0.1));
     }
@@ -114,17 +114,17 @@ public sealed class RunTests : IDisposable
     [Fact]
     public void Tracks_alone_make_no_map_and_say_so()
     {
-        Run(Record(scratch["flight"], Short), scratch["out"], "--save-map", scratch["room.map"]);
+        Run(Record(_scratch["flight"], Short), _scratch["out"], "--save-map", _scratch["room.map"]);
 
-        Assert.Contains("loops-unavailable", WarningCodes(scratch["out"]));
-        Assert.False(File.Exists(scratch["room.map"]));
+        Assert.Contains("loops-unavailable", WarningCodes(_scratch["out"]));
+        Assert.False(File.Exists(_scratch["room.map"]));
     }
 
     [Fact]
     public void Gnss_adds_places_on_earth()
     {
         Scenario drive = new() { Duration = 20, Motion = MotionKind.Car, Camera = null, Aids = [new GnssOptions()] };
-        string output = Run(Record(scratch["drive"], drive), scratch["out"]);
+        string output = Run(Record(_scratch["drive"], drive), _scratch["out"]);
 
         string[][] rows = [.. File.ReadLines(Path.Combine(output, "states.csv")).Select(line => line.Split(','))];
         Assert.All(rows, row => Assert.Equal(rows[0].Length, row.Length));
@@ -138,7 +138,7 @@ public sealed class RunTests : IDisposable
     [Fact]
     public void Without_an_estimate_it_exits_1_with_the_reason_and_leaves_no_earlier_results()
     {
-        string recording = Record(scratch["flight"], Short), output = Run(recording, scratch["out"]);
+        string recording = Record(_scratch["flight"], Short), output = Run(recording, _scratch["out"]);
 
         var (code, results, error) = CommandLine.Run("run", recording, "--out", output, "--duration", "0.2");
 
@@ -158,29 +158,29 @@ public sealed class RunTests : IDisposable
     [InlineData("--start", "99", "--start")]
     public void A_bad_option_exits_2_and_writes_nothing(string option, string value, string named)
     {
-        var (code, _, error) = CommandLine.Run("run", Record(scratch["flight"], Short with { Duration = 1 }), "--out",
-            scratch["out"], option, value);
+        var (code, _, error) = CommandLine.Run("run", Record(_scratch["flight"], Short with { Duration = 1 }), "--out",
+            _scratch["out"], option, value);
 
         Assert.Equal(2, code);
         Assert.Contains(named, error);
-        Assert.False(Directory.Exists(scratch["out"]));
+        Assert.False(Directory.Exists(_scratch["out"]));
     }
 
     [Fact]
     public void No_result_replaces_an_input_even_through_a_link()
     {
-        string recording = Record(scratch["flight"], Short), output = Run(recording, scratch["out"]);
-        string calibration = File.ReadAllText(scratch["out/calibration.yaml"]), truth =
-            File.ReadAllText(scratch["flight/groundtruth.tum"]);
-        Directory.CreateSymbolicLink(scratch["alias"], output);
+        string recording = Record(_scratch["flight"], Short), output = Run(recording, _scratch["out"]);
+        string calibration = File.ReadAllText(_scratch["out/calibration.yaml"]), truth =
+            File.ReadAllText(_scratch["flight/groundtruth.tum"]);
+        Directory.CreateSymbolicLink(_scratch["alias"], output);
 
-        Assert.Equal(2, CommandLine.Run("run", recording, "--out", scratch["alias"], "--config", scratch["out/calibration.yaml"])
+        Assert.Equal(2, CommandLine.Run("run", recording, "--out", _scratch["alias"], "--config", _scratch["out/calibration.yaml"])
             .ExitCode);
-        Assert.Equal(calibration, File.ReadAllText(scratch["out/calibration.yaml"]));
+        Assert.Equal(calibration, File.ReadAllText(_scratch["out/calibration.yaml"]));
 
-        File.Delete(scratch["out/trajectory.tum"]);
-        File.CreateSymbolicLink(scratch["out/trajectory.tum"], scratch["flight/groundtruth.tum"]);
+        File.Delete(_scratch["out/trajectory.tum"]);
+        File.CreateSymbolicLink(_scratch["out/trajectory.tum"], _scratch["flight/groundtruth.tum"]);
         Run(recording, output);
-        Assert.Equal(truth, File.ReadAllText(scratch["flight/groundtruth.tum"]));
+        Assert.Equal(truth, File.ReadAllText(_scratch["flight/groundtruth.tum"]));
     }
 }

@@ -10,20 +10,20 @@ namespace Midpoint.Cli.Tests;
 
 public sealed class LiveTests : IDisposable
 {
-    private readonly ScratchFolder scratch = new();
+    private readonly ScratchFolder _scratch = new();
 
-    public void Dispose() => scratch.Dispose();
+    public void Dispose() => _scratch.Dispose();
 
     [Fact]
     public async Task Fixes_are_recorded_poses_leave_by_udp_and_a_signal_finishes_cleanly()
     {
-        string scene = Record(scratch["scene"], new() { Duration = 120, Camera = null, Rests = [new(0, 120)] });
+        string scene = Record(_scratch["scene"], new() { Duration = 120, Camera = null, Rests = [new(0, 120)] });
         using var receiver = new TcpListener(IPAddress.Loopback, 0);
         receiver.Start();
         using var poses = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
         using var board = ChildProcess.Midpoint("board", "--listen", "tcp://127.0.0.1:0", "--recording", scene);
         using var live = ChildProcess.Midpoint(
-            "live", await ChildProcess.LineAfter("Listening on ", board.Process.StandardOutput), "--out", scratch["live"],
+            "live", await ChildProcess.LineAfter("Listening on ", board.Process.StandardOutput), "--out", _scratch["live"],
             "--wait", "120",
             "--gnss", $"tcp://{receiver.LocalEndpoint}", "--poses", $"udp://{poses.Client.LocalEndPoint}", "--patience", "5");
         using TcpClient host = await receiver.AcceptTcpClientAsync().WaitAsync(ChildProcess.Patience);
@@ -42,10 +42,10 @@ public sealed class LiveTests : IDisposable
         var (code, _, error) = await live.Finish();
 
         Assert.True(code == 0, error);
-        Assert.Contains(Recording.Open(scratch["live"]).Read(), fix =>
+        Assert.Contains(Recording.Open(_scratch["live"]).Read(), fix =>
             fix is GnssMeasurement { LatitudeDegrees: 47.5, LongitudeDegrees: 8.25 });
-        Run(scratch["live"], scratch["replay"]);
-        Assert.Equal(File.ReadAllText(scratch["live/states.csv"]), File.ReadAllText(scratch["replay/states.csv"]));
+        Run(_scratch["live"], _scratch["replay"]);
+        Assert.Equal(File.ReadAllText(_scratch["live/states.csv"]), File.ReadAllText(_scratch["replay/states.csv"]));
     }
 
     [Theory]
@@ -56,19 +56,19 @@ public sealed class LiveTests : IDisposable
     [InlineData("--gnss", "nowhere", "nowhere")]
     public void A_bad_option_is_named_before_anything_is_captured(string option, string value, string named)
     {
-        var (code, _, error) = CommandLine.Run("live", scratch["no-port"], "--out", scratch["live"], option, value);
+        var (code, _, error) = CommandLine.Run("live", _scratch["no-port"], "--out", _scratch["live"], option, value);
 
         Assert.Equal(2, code);
         Assert.Contains(named, error);
-        Assert.False(Directory.Exists(scratch["live"]));
+        Assert.False(Directory.Exists(_scratch["live"]));
     }
 
     [Fact]
     public void A_recording_is_never_overwritten()
     {
-        string scene = Record(scratch["scene"], new() { Duration = 1, Camera = null });
+        string scene = Record(_scratch["scene"], new() { Duration = 1, Camera = null });
 
-        Assert.Contains("holds a recording already", CommandLine.Run("live", scratch["no-port"], "--out", scene).Error);
+        Assert.Contains("holds a recording already", CommandLine.Run("live", _scratch["no-port"], "--out", scene).Error);
     }
 
     private static async Task SendFixes(Stream stream, CancellationToken ended)

@@ -16,17 +16,17 @@ public sealed class PageTests : IDisposable
 
     private static readonly Rig ImuAlone = new Simulator(new() { Camera = null }).Rig;
 
-    private readonly ScratchFolder scratch = new();
+    private readonly ScratchFolder _scratch = new();
 
-    public void Dispose() => scratch.Dispose();
+    public void Dispose() => _scratch.Dispose();
 
     [BrowserFact]
     public async Task The_viewer_follows_a_run_and_the_report_shows_it_afterwards_with_the_name_as_text()
     {
         // The slash makes this a folder within a folder.
-        string recording = Runs.Record(scratch[Hostile], new() { Duration = 6, Camera = Runs.SmallCamera });
+        string recording = Runs.Record(_scratch[Hostile], new() { Duration = 6, Camera = Runs.SmallCamera });
         await using Browser browser = await Browser.Launch();
-        using var run = ChildProcess.Midpoint("run", recording, "--out", scratch["out"], "--view");
+        using var run = ChildProcess.Midpoint("run", recording, "--out", _scratch["out"], "--view");
 
         string address = await ChildProcess.LineAfter("Watch at ", run.Process.StandardError);
         await browser.Page.GoToAsync(address);
@@ -38,7 +38,7 @@ public sealed class PageTests : IDisposable
         Assert.Equal(0, (await run.Finish()).ExitCode);
 
         browser.Requests.Clear();
-        await browser.Page.GoToAsync(new Uri(scratch["out/report.html"]).AbsoluteUri);
+        await browser.Page.GoToAsync(new Uri(_scratch["out/report.html"]).AbsoluteUri);
         await AssertShowsTheRun(browser);
         Assert.Single(browser.Requests);
         int before = await browser.Pixels("scene", PathColour);
@@ -54,13 +54,13 @@ public sealed class PageTests : IDisposable
         var view = new RunView("waiting", ImuAlone, findings) { Guidance = Hostile };
         using var server = new ViewServer(0);
         server.Serve(view);
-        using (FileStream report = File.Create(scratch["report.html"]))
+        using (FileStream report = File.Create(_scratch["report.html"]))
         {
             view.WriteReport(report);
         }
 
         await using Browser browser = await Browser.Launch();
-        foreach (string address in (string[])[server.Address, new Uri(scratch["report.html"]).AbsoluteUri])
+        foreach (string address in (string[])[server.Address, new Uri(_scratch["report.html"]).AbsoluteUri])
         {
             await browser.Page.GoToAsync(address);
             await browser.Page.WaitForSelectorAsync("#findings li");

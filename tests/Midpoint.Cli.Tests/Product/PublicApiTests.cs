@@ -22,6 +22,6 @@ public sealed class PublicApiTests
             [.. listed.Except(lines).Select(line => $"- {line}"), .. lines.Except(listed).Select(line => $"+ {line}")];
         Assert.True(
             listed.SequenceEqual(lines),
-            $"{string.Join('\n', changes)}\nThe public API has changed. If that is meant, run this test with MIDPOINT_UPDATE_API=1.");
+            $"{string.Join('\n', changes)}\nThe public API has changed. If that is meant, run this with MIDPOINT_UPDATE_API=1.");
     }
 }

@@ -66,7 +66,8 @@ public class AbsoluteAidingTests
     [InlineData(5, 3.1)]
     public void The_heading_is_found_from_motion_after_a_moving_or_a_parked_start(double parked, double heading)
     {
-        var run = new SimulatedRun(Car(16, new GnssOptions()) with { Heading = heading, Rests = parked > 0 ? [new(0, parked)] : [] });
+        var run =
+            new SimulatedRun(Car(16, new GnssOptions()) with { Heading = heading, Rests = parked > 0 ? [new(0, parked)] : [] });
 
         Assert.Equal(Health.Initialising, run.Estimates[0].Health);
         Assert.True(run.Estimates[0].Covariance.Attitude[2, 2] > 3);

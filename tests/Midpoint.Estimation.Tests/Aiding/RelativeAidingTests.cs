@@ -1,6 +1,5 @@
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
-using Midpoint.Sensors;
 using Midpoint.Simulation;
 using static Midpoint.Estimation.Tests.SimulatedRun;
 

@@ -1,4 +1,3 @@
-using Midpoint.Geometry;
 using Midpoint.Optimization;
 using Midpoint.Recordings;
 using Midpoint.Recordings.Evaluation;

@@ -7,17 +7,17 @@ public sealed class NanoRulesTests : IDisposable
 {
     private static readonly string Esp32Folder = Path.Combine(Repository.Root, "firmware", "Midpoint.Firmware.Esp32");
 
-    private readonly ModuleDefinition image =
+    private readonly ModuleDefinition _image =
         ModuleDefinition.ReadModule(Path.Combine(AppContext.BaseDirectory, "Midpoint.NanoBuild.dll"));
 
-    public void Dispose() => image.Dispose();
+    public void Dispose() => _image.Dispose();
 
     [Fact]
     public void The_firmware_is_built_on_the_real_mscorlib_and_keeps_to_what_nanoCLR_runs_rightly()
     {
-        TypeDefinition[] types = [.. image.GetTypes().Where(IsShipped)];
+        TypeDefinition[] types = [.. _image.GetTypes().Where(IsShipped)];
 
-        Assert.Equal("mscorlib 1.17.11.0", Assert.Single(image.AssemblyReferences.Select(name => $"{name.Name} {name.Version}")));
+        Assert.Equal("mscorlib 1.17.11.0", Assert.Single(_image.AssemblyReferences.Select(name => $"{name.Name} {name.Version}")));
         Assert.Contains(types, type => type.Name == "Preintegrator");
         Assert.Empty(types.SelectMany(NanoRules.Breaches));
         Assert.InRange(types.SelectMany(type => type.Methods).Sum(method => method.Body?.CodeSize ?? 0), 1, 60_000);
@@ -26,7 +26,7 @@ public sealed class NanoRulesTests : IDisposable
     [Fact]
     public void Nothing_that_the_loop_can_reach_allocates_but_the_platforms_i2c_call()
     {
-        MethodDefinition step = image.GetType("Midpoint.Firmware.BoardLoop").Methods.Single(method => method.Name == "Step");
+        MethodDefinition step = _image.GetType("Midpoint.Firmware.BoardLoop").Methods.Single(method => method.Name == "Step");
 
         Assert.Equal(["Esp32Bus"], NanoRules.Allocations(step, IsShipped).Select(found => found.Split('.')[0]).Distinct());
     }
@@ -65,7 +65,7 @@ public sealed class NanoRulesTests : IDisposable
             .Select(package => $"{package.Attribute("id")!.Value}.{package.Attribute("version")!.Value}")];
 
         Assert.Equal(packages, Project("HintPath").Select(path => path.Value.Split('\\')[^3]));
-        Assert.Contains($"nanoFramework.CoreLibrary.{image.AssemblyReferences[0].Version.ToString(3)}", packages);
+        Assert.Contains($"nanoFramework.CoreLibrary.{_image.AssemblyReferences[0].Version.ToString(3)}", packages);
     }
 
     private static bool IsShipped(TypeDefinition type) =>

@@ -7,14 +7,14 @@ public sealed class LiveMergerTests
 {
     private const long Ms = 1_000_000;
 
-    private readonly LiveMerger merger;
-    private readonly LiveMerger.Source camera;
-    private long nowMs;
+    private readonly LiveMerger _merger;
+    private readonly LiveMerger.Source _camera;
+    private long _nowMs;
 
     public LiveMergerTests()
     {
-        merger = new(TimeSpan.FromMilliseconds(250), () => nowMs * Ms);
-        camera = merger.AddSource(timeOffset: 0);
+        _merger = new(TimeSpan.FromMilliseconds(250), () => _nowMs * Ms);
+        _camera = _merger.AddSource(timeOffset: 0);
         AddDelta(0);
         Assert.Equal("d0", Take());
     }
@@ -43,12 +43,12 @@ public sealed class LiveMergerTests
 
         AddDelta(200);
         Assert.Equal("", Take());
-        nowMs = 400;
+        _nowMs = 400;
         Assert.Equal("d200", Take());
         AddFrame(130);
         AddDelta(300);
-        nowMs = 500;
-        Assert.Equal(("d300", 1), (Take(), merger.Late));
+        _nowMs = 500;
+        Assert.Equal(("d300", 1), (Take(), _merger.Late));
     }
 
     [Fact]
@@ -64,25 +64,25 @@ public sealed class LiveMergerTests
         int frames = taken.Count(name => name[0] == 'f');
         Assert.Equal(200, taken.Length - frames);
         Assert.InRange(frames, 1, 7);
-        Assert.Equal(200 - frames, merger.Shed);
+        Assert.Equal(200 - frames, _merger.Shed);
     }
 
     private void AddDelta(long endMs)
     {
-        nowMs = Math.Max(nowMs, endMs);
-        merger.Add(new(new KnotDelta((endMs - 100) * Ms, [new Knot(endMs * Ms, ImuMotion.Identity)], default)));
+        _nowMs = Math.Max(_nowMs, endMs);
+        _merger.Add(new(new KnotDelta((endMs - 100) * Ms, [new Knot(endMs * Ms, ImuMotion.Identity)], default)));
     }
 
     private void AddFrame(long timeMs)
     {
-        nowMs = Math.Max(nowMs, timeMs);
-        camera.Add(new ImageMeasurement(timeMs * Ms, 0, new ImageFile("")), (timeMs + 45) * Ms);
+        _nowMs = Math.Max(_nowMs, timeMs);
+        _camera.Add(new ImageMeasurement(timeMs * Ms, 0, new ImageFile("")), (timeMs + 45) * Ms);
     }
 
     private string Take()
     {
         List<string> taken = [];
-        while (merger.Take(TimeSpan.Zero) is { Measurement: var next })
+        while (_merger.Take(TimeSpan.Zero) is { Measurement: var next })
         {
             taken.Add($"{(next is DeltaMeasurement ? 'd' : 'f')}{next.TimeNs / Ms}");
         }

@@ -6,15 +6,15 @@ public sealed class LiveStampTests
 {
     private const long Ms = 1_000_000, PeriodNs = 50 * Ms, StartNs = 1_700_000_000_000 * Ms;
 
-    private readonly List<Finding> findings = [];
-    private readonly Random random = new(1);
+    private readonly List<Finding> _findings = [];
+    private readonly Random _random = new(1);
 
     [Theory]
     [InlineData(0.003)]
     [InlineData(-0.003)]
     public void Neither_drift_nor_jitter_nor_a_stall_reaches_a_frames_stamp(double drift)
     {
-        var stamper = new FrameStamper(PeriodNs, findings.Add);
+        var stamper = new FrameStamper(PeriodNs, _findings.Add);
         long arrivalNs = StartNs + Delay();
         Assert.Null(stamper.Stamp(arrivalNs));
         for (int frame = 1; frame < 3000; frame++)
@@ -27,13 +27,13 @@ public sealed class LiveStampTests
             Assert.InRange(stampNs.Value - trueNs, frame < 200 ? -20 * Ms : -Ms, frame < 200 ? 20 * Ms : Ms);
         }
 
-        Assert.Empty(findings);
+        Assert.Empty(_findings);
     }
 
     [Fact]
     public void Stalls_in_the_first_seconds_do_not_hide_the_drift()
     {
-        var stamper = new FrameStamper(PeriodNs, findings.Add);
+        var stamper = new FrameStamper(PeriodNs, _findings.Add);
         long arrivalNs = 0;
         for (int frame = 0; frame < 200; frame++)
         {
@@ -48,7 +48,7 @@ public sealed class LiveStampTests
     [Fact]
     public void Frames_lost_at_the_camera_are_noticed_within_five_frames()
     {
-        var stamper = new FrameStamper(PeriodNs, findings.Add);
+        var stamper = new FrameStamper(PeriodNs, _findings.Add);
         stamper.Stamp(StartNs);
         foreach (int frame in Enumerable.Range(1, 600).Where(frame => frame is not (300 or 301 or 302)))
         {
@@ -60,7 +60,7 @@ public sealed class LiveStampTests
     [Fact]
     public void A_backlog_at_the_start_is_left_out_and_does_not_bend_the_clock()
     {
-        var stamper = new FrameStamper(PeriodNs, findings.Add);
+        var stamper = new FrameStamper(PeriodNs, _findings.Add);
         stamper.Stamp(StartNs + 2000 * Ms);
         for (int frame = 1; frame < 200; frame++)
         {
@@ -76,11 +76,11 @@ public sealed class LiveStampTests
     [InlineData(40)]
     public void A_camera_far_from_its_stated_rate_is_stamped_on_arrival(int periodMs)
     {
-        var stamper = new FrameStamper(PeriodNs, findings.Add);
+        var stamper = new FrameStamper(PeriodNs, _findings.Add);
         long[] arrivalsNs = [.. Enumerable.Range(0, 200).Select(frame => StartNs + frame * periodMs * Ms)];
 
         Assert.Equal(arrivalsNs[^1], arrivalsNs.Select(stamper.Stamp).ToArray()[^1]);
-        Assert.Equal("camera-irregular", Assert.Single(findings).Code);
+        Assert.Equal("camera-irregular", Assert.Single(_findings).Code);
     }
 
     [Fact]
@@ -98,5 +98,5 @@ public sealed class LiveStampTests
         }
     }
 
-    private long Delay() => (long)(-1.5 * Ms * Math.Log(1 - random.NextDouble()));
+    private long Delay() => (long)(-1.5 * Ms * Math.Log(1 - _random.NextDouble()));
 }

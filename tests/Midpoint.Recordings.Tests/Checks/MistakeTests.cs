@@ -253,10 +253,11 @@ public sealed class MistakeTests : IDisposable
     [InlineData(320, 240, Severity.Error)]
     [InlineData(540, 480, Severity.Warning)]
     public void Tracks_of_another_resolution(int width, int height, Severity severity) =>
-        Found("calibration-mismatch", severity, _folder.Recording(Flight with { Camera = new CameraOptions() }, stated: rig => rig with
-        {
-            Cameras = [rig.Cameras[0] with { Intrinsics = rig.Cameras[0].Intrinsics with { Width = width, Height = height } }],
-        }), $"{width}x{height}");
+        Found("calibration-mismatch", severity,
+            _folder.Recording(Flight with { Camera = new CameraOptions() }, stated: rig => rig with
+            {
+                Cameras = [rig.Cameras[0] with { Intrinsics = rig.Cameras[0].Intrinsics with { Width = width, Height = height } }],
+            }), $"{width}x{height}");
 
     [Fact]
     public void An_image_list_may_have_other_columns()

@@ -16,7 +16,8 @@ public sealed class SensorFaultTests : IDisposable
     [InlineData(2)]
     [InlineData(0.5)]
     public void A_gyroscope_converted_for_another_range(double factor) =>
-        Cured("gyro-unit", Severity.Error, _folder.Recording(Flight, sample => sample with { Gyroscope = sample.Gyroscope * factor }));
+        Cured("gyro-unit", Severity.Error,
+            _folder.Recording(Flight, sample => sample with { Gyroscope = sample.Gyroscope * factor }));
 
     [Fact]
     public void A_gyroscope_of_another_range_is_not_taken_for_degrees() =>
@@ -30,13 +31,15 @@ public sealed class SensorFaultTests : IDisposable
 
     [Fact]
     public void A_gyroscope_that_is_off() =>
-        Found("imu-frozen", Severity.Warning, _folder.Recording(ImuAlone, sample => sample with { Gyroscope = default }), "exactly 0");
+        Found("imu-frozen", Severity.Warning, _folder.Recording(ImuAlone, sample => sample with { Gyroscope = default }),
+            "exactly 0");
 
     [Fact]
     public void A_hung_chip_becomes_a_gap()
     {
         (int count, ImuSample held) = (0, default);
-        _folder.Recording(ImuAlone, sample => (held = ++count is > 1000 and <= 1200 ? held : sample) with { TimeNs = sample.TimeNs });
+        _folder.Recording(ImuAlone, sample =>
+            (held = ++count is > 1000 and <= 1200 ? held : sample) with { TimeNs = sample.TimeNs });
 
         Assert.Equal(["imu-frozen", "imu-gap"], Check(_folder.Path).Select(finding => finding.Code).Order());
         Assert.Equal(count - 193, Made.Samples(_folder.Path).Count);
@@ -87,7 +90,8 @@ public sealed class SensorFaultTests : IDisposable
             last = (pose.Rotation, last is var (before, written) ? written * pose.Rotation.Inverse() * before : pose.Rotation);
             return pose with { Rotation = last.Value.Written };
         });
-        Assert.StartsWith("pose0: ", Check(path).Single(finding => finding.Code == "axes-mirrored").Message, StringComparison.Ordinal);
+        Assert.StartsWith("pose0: ", Check(path).Single(finding => finding.Code == "axes-mirrored").Message,
+            StringComparison.Ordinal);
     }
 
     [Fact]
@@ -100,7 +104,12 @@ public sealed class SensorFaultTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     private string Drive(double wheelScale) => _folder.Recording(
-        ImuAlone with { Duration = 26, Motion = MotionKind.Car, Aids = [new GnssOptions(), new WheelOptions { Scale = wheelScale }] });
+        ImuAlone with
+        {
+            Duration = 26,
+            Motion = MotionKind.Car,
+            Aids = [new GnssOptions(), new WheelOptions { Scale = wheelScale }],
+        });
 
     private string WithPoses(Func<Pose, Pose> change)
     {

@@ -6,9 +6,9 @@ namespace Midpoint.Recordings.Tests.Evaluation;
 
 public sealed class TrajectoryFileTests : IDisposable
 {
-    private readonly ScratchFolder scratch = new();
+    private readonly ScratchFolder _scratch = new();
 
-    public void Dispose() => scratch.Dispose();
+    public void Dispose() => _scratch.Dispose();
 
     [Theory]
     [InlineData("1403715525.012143104 1 2 3 0.6 0 0 0.8")]
@@ -52,7 +52,7 @@ public sealed class TrajectoryFileTests : IDisposable
 
     private TrajectoryFile Read(string text)
     {
-        File.WriteAllText(scratch["poses.txt"], text);
-        return TrajectoryFile.Read(scratch["poses.txt"]);
+        File.WriteAllText(_scratch["poses.txt"], text);
+        return TrajectoryFile.Read(_scratch["poses.txt"]);
     }
 }
