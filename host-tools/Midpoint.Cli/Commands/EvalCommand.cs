@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Midpoint.Cli.Evaluation;
-using Midpoint.Sensors;
+using Midpoint.Cli.Output;
 
 namespace Midpoint.Cli.Commands;
 
@@ -30,11 +30,7 @@ internal sealed class EvalCommand : ICommandDefinition
         {
             var report = new EvaluationReport(
                 parsed.GetRequiredValue(truth), parsed.GetRequiredValue(estimates), parsed.GetValue(sameFrame));
-            foreach (Finding finding in report.Findings)
-            {
-                terminal.Error.WriteLine($"warning: {finding.Code}: {finding.Message}");
-            }
-
+            FindingText.Write(terminal.Error, report.Findings);
             if (parsed.GetValue(json))
             {
                 report.WriteJson(terminal.Output);

@@ -44,7 +44,7 @@ internal sealed class LoopStage
     /// <summary>
     /// Solves the graph a last time, and writes all that depends on it. The smoothed trajectory must be complete.
     /// </summary>
-    public void Finish(OutputFolder folder, FindingLog findings)
+    public void Finish(OutputFolder folder, RunFindings findings)
     {
         Closer.Finish();
         folder.WriteWhole(OutputFolder.Smoothed, stream =>

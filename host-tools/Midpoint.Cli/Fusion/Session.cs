@@ -28,7 +28,7 @@ internal sealed class Session : IDisposable
     {
         (_terminal, _settings) = (terminal, settings);
         Progress = new Progress(terminal);
-        Findings = new FindingLog(Progress.Print);
+        Findings = new RunFindings(Progress.Print);
         Estimator = new Estimator(rig, settings.Estimator);
         Estimator.Estimated += _tally.Add;
         Estimator.Reported += Findings.Add;
@@ -81,7 +81,7 @@ internal sealed class Session : IDisposable
 
     public Progress Progress { get; }
 
-    public FindingLog Findings { get; }
+    public RunFindings Findings { get; }
 
     public RunView View { get; }
 

@@ -7,7 +7,7 @@ using Midpoint.Sensors;
 namespace Midpoint.Cli.Pages;
 
 /// <summary>All that the report and the viewer show of a run. The viewer's thread may write it out at any time.</summary>
-internal sealed class RunView(string name, Rig rig, FindingLog findings)
+internal sealed class RunView(string name, Rig rig, RunFindings findings)
 {
     private readonly Lock _gate = new();
     private readonly FramePicture? _picture = rig.Cameras is [var first, ..] ? new(first.Intrinsics) : null;

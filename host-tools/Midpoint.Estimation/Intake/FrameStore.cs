@@ -10,7 +10,7 @@ namespace Midpoint.Estimation;
 internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, CameraResidual residual)
 {
     /// <summary>Cameras whose stamps are this close fired together.</summary>
-    private const long TogetherNs = 2_000_000;
+    public const long TogetherNs = 2_000_000;
 
     private const long MemoryNs = 4 * Nanoseconds.PerSecond;
     private const int MostWaiting = 256;

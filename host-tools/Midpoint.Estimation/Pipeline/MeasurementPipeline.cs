@@ -11,9 +11,6 @@ namespace Midpoint.Estimation.Pipeline;
 /// </summary>
 public sealed class MeasurementPipeline : IDisposable
 {
-    /// <summary>Images of different cameras that are this close belong to one frame.</summary>
-    private const long TogetherNs = 2_000_000;
-
     /// <summary>
     /// How long a frame waits for the IMU to reach it, and how many may, before it is tracked without a prediction.
     /// </summary>
@@ -81,7 +78,7 @@ public sealed class MeasurementPipeline : IDisposable
     /// <exception cref="InputException">An image has the wrong size, or many in a row cannot be read.</exception>
     public void Add(Measurement measurement)
     {
-        if (_open is not null && measurement.TimeNs > _open.TimeNs + TogetherNs)
+        if (_open is not null && measurement.TimeNs > _open.TimeNs + FrameStore.TogetherNs)
         {
             _open = null;
         }
@@ -124,7 +121,7 @@ public sealed class MeasurementPipeline : IDisposable
         {
             Reported?.Invoke(new("images-unmatched", Severity.Warning,
                 $"{_unmatched} frames were left out because {_rig.Cameras[0].Name} has no image within " +
-                $"{TogetherNs / 1_000_000} ms of them. Trigger the cameras together, or ignore all but the first."));
+                $"{FrameStore.TogetherNs / 1_000_000} ms of them. Trigger the cameras together, or ignore all but the first."));
         }
     }
 

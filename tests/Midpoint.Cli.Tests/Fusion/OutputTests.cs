@@ -59,7 +59,7 @@ public sealed class OutputTests
     public void A_flood_of_one_finding_is_counted_and_not_kept()
     {
         int printed = 0;
-        var log = new FindingLog(_ => printed++);
+        var log = new RunFindings(_ => printed++);
         for (int i = 0; i < 1000; i++)
         {
             log.Add(new("imu-gap", Severity.Warning, $"Gap {i}."));

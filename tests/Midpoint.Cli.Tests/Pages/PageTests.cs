@@ -49,7 +49,7 @@ public sealed class PageTests : IDisposable
     [BrowserFact]
     public async Task Guidance_and_findings_show_as_text_before_there_is_a_pose()
     {
-        var findings = new FindingLog(_ => { });
+        var findings = new RunFindings(_ => { });
         findings.Add(new("bad-value", Severity.Warning, $"<!-- {Hostile} <img src=x onerror=alert(2)>"));
         var view = new RunView("waiting", ImuAlone, findings) { Guidance = Hostile };
         using var server = new ViewServer(0);

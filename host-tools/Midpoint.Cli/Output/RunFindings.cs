@@ -3,7 +3,7 @@ using Midpoint.Sensors;
 namespace Midpoint.Cli.Output;
 
 /// <summary>Prints findings as they come, and keeps the first few of each code. Any thread may add to it.</summary>
-internal sealed class FindingLog(Action<string> print)
+internal sealed class RunFindings(Action<string> print)
 {
     private const int KeptPerCode = 10;
 
