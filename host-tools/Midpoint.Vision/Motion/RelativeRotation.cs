@@ -26,7 +26,7 @@ public sealed class RelativeRotation
             return false;
         }
 
-        Rotation pure = FitPureRotation(pairs, noise);
+        Rotation pure = PureRotation.Fit(pairs, Rotation.Identity, noise, Iterations, damping: 1e-9);
         double best = double.MaxValue;
         foreach (Vector3D start in (ReadOnlySpan<Vector3D>)[Vector3D.UnitX, Vector3D.UnitY, Vector3D.UnitZ])
         {
@@ -71,27 +71,6 @@ public sealed class RelativeRotation
         }
 
         return Math.Min(forwards, backwards);
-    }
-
-    private static Rotation FitPureRotation(ReadOnlySpan<BearingPair> pairs, double noise)
-    {
-        Rotation rotation = Rotation.Identity;
-        for (int iteration = 0; iteration < Iterations; iteration++)
-        {
-            Matrix3D turn = rotation.ToMatrix(), information = Matrix3D.Identity * 1e-9;
-            Vector3D pull = default;
-            foreach (BearingPair pair in pairs)
-            {
-                Vector3D second = turn * pair.Second, error = second.Cross(pair.First);
-                double weight = 1 / (noise + error.Length);
-                information += (Matrix3D.Identity - Matrix3D.Outer(second, second)) * weight;
-                pull += error * weight;
-            }
-
-            rotation = Rotation.Exp(information.Inverse() * pull) * rotation;
-        }
-
-        return rotation;
     }
 
     /// <summary>One reweighted Gauss-Newton step in the rotation and the direction of travel.</summary>

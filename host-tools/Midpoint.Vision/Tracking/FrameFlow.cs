@@ -55,7 +55,7 @@ internal sealed class FrameFlow(PatchCamera view, int capacity)
             return turn.Inverse().ToMatrix();
         }
 
-        turn = TurnPredictor.Fit(CollectionsMarshal.AsSpan(_pairs), turn, view.Model.PixelAngle);
+        turn = PureRotation.Fit(CollectionsMarshal.AsSpan(_pairs), turn, 2 * view.Model.PixelAngle, iterations: 3, damping: 1);
         _predictor.Learn(turn);
         Matrix3D currentFromPrevious = turn.Inverse().ToMatrix();
         foreach (Track track in tracks)

@@ -22,27 +22,6 @@ internal sealed class TurnPredictor
 
     private Rotation ByGyroscope => _gyroscope is { } turn ? turn * Rotation.Exp(_excessRate * _seconds) : ByRepetition;
 
-    /// <summary>The pure rotation that best explains some bearings, from a guess, by least absolute errors.</summary>
-    public static Rotation Fit(ReadOnlySpan<BearingPair> pairs, Rotation guess, double pixelAngle)
-    {
-        for (int iteration = 0; iteration < 3; iteration++)
-        {
-            Matrix3D turn = guess.ToMatrix(), information = Matrix3D.Identity;
-            Vector3D pull = default;
-            foreach (BearingPair pair in pairs)
-            {
-                Vector3D second = turn * pair.Second, error = second.Cross(pair.First);
-                double weight = 1 / (2 * pixelAngle + error.Length);
-                information += (Matrix3D.Identity - Matrix3D.Outer(second, second)) * weight;
-                pull += error * weight;
-            }
-
-            guess = Rotation.Exp(information.Inverse() * pull) * guess;
-        }
-
-        return guess;
-    }
-
     /// <summary>Fills in the guesses for a new frame, likeliest first.</summary>
     public void Predict(double seconds, Rotation? gyroscope, Span<Rotation> guesses)
     {
