@@ -64,7 +64,7 @@ public sealed class Settings
     /// <summary>A rig from these settings alone, for sensors that are live.</summary>
     /// <param name="imu">What the board says of its IMU. The keys of <c>imu0</c> override it.</param>
     /// <param name="sensors">The other sensors' names, such as <c>cam0</c> and <c>gnss0</c>.</param>
-    /// <param name="report">Is told of what had to be assumed.</param>
+    /// <param name="report">Is told of what had to be assumed, and of settings that cannot be applied.</param>
     /// <exception cref="InputException">A camera has no calibration, or a value is wrong.</exception>
     public Rig ToRig(ImuCalibration imu, IEnumerable<string> sensors, Action<Finding>? report = null)
     {
@@ -72,6 +72,7 @@ public sealed class Settings
         own.State(imu, "the board");
         StatedByData.ConvertPerSampleNoise(ApplyTo(own), 1 / (imu.RateHz ?? 200));
         var log = new FindingLog();
+        ImuCorrections.ReportUnusedOnDeltas(own, own.Name, log);
         Rig rig = RigBuilder.Build([own, .. sensors.Select(name =>
             ApplyTo(new SensorSettings(name,
                 SensorKinds.Of(name) ?? throw new ArgumentException($"{name} is no sensor's name.", nameof(sensors)))))], log);

@@ -82,8 +82,8 @@ internal sealed class LiveCommand : ICommandDefinition
             }
 
             terminal.Error.WriteLine(BoardText.Chip(status));
-            using var writer =
-                RecordingWriter.BesideCapture(settings.Folder, settings.Settings.ToRig(status.ToImuCalibration(), names));
+            Rig rig = settings.Settings.ToRig(status.ToImuCalibration(), names, input.Findings.Enqueue);
+            using var writer = RecordingWriter.BesideCapture(settings.Folder, rig);
 
             // The rig is read back from its files, as a replay will read it, to the last bit.
             using var session = new Session(terminal, settings.Folder, Recording.ReadRig(settings.Folder), settings);

@@ -44,7 +44,7 @@ internal sealed class LiveInput
 
     public LiveMerger Merger { get; }
 
-    /// <summary>What the sensors' threads have found and nobody has yet taken.</summary>
+    /// <summary>What has been found, on any thread, and nobody has yet taken.</summary>
     public ConcurrentQueue<Finding> Findings { get; } = [];
 
     /// <summary>Whether there were sensors beside the board, and all their streams have ended.</summary>

@@ -18,6 +18,17 @@ internal static class ImuCorrections
         return correction == new ImuCorrection(Matrix3D.Identity, Matrix3D.Identity, default) ? null : correction;
     }
 
+    /// <summary>Says so if the settings hold a correction, which cannot be applied to a board's deltas.</summary>
+    public static void ReportUnusedOnDeltas(SensorSettings imu, string subject, FindingLog log)
+    {
+        if (Read(imu) is not null)
+        {
+            log.Add("calibration-unused", Severity.Warning, subject,
+                "Axes, scale and bias cannot be corrected once samples are integrated into deltas, so those settings are not "
+                + "applied. Give the calibration to the board with --calibration FILE, on 'midpoint record' or 'midpoint live'.");
+        }
+    }
+
     private static (Matrix3D Matrix, Vector3D Bias) ReadSensor(SensorSettings imu, string sensor)
     {
         Matrix3D axes = (imu.Find($"{sensor}_axes") ?? imu.Find("axes")) is { } order ? Axes(order) : Matrix3D.Identity;

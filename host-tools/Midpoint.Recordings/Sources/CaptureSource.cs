@@ -14,14 +14,7 @@ internal static class CaptureSource
             throw shift.Error("A board's deltas keep their own time.", "Shift the other sensors' clocks.");
         }
 
-        if (ImuCorrections.Read(settings) is not null)
-        {
-            log.Add("calibration-unused", Severity.Warning, path,
-                "Axes, scale and bias cannot be corrected once samples are integrated into "
-                + "deltas, so those settings are not applied. Give the calibration to the board with 'midpoint record "
-                + "--calibration FILE'.");
-        }
-
+        ImuCorrections.ReportUnusedOnDeltas(settings, path, log);
         if (CaptureReader.ReadImu(path) is { } reported)
         {
             settings.State(reported, path);

@@ -60,6 +60,7 @@ public sealed class BoardToRunTests : IDisposable
 
     [Theory]
     [InlineData("is not a fault", "board", "--listen", "tcp://127.0.0.1:0", "--fault", "melt:1:2")]
+    [InlineData("Give --listen", "board", "--follow")]
     [InlineData("--corrupt is 5. Give a number from 0 to 1", "board", "--listen", "tcp://127.0.0.1:0", "--corrupt", "5")]
     [InlineData("is not an address", "board", "--listen", "5005")]
     [InlineData("rate in Hz must be from 50 to 500", "record", "./no-port", "--out", "unused", "--rate", "2000")]

@@ -48,6 +48,22 @@ public sealed class LiveTests : IDisposable
         Assert.Equal(File.ReadAllText(_scratch["live/states.csv"]), File.ReadAllText(_scratch["replay/states.csv"]));
     }
 
+    [Fact]
+    public async Task What_is_assumed_or_cannot_be_applied_is_named()
+    {
+        using var receiver = new TcpListener(IPAddress.Loopback, 0);
+        receiver.Start();
+        using var board = ChildProcess.Midpoint("board", "--listen", "tcp://127.0.0.1:0");
+
+        CommandLine.Run(
+            "live", await ChildProcess.LineAfter("Listening on ", board.Process.StandardOutput), "--out", _scratch["live"],
+            "--wait", "120", "--duration", "1", "--poses", "none", "--gnss", $"tcp://{receiver.LocalEndpoint}",
+            "--set", "imu0.axes=y,-x,z");
+
+        string[] codes = WarningCodes(_scratch["live"]);
+        Assert.All(["mounting-assumed", "calibration-unused", "sensor-empty"], code => Assert.Contains(code, codes));
+    }
+
     [Theory]
     [InlineData("--camera", "-", "cam0")]
     [InlineData("--poses", "somewhere", "--poses")]
