@@ -1,3 +1,4 @@
+using Midpoint.Optimization;
 using Midpoint.Sensors;
 
 namespace Midpoint.Estimation;
@@ -48,7 +49,13 @@ public sealed record EstimatorOptions
     /// <summary>The travel that makes a keyframe, as a share of the distance to the scene.</summary>
     public double KeyframeParallax { get; init; } = 0.02;
 
-    /// <summary>The most Gauss-Newton steps for one frame. Most frames need one.</summary>
+    /// <summary>How the window is solved. The damped methods test each step against the cost.</summary>
+    public SolverMethod Solver { get; init; } = SolverMethod.GaussNewton;
+
+    /// <summary>
+    /// The most steps for one frame. Most frames need one. Levenberg-Marquardt gets five times as many, since it rejects
+    /// several while its damping grows.
+    /// </summary>
     public int MaxIterations { get; init; } = 4;
 
     /// <summary>Where a camera's residual is measured.</summary>

@@ -45,8 +45,9 @@ internal sealed class WindowStepper
         _keyframes = new KeyframePolicy(Window, Map, options);
         _solverOptions = new SolverOptions
         {
-            Method = SolverMethod.GaussNewton,
-            MaxIterations = options.MaxIterations,
+            Method = options.Solver,
+            InitialDamping = 1e-18, // So little that the covariance, read from the same factorisation, does not feel it.
+            MaxIterations = options.MaxIterations * (options.Solver == SolverMethod.LevenbergMarquardt ? 5 : 1),
             AbsoluteTolerance = LeastTolerance,
             EvaluateFinalCost = false,
         };

@@ -42,6 +42,20 @@ public class EstimatorTests
         Assert.Equal(error, new SimulatedRun(scenario, new() { Residual = CameraResidual.Plane }).Score.Ate, 0.1 * error);
     }
 
+    [Theory]
+    [InlineData(SolverMethod.LevenbergMarquardt)]
+    [InlineData(SolverMethod.Dogleg)]
+    public void A_damped_solver_gives_nearly_the_same_error_and_covariance(SolverMethod method)
+    {
+        var scenario = new Scenario { Duration = 6 };
+        SimulatedRun plain = new(scenario), damped = new(scenario, new() { Solver = method });
+        double variance = plain.Estimates[^1].Covariance.Position.Trace;
+
+        Assert.True(damped.Estimator.LastSolve.Iterations[0].Damping > 0);
+        Assert.Equal(plain.Score.Ate, damped.Score.Ate, 0.1 * plain.Score.Ate);
+        Assert.Equal(variance, damped.Estimates[^1].Covariance.Position.Trace, 0.1 * variance);
+    }
+
     [Fact]
     public void Propagated_poses_come_at_the_IMUs_rate_and_are_as_good_as_the_frames()
     {
