@@ -14,17 +14,9 @@ internal static class Program
 
     public static int Run(string[] args, Terminal terminal)
     {
-        var root = new RootCommand("Fuses an IMU with cameras, GNSS, wheels and odometry.");
-        ICommandDefinition[] verbs =
-        [
-            new DemoCommand(), new RunCommand(), new LiveCommand(), new CheckCommand(), new EvalCommand(), new SweepCommand(),
-            new SimulateCommand(), new BoardCommand(), new RecordCommand(), new CalibrateCommand(), new ConvertCommand(),
-        ];
-        Array.ForEach(verbs, verb => root.Subcommands.Add(verb.Create(terminal)));
-
         try
         {
-            ParseResult parsed = root.Parse(args);
+            ParseResult parsed = CreateRoot(terminal).Parse(args);
             RefuseCommas(parsed);
             int code = parsed.Invoke(new InvocationConfiguration
             {
@@ -39,6 +31,18 @@ internal static class Program
             terminal.Error.WriteLine($"error: {error.Message}");
             return ExitCode.BadInput;
         }
+    }
+
+    public static RootCommand CreateRoot(Terminal terminal)
+    {
+        var root = new RootCommand("Fuses an IMU with cameras, GNSS, wheels and odometry.");
+        ICommandDefinition[] verbs =
+        [
+            new DemoCommand(), new RunCommand(), new LiveCommand(), new CheckCommand(), new EvalCommand(), new SweepCommand(),
+            new SimulateCommand(), new BoardCommand(), new RecordCommand(), new CalibrateCommand(), new ConvertCommand(),
+        ];
+        Array.ForEach(verbs, verb => root.Subcommands.Add(verb.Create(terminal)));
+        return root;
     }
 
     /// <summary>The parser takes a comma for a separator of thousands, and would read 1,5 as 15.</summary>
