@@ -63,9 +63,10 @@ function showSolve() {
   const { t, cost, damping } = solves[byId("solve").value];
   const steps = cost.map((_, i) => i);
   byId("solve-time").textContent = `at ${t} s`;
+  const dampingTitle = damping.some((value) => value > 0) ? "Damping" : "Damping: none, with Gauss-Newton";
   solvePlots.show([
     { title: "Cost", t: steps, lines: [{ name: "cost", values: cost }] },
-    { title: "Damping", t: steps, lines: [{ name: "damping", values: [null, ...damping] }] },
+    { title: dampingTitle, t: steps, lines: [{ name: "damping", values: [null, ...damping] }] },
   ]);
 }
 
@@ -73,11 +74,14 @@ function showSolve() {
 async function follow() {
   const get = async (path) => (await fetch(path)).json();
   try {
-    for (let turn = 0; ; turn++) {
+    for (let historyDue = 0; ; ) {
       const present = await get("present.json");
       showPresent(present);
       if (present.finished) break;
-      if (turn % 10 === 0) showHistory(await get("history.json"));
+      if (performance.now() >= historyDue) {
+        showHistory(await get("history.json"));
+        historyDue = performance.now() + 1000;
+      }
       await new Promise((resolve) => setTimeout(resolve, 100));
     }
     showHistory(await get("history.json?last"));
