@@ -1,6 +1,5 @@
 using Midpoint.Link;
 using Midpoint.Recordings.Configuration;
-using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Sources;
 
