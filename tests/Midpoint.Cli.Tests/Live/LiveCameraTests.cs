@@ -52,7 +52,7 @@ public sealed class LiveCameraTests(ITestOutputHelper log) : IDisposable
     }
 
     [LinuxFact]
-    public async Task A_host_that_stalls_drops_and_counts_frames_but_no_delta_and_still_replays_exactly()
+    public async Task A_host_that_stalls_counts_each_frame_that_it_loses_keeps_every_delta_and_replays_exactly()
     {
         string scene = await Prepare(seconds: 8);
         using var board =
@@ -66,7 +66,11 @@ public sealed class LiveCameraTests(ITestOutputHelper log) : IDisposable
 
         Assert.True(code == 0, error);
         JsonElement summary = Summary(_scratch["live"]);
-        Assert.InRange(summary.GetProperty("dropped").GetInt32() + summary.GetProperty("late").GetInt32(), 1, 120);
+
+        // About 40 frames are lost as a rule, but none if the camera's thread wakes well before the board's.
+        long[] kept = [.. Recording.Open(_scratch["live"]).Read().OfType<ImageMeasurement>().Select(frame => frame.TimeNs)];
+        int lost = summary.GetProperty("dropped").GetInt32() + summary.GetProperty("late").GetInt32();
+        Assert.InRange(kept.Length + lost, (kept[^1] - kept[0]) / 50_000_000 - 2, 161);
         Assert.Equal(0, summary.GetProperty("lost_deltas").GetInt32());
         Assert.DoesNotContain("imu-gap", WarningCodes(_scratch["live"]));
         AssertReplays();
