@@ -70,6 +70,7 @@ public sealed class LiveCameraTests(ITestOutputHelper log) : IDisposable
         // About 40 frames are lost as a rule, but none if the camera's thread wakes well before the board's.
         long[] kept = [.. Recording.Open(_scratch["live"]).Read().OfType<ImageMeasurement>().Select(frame => frame.TimeNs)];
         int lost = summary.GetProperty("dropped").GetInt32() + summary.GetProperty("late").GetInt32();
+        Assert.InRange(lost, 0, 120);
         Assert.InRange(kept.Length + lost, (kept[^1] - kept[0]) / 50_000_000 - 2, 161);
         Assert.Equal(0, summary.GetProperty("lost_deltas").GetInt32());
         Assert.DoesNotContain("imu-gap", WarningCodes(_scratch["live"]));
