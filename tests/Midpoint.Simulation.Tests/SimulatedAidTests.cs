@@ -63,4 +63,58 @@ public class SimulatedAidTests
             1.02 * (axle[^1].Rotation.Yaw - axle[0].Rotation.Yaw), readings.Sum(r => (r.RightSpeed - r.LeftSpeed) / 1.6 / 50),
                 0.01);
     }
+
+    [Fact]
+    public void A_barometer_reads_the_height_with_its_noise_an_offset_and_a_gust()
+    {
+        Scenario scenario = new() { Duration = 40, Camera = null, Aids = [new BarometerOptions { OffsetRandomWalk = 0 }] };
+        var simulator = new Simulator(ScenarioFaults.Add(scenario, "pressure-gust"));
+
+        double[] errors = HeightErrors(simulator);
+
+        double[] calm = [.. errors[..500], .. errors[525..]];
+        double offset = calm.Average();
+        Assert.Equal(("baro0", 1000), (simulator.Rig.Aids[0].Name, errors.Length));
+        Assert.InRange(Math.Abs(offset), 1, 150);
+        Assert.Equal(0.3, Math.Sqrt(calm.Average(error => Math.Pow(error - offset, 2))), 0.03);
+        Assert.Equal(5, errors[500..525].Average() - offset, 0.2);
+    }
+
+    [Fact]
+    public void A_barometers_offset_walks_as_stated()
+    {
+        double[] errors =
+            HeightErrors(new(new() { Duration = 100, Camera = null, Aids = [new BarometerOptions { PositionSigma = 0 }] }));
+
+        Assert.Equal(0.02, Math.Sqrt(25 * errors.Zip(errors.Skip(1), (a, b) => (b - a) * (b - a)).Average()), 0.001);
+    }
+
+    [Fact]
+    public void The_field_points_north_and_down_whatever_the_mounting()
+    {
+        var compass = new MagnetometerOptions { BodyFromSensor = new(Rotation.Exp(new(0.4, -1, 2)), Vector3D.Zero) };
+        Scenario scenario = new() { Duration = 20, Camera = null, Aids = [compass] };
+        var simulator = new Simulator(((string[])["hard-iron", "declination", "magnetic-disturbance"])
+            .Aggregate(scenario, ScenarioFaults.Add));
+        AidingCalibration actual = simulator.TrueRig.Aids[0], stated = simulator.Rig.Aids[0];
+
+        Vector3D[] microtesla = [.. simulator.Measurements().OfType<MagnetometerMeasurement>().Select(reading =>
+            simulator.TruthAt(reading.TimeNs).WorldFromBody.Rotation * actual.BodyFromSensor.Rotation
+            * (reading.Field - actual.HardIron.GetValueOrDefault()) * 1e6)];
+
+        // 48 µT at 60° of dip is 24 µT level and 41.57 µT down. Of the 24, sin 12° points east.
+        var earth = new Vector3D(4.99, 23.48, -41.57);
+        Assert.InRange((microtesla[..500].Aggregate((a, b) => a + b) / 500 - earth).Length, 0, 0.1);
+        Assert.Equal(0.3, Math.Sqrt(microtesla[750..].Average(field => Math.Pow((field - earth).Length, 2)) / 3), 0.03);
+        Assert.Equal(20, (microtesla[624] - earth).Length, 1.0);
+        Assert.Equal(15e-6, actual.HardIron.GetValueOrDefault().Length, 1e-6);
+        Assert.Equal(("mag0", null, null), (stated.Name, stated.HardIron, stated.Declination));
+    }
+
+    [Fact]
+    public void A_programs_own_kind_of_sensor_cannot_be_simulated() =>
+        Assert.Contains("Choose from: gnss", Assert.Throws<InputException>(() => AidOptions.Named("custom")).Message);
+
+    private static double[] HeightErrors(Simulator simulator) => [.. simulator.Measurements().OfType<BarometerMeasurement>().Select(
+        air => air.PressureAltitude - simulator.Scenario.Origin.Altitude - simulator.TruthAt(air.TimeNs).WorldFromBody.Position.Z)];
 }

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
 using Midpoint.Cli.Inputs;
-using Midpoint.Geometry;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
 
@@ -12,15 +11,6 @@ internal sealed class ScenarioOptions
 {
     private static readonly Dictionary<string, MotionKind> Motions =
         Enum.GetValues<MotionKind>().ToDictionary(kind => JsonNamingPolicy.KebabCaseLower.ConvertName(kind.ToString()));
-
-    private static readonly Dictionary<string, AidOptions> Aids = new()
-    {
-        ["gnss"] = new GnssOptions { BodyFromSensor = new(Rotation.Identity, new(-0.6, 0, 0.8)) },
-        ["position"] = new PositionOptions(),
-        ["pose"] = new PoseOptions(),
-        ["odometry"] = new OdometryOptions(),
-        ["wheel"] = new WheelOptions(),
-    };
 
     private static readonly Dictionary<string, CameraIntrinsics> Lenses = new()
     {
@@ -34,7 +24,7 @@ internal sealed class ScenarioOptions
     private readonly Option<string> _lens = Choice("--lens", "The camera's model.", [.. Lenses.Keys]);
     private readonly Option<bool> _stereo =
         new("--stereo") { Description = "Add a second camera, 11 cm to the right (a car: 50 cm)." };
-    private readonly Option<string[]> _aids = List("--aid", "Add a sensor.", [.. Aids.Keys]);
+    private readonly Option<string[]> _aids = List("--aid", "Add a sensor.", [.. AidOptions.Names]);
     private readonly Option<string[]> _faults = List("--fault", "Add a fault.", [.. ScenarioFaults.Names]);
     private readonly Option<string[]> _rests =
         new("--rest") { Description = "Stand still between these seconds.", HelpName = "FROM:TO" };
@@ -69,7 +59,7 @@ internal sealed class ScenarioOptions
             Motion = kind,
             Rests = Intervals(parsed, _rests),
             Cruises = Intervals(parsed, _cruises),
-            Aids = [.. aidNames.Select(name => Aids[name])],
+            Aids = [.. aidNames.Select(AidOptions.Named)],
             Camera = parsed.GetValue(_camera) == "none" ? null : new()
             {
                 Images = parsed.GetValue(_camera) == "images",

@@ -162,6 +162,8 @@ public sealed class RecordingWriter : IDisposable
             PoseMeasurement pose => OfPose(pose.WorldFromSensor),
             OdometryMeasurement odometry => OfPose(odometry.OdometryFromSensor),
             WheelMeasurement wheels => ("left [m s^-1],right [m s^-1]", Invariant($"{wheels.LeftSpeed},{wheels.RightSpeed}")),
+            BarometerMeasurement air => ("pressure [Pa]", Invariant($"{air.Pressure}")),
+            MagnetometerMeasurement compass => ("x [T],y [T],z [T]", Cells(compass.Field)),
             _ => throw new ArgumentException($"A {measurement.GetType().Name} has no table.", nameof(measurement)),
         };
     }

@@ -1,4 +1,6 @@
 using Midpoint.Geometry;
+using Midpoint.Sensors;
+using Midpoint.Simulation.Sensors;
 
 namespace Midpoint.Simulation;
 
@@ -9,6 +11,9 @@ public readonly record struct Jump(double Time, Vector3D Offset);
 /// <param name="RateHz">Readings a second.</param>
 public abstract record AidOptions(double RateHz)
 {
+    /// <summary>The names that <see cref="Named"/> takes.</summary>
+    public static IEnumerable<string> Names => AidKinds.All.SelectMany(kind => kind.Names);
+
     /// <summary>The true mounting. Null is the IMU's own, and for wheels the car's rear axle.</summary>
     public Pose? BodyFromSensor { get; init; }
 
@@ -20,63 +25,19 @@ public abstract record AidOptions(double RateHz)
 
     /// <summary>When readings are missing.</summary>
     public IReadOnlyList<Interval> Outages { get; init; } = [];
-}
 
-/// <summary>A sensor that gives positions in the world frame.</summary>
-public record PositionOptions() : AidOptions(5)
-{
-    /// <summary>The standard deviation of each axis, in metres.</summary>
-    public double PositionSigma { get; init; } = 0.1;
+    /// <summary>A typical sensor of a kind, as <c>midpoint simulate --aid NAME</c> adds it.</summary>
+    /// <exception cref="InputException">No sensor of that name can be simulated.</exception>
+    public static AidOptions Named(string name) => AidKinds.All.FirstOrDefault(kind => kind.Names.Contains(name))?.Typical
+        ?? throw new InputException($"A '{name}' sensor cannot be simulated. Choose from: {string.Join(", ", Names)}.");
 
-    /// <summary>Each displaces the one reading that follows its time.</summary>
-    public IReadOnlyList<Jump> Outliers { get; init; } = [];
-}
+    /// <summary>The true calibration. Its name lacks the sensor's number, and its mounting is the usual one.</summary>
+    internal virtual AidingCalibration Calibrate(NoiseSource noise) => throw NotSimulated();
 
-/// <summary>A sensor that gives poses in the world frame, such as motion capture.</summary>
-public sealed record PoseOptions : PositionOptions
-{
-    /// <summary>Motion capture good to 5 mm.</summary>
-    public PoseOptions() => PositionSigma = 0.005;
+    /// <summary>What a user would know of the true calibration.</summary>
+    internal virtual AidingCalibration State(AidingCalibration actual) => actual;
 
-    /// <summary>The standard deviation about each axis, in radians.</summary>
-    public double RotationSigma { get; init; } = 0.005;
-}
+    internal virtual IEnumerable<Measurement> Measure(SimulatedAid aid, NoiseSource noise) => throw NotSimulated();
 
-/// <summary>A GNSS receiver that reports its own standard deviations, which are twice as large in height.</summary>
-public sealed record GnssOptions : PositionOptions
-{
-    /// <summary>A receiver good to half a metre.</summary>
-    public GnssOptions() => PositionSigma = 0.5;
-
-    /// <summary>The standard deviation of each axis of its velocity in m/s; null when it gives none.</summary>
-    public double? SpeedSigma { get; init; }
-}
-
-/// <summary>Lidar or other odometry, which starts at its own origin and drifts.</summary>
-public sealed record OdometryOptions() : AidOptions(10)
-{
-    /// <summary>The standard deviation of each axis of one step, in metres.</summary>
-    public double PositionSigma { get; init; } = 0.01;
-
-    /// <summary>The standard deviation about each axis of one step, in radians.</summary>
-    public double RotationSigma { get; init; } = 0.001;
-
-    /// <summary>Each displaces every reading after its time.</summary>
-    public IReadOnlyList<Jump> Jumps { get; init; } = [];
-}
-
-/// <summary>A left and a right wheel. They go with <see cref="MotionKind.Car"/>.</summary>
-public sealed record WheelOptions() : AidOptions(50)
-{
-    /// <summary>The standard deviation of one wheel's speed in m/s. A wheel that stands still reads exactly 0.</summary>
-    public double SpeedSigma { get; init; } = 0.05;
-
-    /// <summary>The distance between the wheels, in metres.</summary>
-    public double TrackWidth { get; init; } = 1.6;
-
-    /// <summary>What the wheels read over the true speed: 1.02 for a radius that is stated 2 % too large.</summary>
-    public double Scale { get; init; } = 1;
-
-    /// <summary>When the wheels spin, and read 30 % and 1 m/s too much.</summary>
-    public IReadOnlyList<Interval> Slips { get; init; } = [];
+    private ArgumentException NotSimulated() => new($"{GetType().Name} is not a sensor that can be simulated.");
 }

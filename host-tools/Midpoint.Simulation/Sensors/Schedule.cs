@@ -24,6 +24,10 @@ internal static class Schedule
     public static bool Cover(this IReadOnlyList<Interval> intervals, double time) =>
         intervals.Count > 0 && intervals.Any(interval => interval.Contains(time));
 
+    /// <summary>The sum of the jumps after one time, up to and including another.</summary>
+    public static Vector3D Between(this IReadOnlyList<Jump> jumps, double after, double until) =>
+        jumps.Where(jump => jump.Time > after && jump.Time <= until).Aggregate(Vector3D.Zero, (sum, jump) => sum + jump.Offset);
+
     /// <summary>Merges ordered streams; at equal times the earlier stream goes first.</summary>
     public static IEnumerable<Measurement> Merge(IEnumerable<Measurement>[] streams)
     {
