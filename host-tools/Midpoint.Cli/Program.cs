@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using Midpoint.Cli.Commands;
+using Midpoint.Cli.Hosting;
 using Midpoint.Sensors;
 
 namespace Midpoint.Cli;

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Midpoint.Cli.Hosting;
 
 namespace Midpoint.Cli.Tests;
 

@@ -1,3 +1,5 @@
+using Midpoint.Cli.Hosting;
+
 namespace Midpoint.Cli.Tests;
 
 /// <summary>Runs the command in this process.</summary>

@@ -1,3 +1,4 @@
+using Midpoint.Cli.Hosting;
 using Midpoint.Geometry;
 using Midpoint.Link;
 using Midpoint.Sensors;

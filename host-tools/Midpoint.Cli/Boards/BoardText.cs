@@ -1,3 +1,4 @@
+using Midpoint.Cli.Hosting;
 using Midpoint.Deltas;
 using Midpoint.Link;
 

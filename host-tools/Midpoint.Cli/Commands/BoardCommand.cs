@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Midpoint.Cli.Boards;
+using Midpoint.Cli.Hosting;
 using Midpoint.Cli.Inputs;
 using Midpoint.Link;
 using Midpoint.Recordings;

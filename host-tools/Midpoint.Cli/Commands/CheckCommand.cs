@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using Midpoint.Cli.Hosting;
 using Midpoint.Cli.Inputs;
-using Midpoint.Cli.Output;
 using Midpoint.Recordings;
 using Midpoint.Sensors;
 

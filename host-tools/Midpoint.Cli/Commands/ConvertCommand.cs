@@ -1,6 +1,6 @@
 using System.CommandLine;
+using Midpoint.Cli.Hosting;
 using Midpoint.Cli.Inputs;
-using Midpoint.Cli.Output;
 using Midpoint.Recordings;
 
 namespace Midpoint.Cli.Commands;

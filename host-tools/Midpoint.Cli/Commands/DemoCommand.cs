@@ -1,7 +1,7 @@
 using System.CommandLine;
-using System.Text;
-using Midpoint.Cli.Fusion;
-using Midpoint.Cli.Output;
+using Midpoint.Cli.Hosting;
+using Midpoint.Cli.Running;
+using Midpoint.Fusion;
 using Midpoint.Recordings.Evaluation;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
@@ -11,6 +11,7 @@ namespace Midpoint.Cli.Commands;
 internal sealed class DemoCommand : ICommandDefinition
 {
     private const double LongestDuration = 3600;
+    private const string TruthName = "demo-truth.tum";
 
     private readonly Option<int> _seed = new("--seed")
     {
@@ -30,14 +31,13 @@ internal sealed class DemoCommand : ICommandDefinition
         {
             _seed, _duration,
         };
-        var fusion = new FusionOptions(command, defaultOutput: "midpoint-demo");
-        command.SetAction(parsed => Run(terminal, parsed, fusion.Read(parsed)));
+        var fusion = new FusionArguments(command, defaultOutput: "midpoint-demo");
+        command.SetAction(parsed => Run(terminal, parsed, fusion.Read(parsed).Options));
         return command;
     }
 
-    private int Run(Terminal terminal, ParseResult parsed, FusionSettings settings)
+    private int Run(Terminal terminal, ParseResult parsed, FusionOptions options)
     {
-        settings.Settings.RejectUnbound();
         double seconds = parsed.GetValue(_duration);
         if (seconds is not (> 0 and <= LongestDuration))
         {
@@ -47,18 +47,22 @@ internal sealed class DemoCommand : ICommandDefinition
         var simulator =
             new Simulator(new Scenario { Seed = parsed.GetValue(_seed), Duration = seconds, Camera = new() { Images = true } });
         using var interruption = new Interruption();
-        using var session = new Session(terminal, "demo", simulator.Rig, settings);
-        session.Progress.Print($"Flying for {seconds} s through a rendered room, with the firmware reading a simulated MPU6050.");
-        session.Folder.WriteWhole(OutputFolder.DemoTruth, stream =>
-        {
-            foreach (TrueState truth in simulator.Truth())
-            {
-                stream.Write(Encoding.ASCII.GetBytes(TrajectoryFile.Line(truth.TimeNs, truth.WorldFromBody) + "\n"));
-            }
-        });
+        using var run = new ConsoleRun(terminal, new FusionRun(simulator.Rig, options with { Name = "demo" }));
+        run.Progress.Print($"Flying for {seconds} s through a rendered room, with the firmware reading a simulated MPU6050.");
+        string truthPath = Path.Combine(options.OutputFolder!, TruthName);
+        WriteTruth(truthPath, simulator);
 
         IEnumerable<Measurement> measurements = VirtualBoard.ViaDevice(simulator.Measurements(), simulator.Rig.Imu);
-        Playback.Play(session, measurements, simulator.StartNs, simulator.EndNs, settings.ViewPort is not null, interruption.Token);
-        return session.Finish(session.Folder[OutputFolder.DemoTruth]);
+        Playback.Play(run, measurements, simulator.StartNs, simulator.EndNs, interruption.Token);
+        return run.Finish(terminal.Output, truthPath);
+    }
+
+    private static void WriteTruth(string path, Simulator simulator)
+    {
+        using var file = new StreamWriter(path) { NewLine = "\n" };
+        foreach (TrueState truth in simulator.Truth())
+        {
+            file.WriteLine(TrajectoryFile.Line(truth.TimeNs, truth.WorldFromBody));
+        }
     }
 }

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Midpoint.Cli.Evaluation;
-using Midpoint.Cli.Output;
+using Midpoint.Cli.Hosting;
 
 namespace Midpoint.Cli.Commands;
 

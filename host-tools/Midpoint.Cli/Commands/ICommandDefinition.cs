@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Midpoint.Cli.Hosting;
 
 namespace Midpoint.Cli.Commands;
 

@@ -1,17 +1,15 @@
 using System.CommandLine;
 using Midpoint.Cli.Boards;
-using Midpoint.Cli.Fusion;
+using Midpoint.Cli.Hosting;
 using Midpoint.Cli.Inputs;
 using Midpoint.Cli.Live;
-using Midpoint.Cli.Pages;
-using Midpoint.Estimation;
-using Midpoint.Estimation.Loops;
+using Midpoint.Cli.Running;
+using Midpoint.Fusion;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Link;
 using Midpoint.Recordings;
 using Midpoint.Recordings.Writing;
 using Midpoint.Sensors;
-using Midpoint.Vision;
 
 namespace Midpoint.Cli.Commands;
 
@@ -42,17 +40,18 @@ internal sealed class LiveCommand : ICommandDefinition
         {
             _duration, _poses, _patience,
         };
-        var (board, sensors, fusion) = (new BoardArguments(command), new LiveSensors(command), new FusionOptions(command));
-        command.SetAction(parsed => Run(terminal, parsed, board, sensors, fusion.Read(parsed)));
+        var (board, sensors, fusion) = (new BoardArguments(command), new LiveSensors(command), new FusionArguments(command));
+        command.SetAction(parsed => Run(terminal, parsed, board, sensors, fusion));
         return command;
     }
 
     private int Run(
-        Terminal terminal, ParseResult parsed, BoardArguments boardArguments, LiveSensors sensors, FusionSettings settings)
+        Terminal terminal, ParseResult parsed, BoardArguments boardArguments, LiveSensors sensors, FusionArguments fusion)
     {
+        (FusionOptions options, Settings settings) = fusion.Read(parsed);
+        string folder = options.OutputFolder!;
+        options = options with { Name = folder, IsLive = true, ReportsTimings = true };
         string target = parsed.GetRequiredValue(_poses);
-        settings = settings with { IsLive = true, ReportsTimings = true, StreamsPoses = target == PoseStream.ToOutput };
-        settings.Settings.RejectUnbound();
         double seconds = parsed.Positive(_duration) ?? OptionValues.Largest;
         var wait = TimeSpan.FromSeconds(parsed.Positive(_patience));
         string[] names = sensors.Names(parsed);
@@ -62,14 +61,14 @@ internal sealed class LiveCommand : ICommandDefinition
         }
 
         // All that can be wrong with the arguments shows before anything is captured. The IMU's figures come with the board.
-        Rig expected = settings.Settings.ToRig(new ImuCalibration(new ImuNoise(1, 1, 1, 1)), names);
+        Rig expected = settings.ToRig(new ImuCalibration(new ImuNoise(1, 1, 1, 1)), names);
         var others = sensors.Open(parsed, expected).ToList();
-        CheckSettings(expected, settings);
+        FusionRun.CheckOptions(expected, options);
         using var interruption = new Interruption();
         var stop = CancellationTokenSource.CreateLinkedTokenSource(interruption.Token);
         using var poseStream = new PoseStream(target, stop);
-        using BoardSession board = boardArguments.Open(parsed, RecordingWriter.Prepare(settings.Folder));
-        Precompiler.Finish(withLoops: settings.Loops is not null);
+        using BoardSession board = boardArguments.Open(parsed, RecordingWriter.Prepare(folder));
+        Precompiler.Finish(withLoops: options.Loops is not null);
 
         var input = new LiveInput(board, others, wait, stop);
         try
@@ -82,29 +81,17 @@ internal sealed class LiveCommand : ICommandDefinition
             }
 
             terminal.Error.WriteLine(BoardText.Chip(status));
-            Rig rig = settings.Settings.ToRig(status.ToImuCalibration(), names, input.Findings.Enqueue);
-            using var writer = RecordingWriter.BesideCapture(settings.Folder, rig);
+            Rig rig = settings.ToRig(status.ToImuCalibration(), names, input.Findings.Enqueue);
+            using var writer = RecordingWriter.BesideCapture(folder, rig);
 
             // The rig is read back from its files, as a replay will read it, to the last bit.
-            using var session = new Session(terminal, settings.Folder, Recording.ReadRig(settings.Folder), settings);
-            using var run = new LiveRun(input, session, writer, poseStream, settings, stop);
-            return run.Run(seconds);
+            using var console = new ConsoleRun(terminal, new FusionRun(Recording.ReadRig(folder), options));
+            using var run = new LiveRun(input, console, writer, poseStream, options, stop);
+            return run.Run(seconds, results: target == PoseStream.ToOutput ? terminal.Error : terminal.Output);
         }
         finally
         {
             input.Finish();
-        }
-    }
-
-    /// <summary>Each part checks its own settings when it is made.</summary>
-    private static void CheckSettings(Rig rig, FusionSettings settings)
-    {
-        var estimator = new Estimator(rig, settings.Estimator);
-        _ = settings.Loops is null ? null : new LoopCloser(estimator);
-        _ = rig.Cameras.Count == 0 ? null : new FeatureTracker(rig.Cameras, settings.Pipeline.Tracker);
-        if (settings.ViewPort is int port)
-        {
-            new ViewServer(port).Dispose();
         }
     }
 }

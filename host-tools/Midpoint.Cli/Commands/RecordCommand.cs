@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Diagnostics;
 using Midpoint.Cli.Boards;
+using Midpoint.Cli.Hosting;
 using Midpoint.Cli.Inputs;
-using Midpoint.Cli.Output;
 using Midpoint.Deltas;
 using Midpoint.Link;
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Midpoint.Cli.Evaluation;
+using Midpoint.Cli.Hosting;
 using Midpoint.Geometry;
 using Midpoint.Recordings.Evaluation;
 using Midpoint.Recordings.Writing;

@@ -1,8 +1,9 @@
 using System.CommandLine;
 using System.Globalization;
 using Midpoint.Cli.Evaluation;
-using Midpoint.Cli.Fusion;
-using Midpoint.Cli.Output;
+using Midpoint.Cli.Hosting;
+using Midpoint.Cli.Inputs;
+using Midpoint.Fusion;
 using Midpoint.Geometry;
 using Midpoint.Recordings;
 using Midpoint.Recordings.Evaluation;
@@ -15,6 +16,8 @@ internal sealed class SweepCommand : ICommandDefinition
 {
     /// <summary>Without <c>--duration</c>, no run starts with fewer seconds of its recording left.</summary>
     private const double ShortestRun = 10;
+
+    private const double ShortestStep = 0.01;
 
     private const string SimulatedName = "simulated";
 
@@ -55,10 +58,10 @@ internal sealed class SweepCommand : ICommandDefinition
 
     private int Run(Terminal terminal, ParseResult parsed)
     {
-        var settings = new FusionSettings("", Settings.Load(parsed.GetValue(_files), parsed.GetValue(_assignments)), Threads: 1);
-        settings.Settings.RejectUnbound();
+        var settings = Settings.Load(parsed.GetValue(_files), parsed.GetValue(_assignments));
+        FusionOptions options = SettingsOptions.BindAll(settings);
         List<(string Name, IEnumerable<SweepInput> Inputs)> cases =
-            [.. (parsed.GetValue(_paths) ?? []).Select(path => (NameOf(path), Starts(path, parsed, settings.Settings)))];
+            [.. (parsed.GetValue(_paths) ?? []).Select(path => (NameOf(path), Starts(path, parsed, settings)))];
         if (parsed.GetValue(_seeds) > 0)
         {
             cases.Add((SimulatedName, Seeds(_scenario.Read(parsed, 1, parsed.GetValue(_duration)), parsed.GetValue(_seeds))));
@@ -80,7 +83,7 @@ internal sealed class SweepCommand : ICommandDefinition
                     progress.Show($"{name}, {input.Name}");
                 }
 
-                return SweepRun.Of(parsed.GetValue(_viaDevice) ? ViaDevice(input) : input, settings);
+                return SweepRun.Of(parsed.GetValue(_viaDevice) ? ViaDevice(input) : input, options);
             })]);
         }
 
@@ -115,9 +118,9 @@ internal sealed class SweepCommand : ICommandDefinition
         IReadOnlyList<TimedPose> truth = TrajectoryFile.Read(whole.TruthPath ?? throw new InputException(
             path, null, "It has no truth to score against.", "Put the true poses in its groundtruth.tum.")).Poses;
         double? step = parsed.GetValue(_every), length = parsed.GetValue(_duration);
-        if (step is not (null or >= 0.01))
+        if (step is not (null or >= ShortestStep))
         {
-            throw new InputException("--every must be at least 0.01 seconds.");
+            throw new InputException($"--every must be at least {ShortestStep} seconds.");
         }
 
         double lastStart = Math.Max(0, Nanoseconds.ToSeconds(whole.EndNs - whole.StartNs) - (length ?? ShortestRun));

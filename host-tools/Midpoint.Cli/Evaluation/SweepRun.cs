@@ -1,6 +1,5 @@
-using Midpoint.Cli.Fusion;
 using Midpoint.Estimation;
-using Midpoint.Estimation.Pipeline;
+using Midpoint.Fusion;
 using Midpoint.Geometry;
 using Midpoint.Recordings.Evaluation;
 using Midpoint.Sensors;
@@ -21,37 +20,33 @@ internal sealed record SweepInput(
 internal sealed record SweepRun(
     string Name, double? Ate, double Coverage, double? StartDelay, int Resets, Consistency? Nees, double BackEndMs)
 {
-    public static SweepRun Of(SweepInput input, FusionSettings settings)
+    public static SweepRun Of(SweepInput input, FusionOptions options)
     {
-        var estimator = new Estimator(input.Rig, settings.Estimator);
-        var clock = new FrameClock(estimator, input.Rig);
+        using var run = new FusionRun(input.Rig, options);
         List<TimedPose> poses = [];
-        estimator.Estimated += estimate => poses.Add(new(estimate.TimeNs, estimate.WorldFromBody)
+        run.Estimator.Estimated += estimate => poses.Add(new(estimate.TimeNs, estimate.WorldFromBody)
         {
             Uncertainty = estimate.Health == Health.Initialising
                 ? null
                 : new(estimate.Covariance.Position, estimate.Covariance.Attitude),
         });
-        using (var pipeline = new MeasurementPipeline(input.Rig, clock.Add, settings.Pipeline))
+        foreach (Measurement measurement in input.Measurements)
         {
-            foreach (Measurement measurement in input.Measurements)
-            {
-                pipeline.Add(measurement);
-            }
-
-            pipeline.Finish();
+            run.Add(measurement);
         }
 
-        estimator.Finish();
+        RunSummary summary = run.Finish();
         TrajectoryScore? score = TrajectoryScore.Of(input.Truth, poses);
         double? delay = poses.Count > 0 ? Nanoseconds.ToSeconds(poses[0].TimeNs - input.StartNs) : null;
-        Consistency? nees = score?.AttitudeError is null ? null : Honesty(input, poses, estimator);
-        return new(input.Name, score?.Ate, score?.Coverage ?? 0, delay, estimator.Resets, nees, clock.BackEnd.MeanMs);
+        Consistency? nees = score?.AttitudeError is null ? null : MeasureNees(input, poses, run.Estimator);
+        return new(input.Name, score?.Ate, score?.Coverage ?? 0, delay, summary.Resets, nees, summary.BackEnd.MeanMs);
     }
 
-    private static Consistency? Honesty(SweepInput input, List<TimedPose> poses, Estimator estimator)
+    /// <summary>The normalised estimation error squared: after alignment, unless a sensor has fixed the world frame.</summary>
+    private static Consistency? MeasureNees(SweepInput input, List<TimedPose> poses, Estimator estimator)
     {
-        if (input.Rig.Cameras.Count > 0 || input.Rig.Aids.All(aid => aid.Kind is AidingKind.Wheel or AidingKind.Odometry))
+        AidingStatus[] inWorldFrame = [.. estimator.Aiding.Where(aid => aid.FixedFromWorld == Pose.Identity)];
+        if (inWorldFrame.Length == 0)
         {
             return Consistency.Of(input.Truth, poses);
         }
@@ -62,7 +57,7 @@ internal sealed record SweepRun(
         }
 
         // A receiver's frame has its origin at the first fix.
-        bool isGnss = estimator.Aiding.Any(aid => aid.Calibration.Kind == AidingKind.Gnss && aid.FixedFromWorld == Pose.Identity);
+        bool isGnss = inWorldFrame.Any(aid => aid.Calibration.Kind == AidingKind.Gnss);
         Vector3D shift = isGnss && estimator.ToGeodetic(default) is GeodeticPoint place
             ? new LocalTangentFrame(origin).ToLocal(place)
             : default;

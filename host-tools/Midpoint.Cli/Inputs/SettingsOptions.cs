@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Midpoint.Cli.Fusion;
+using Midpoint.Fusion;
 using Midpoint.Recordings;
 
 namespace Midpoint.Cli.Inputs;
@@ -44,6 +44,14 @@ internal sealed class SettingsOptions
             (new Option<string>(name) { Description = description, HelpName = unit }, key, unit);
     }
 
+    /// <summary>The options of a run. Any key that belongs neither to them nor to a sensor is refused.</summary>
+    public static FusionOptions BindAll(Settings settings)
+    {
+        var options = FusionOptions.From(settings);
+        settings.RejectUnbound();
+        return options;
+    }
+
     public string[] Files(ParseResult parsed) => parsed.GetValue(_config) ?? [];
 
     public Settings Read(ParseResult parsed)
@@ -57,8 +65,8 @@ internal sealed class SettingsOptions
     /// <summary>For a verb that runs no estimator. It takes the same settings as a run, and refuses the same.</summary>
     public Settings ReadAsRunWould(ParseResult parsed)
     {
-        Settings settings = new FusionSettings(Folder: "", Read(parsed), Threads: 1).Settings;
-        settings.RejectUnbound();
+        Settings settings = Read(parsed);
+        BindAll(settings);
         return settings;
     }
 }

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Midpoint.Cli.Hosting;
 using Midpoint.Deltas;
 using Midpoint.Link;
 using Midpoint.Sensors;

@@ -1,8 +1,7 @@
-using System.Text.Json;
 using Midpoint.Cli.Boards;
-using Midpoint.Cli.Fusion;
-using Midpoint.Cli.Output;
+using Midpoint.Cli.Running;
 using Midpoint.Estimation;
+using Midpoint.Fusion;
 using Midpoint.Geometry;
 using Midpoint.Link;
 using Midpoint.Recordings.Writing;
@@ -22,7 +21,8 @@ internal sealed class LiveRun : IDisposable
     private const long SilenceNs = 5 * Nanoseconds.PerSecond;
 
     private readonly LiveInput _input;
-    private readonly Session _session;
+    private readonly ConsoleRun _console;
+    private readonly FusionRun _fusion;
     private readonly PoseStream _poses;
     private readonly CancellationTokenSource _stop;
     private readonly LiveRecorder _recorder;
@@ -30,15 +30,15 @@ internal sealed class LiveRun : IDisposable
     private long _lastInputNs, _trackedNs;
 
     public LiveRun(
-        LiveInput input, Session session, RecordingWriter writer, PoseStream poses, FusionSettings settings,
+        LiveInput input, ConsoleRun console, RecordingWriter writer, PoseStream poses, FusionOptions options,
         CancellationTokenSource stop)
     {
-        (_input, _session, _poses, _stop) = (input, session, poses, stop);
+        (_input, _console, _fusion, _poses, _stop) = (input, console, console.Fusion, poses, stop);
 
         // Loop closure keeps the latest frames, until it knows which of them are keyframes.
-        _recorder = new(writer, isLastUser: settings.Loops is null, stop);
-        session.Pipeline.Tracked += frame => _trackedNs = frame.CameraTimeNs;
-        Estimator estimator = session.Estimator;
+        _recorder = new(writer, isLastUser: options.Loops is null, stop);
+        _fusion.Tracked += frame => _trackedNs = frame.CameraTimeNs;
+        Estimator estimator = _fusion.Estimator;
         estimator.Estimated += estimate =>
         {
             poses.Add(estimate, estimator.ToGeodetic(estimate.WorldFromBody.Position), _lastInputNs);
@@ -47,19 +47,20 @@ internal sealed class LiveRun : IDisposable
                 input.Board.SendBias(estimate.Bias);
             }
         };
-        if (settings.AtImuRate)
+        if (options.AtImuRate)
         {
             estimator.Propagated += estimate => poses.Add(estimate, estimator.ToGeodetic(estimate.WorldFromBody.Position), null);
         }
 
-        session.Finishing += Conclude;
+        _fusion.Finishing += ReportLosses;
+        _fusion.Finishing += Summarise;
     }
 
     private long Dropped => _input.Merger.Shed + _recorder.Refused;
 
     /// <summary>Runs until it is stopped, the time is up, or the sensors beside the board have ended.</summary>
     /// <returns>The exit code.</returns>
-    public int Run(double seconds)
+    public int Run(double seconds, TextWriter results)
     {
         long endNs = _startNs + Nanoseconds.FromSeconds(seconds), shownNs = 0;
         foreach (Arrived? arrived in _input.Read())
@@ -67,13 +68,13 @@ internal sealed class LiveRun : IDisposable
             if (arrived is var (measurement, arrivalNs) && (measurement is DeltaMeasurement || _recorder.TryAccept(measurement)))
             {
                 _lastInputNs = Math.Max(_lastInputNs, arrivalNs);
-                _session.Pipeline.Add(measurement);
+                _fusion.Add(measurement);
                 if (measurement is not DeltaMeasurement)
                 {
                     continue;
                 }
 
-                _session.Pipeline.Flush();
+                _fusion.Flush();
                 _recorder.Release(_trackedNs);
             }
 
@@ -91,7 +92,7 @@ internal sealed class LiveRun : IDisposable
             }
         }
 
-        int code = _session.Finish(truthPath: null, Summarise);
+        int code = _console.Finish(results);
         _input.Finish();
         _recorder.Finish();
         return code;
@@ -103,28 +104,28 @@ internal sealed class LiveRun : IDisposable
     {
         while (_input.Findings.TryDequeue(out Finding? finding))
         {
-            _session.Findings.Add(finding);
+            _fusion.Report(finding);
         }
 
         foreach (string name in namesSilence ? _input.Silent : [])
         {
-            _session.Findings.Add(
+            _fusion.Report(
                 new("sensor-empty", Severity.Warning, $"{name} gave nothing at first. Check its address, and that it runs."));
         }
 
         LinkCounts counts = _input.Board.Decoder.Counts;
-        _session.View.SetFigure("Deltas lost",
+        _fusion.SetFigure("Deltas lost",
             _input.Board.Trouble ?? $"{counts.LostDeltas} of {counts.Deltas + counts.LostDeltas}");
-        _session.View.SetFigure("Dropped, late", $"{Dropped}, {_input.Merger.Late}");
-        _session.View.SetFigure("Latency, 99 %", $"{_poses.Latency.PercentileMs(99):F1} ms");
-        if (_session.Progress.IsDue)
+        _fusion.SetFigure("Dropped, late", $"{Dropped}, {_input.Merger.Late}");
+        _fusion.SetFigure("Latency, 99 %", $"{_poses.Latency.PercentileMs(99):F1} ms");
+        if (_console.Progress.IsDue)
         {
-            _session.Progress.Show(
-                _input.Board.Trouble ?? _session.Estimator.Waiting ?? $"{_session.Status}; {BoardText.Progress(_input.Board)}");
+            _console.Progress.Show(
+                _input.Board.Trouble ?? _fusion.Estimator.Waiting ?? $"{_console.Status}; {BoardText.Progress(_input.Board)}");
         }
     }
 
-    private void Conclude()
+    private void ReportLosses()
     {
         _poses.Finish();
         ShowState(namesSilence: true);
@@ -140,18 +141,18 @@ internal sealed class LiveRun : IDisposable
             losses.Where(loss => loss.Count > 0)
                 .Select(loss => new Finding(loss.Code, Severity.Warning, $"{loss.Count} {loss.Message}"))))
         {
-            _session.Findings.Add(finding);
+            _fusion.Report(finding);
         }
     }
 
-    private void Summarise(Utf8JsonWriter json)
+    private void Summarise()
     {
         LinkCounts counts = _input.Board.Decoder.Counts;
-        json.WriteRounded("latency_ms_mean", _poses.Latency.MeanMs, "F3");
-        json.WriteRounded("latency_ms_p99", _poses.Latency.PercentileMs(99), "F3");
-        json.WriteNumber("dropped", Dropped);
-        json.WriteNumber("late", _input.Merger.Late);
-        json.WriteNumber("deltas", counts.Deltas);
-        json.WriteNumber("lost_deltas", counts.LostDeltas);
+        _fusion.SetSummaryValue("latency_ms_mean", _poses.Latency.MeanMs, decimals: 3);
+        _fusion.SetSummaryValue("latency_ms_p99", _poses.Latency.PercentileMs(99), decimals: 3);
+        _fusion.SetSummaryValue("dropped", Dropped);
+        _fusion.SetSummaryValue("late", _input.Merger.Late);
+        _fusion.SetSummaryValue("deltas", counts.Deltas);
+        _fusion.SetSummaryValue("lost_deltas", counts.LostDeltas);
     }
 }

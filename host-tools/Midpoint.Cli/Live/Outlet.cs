@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Midpoint.Cli.Hosting;
 
 namespace Midpoint.Cli.Live;
 

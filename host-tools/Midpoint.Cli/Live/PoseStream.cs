@@ -1,6 +1,7 @@
 using System.Net.Sockets;
-using Midpoint.Cli.Output;
+using Midpoint.Cli.Hosting;
 using Midpoint.Estimation;
+using Midpoint.Fusion;
 using Midpoint.Link;
 using Midpoint.Sensors;
 
@@ -65,18 +66,7 @@ internal sealed class PoseStream : IDisposable
         }
     }
 
-    private static byte[] Line(Item item) => [.. JsonWriting.Object(json =>
-    {
-        json.WriteNumber("format_version", OutputFolder.FormatVersion);
-        json.WriteString("kind", item.InputNs is null ? "propagated" : "estimate");
-        json.WriteEstimate(item.Estimate);
-        if (item.Place is var (latitude, longitude, altitude))
-        {
-            json.WriteRounded("latitude", latitude, "F9");
-            json.WriteRounded("longitude", longitude, "F9");
-            json.WriteRounded("altitude", altitude, "F4");
-        }
-    }).Span, (byte)'\n'];
+    private static byte[] Line(Item item) => PoseJson.Line(item.Estimate, item.Place, isPropagated: item.InputNs is null);
 
     private void Write(Item item)
     {

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Midpoint.Cli.Hosting;
 using Midpoint.Link;
 using Midpoint.Recordings.Evaluation;
 

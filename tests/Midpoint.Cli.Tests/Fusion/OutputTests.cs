@@ -1,5 +1,7 @@
 using System.Text.Json;
-using Midpoint.Cli.Output;
+using Midpoint.Fusion;
+using Midpoint.Fusion.Output;
+using Midpoint.Fusion.Statistics;
 using Midpoint.Recordings.Evaluation;
 using Midpoint.Sensors;
 using Midpoint.Simulation;

@@ -1,3 +1,4 @@
+using Midpoint.Fusion.Pages;
 using PuppeteerSharp;
 
 namespace Midpoint.Cli.Tests;

@@ -1,7 +1,9 @@
 using System.Net;
-using Midpoint.Cli.Output;
-using Midpoint.Cli.Pages;
+using System.Text.Json;
 using Midpoint.Estimation;
+using Midpoint.Fusion.Output;
+using Midpoint.Fusion.Pages;
+using Midpoint.Fusion.Statistics;
 using Midpoint.Geometry;
 using Midpoint.Optimization;
 using Midpoint.Sensors;
@@ -121,7 +123,10 @@ public sealed class PageTests : IDisposable
 
         Assert.InRange(report.Length, 200_000, 2_000_000);
         Assert.True(report.ToArray().AsSpan().IndexOf(",98765,"u8) > 0);
-        Assert.InRange(view.History.Poses[^1].TimeNs, 3598 * Nanoseconds.PerSecond, long.MaxValue);
+
+        // The path reaches to within 2 s of the end: y grows by 0.2 m a second.
+        JsonElement path = JsonElement.Parse(JsonWriting.Object(view.WriteHistory).Span).GetProperty("scene").GetProperty("path");
+        Assert.InRange(path[path.GetArrayLength() - 2].GetDouble(), 3598 * 0.2, 3600 * 0.2);
     }
 
     private static async Task AssertShowsTheRun(Browser browser)

@@ -19,6 +19,7 @@ public sealed class DependencyTests
         ["Estimation"] = ["Geometry", "Optimization", "Sensors", "Vision"],
         ["Recordings"] = ["Deltas", "Geometry", "Link", "Optimization", "Sensors", "Vision"],
         ["Simulation"] = ["Deltas", "Firmware", "Geometry", "Link", "Sensors", "Vision"],
+        ["Fusion"] = ["Estimation", "Geometry", "Optimization", "Recordings", "Sensors", "Vision"],
     };
 
     public static TheoryData<string> Libraries => [.. Layers.Keys];
@@ -53,6 +54,11 @@ public sealed class DependencyTests
         Assert.Empty(types.Intersect(["Socket", "Console", "Stopwatch", "DateTime", "DateTimeOffset"]));
         Assert.Empty(members.Intersect(["GetEnvironmentVariable", "get_TickCount", "get_TickCount64"]));
     }
+
+    [Theory]
+    [MemberData(nameof(Libraries))]
+    public void No_library_knows_the_console(string library) =>
+        Assert.DoesNotContain("System.Console", Load(library).GetReferencedAssemblies().Select(name => name.Name));
 
     private static HashSet<string> Ours(Assembly assembly) =>
         [.. assembly.GetReferencedAssemblies().Select(name => name.Name!.Split('.')).Where(parts => parts is ["Midpoint", _])

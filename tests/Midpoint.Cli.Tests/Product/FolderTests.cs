@@ -19,6 +19,8 @@ public sealed class FolderTests
 
     public static TheoryData<string> Projects =>
     [
+        "Cli",
+        "Fusion",
         "Sensors",
     ];
 
