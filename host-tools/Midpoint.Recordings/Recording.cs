@@ -1,8 +1,11 @@
 using Midpoint.Geometry;
+using Midpoint.Recordings.Aiding;
 using Midpoint.Recordings.Checks;
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Configuration;
+using Midpoint.Recordings.Rigs;
 using Midpoint.Recordings.Sources;
-using Midpoint.Recordings.Tables;
+using Midpoint.Recordings.Streams;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings;
@@ -29,7 +32,10 @@ public sealed class Recording
             StatedByData.FindMounting(stream, Survey, log);
         }
 
-        Rig = RigBuilder.Build([.. sources.Select(source => source.Settings)], log);
+        Rig whole = RigBuilder.Build([.. sources.Select(source => source.Settings)], new FindingLog());
+        SensorSource[] kept = Screening.Run(Streams, whole, Survey, log);
+        Streams = kept.Length < sources.Count ? SensorStream.For(kept, log) : Streams;
+        Rig = RigBuilder.Build([.. kept.Select(source => source.Settings)], log);
         (StartNs, EndNs) = Window(Survey.FirstNs, Survey.LastNs, options);
     }
 
@@ -68,7 +74,7 @@ public sealed class Recording
     {
         var log = new FindingLog();
         return SourceCatalogue.InOrder(FolderSources.Find(folder, log)).Select(entry => entry.Settings(new Settings()))
-            .ToList() is [{ Kind: SensorKind.Imu }, ..] sensors
+            .ToList() is [{ Kind.IsImu: true }, ..] sensors
             ? RigBuilder.Build(sensors, log)
             : throw new InputException(folder, null, "There is no IMU here.", "A recording has a folder imu0.");
     }
@@ -79,7 +85,7 @@ public sealed class Recording
     public IEnumerable<Measurement> Read() => Merging.ByTime([.. Streams.Select(Within)]).Select(next => next.Reading.Measurement);
 
     internal static Recording Open(string path, RecordingOptions options, FindingLog log) =>
-        SourceCatalogue.Open([path], options, log) is [{ Kind: SensorKind.Imu }, ..] sources
+        SourceCatalogue.Open([path], options, log) is [{ Kind.IsImu: true }, ..] sources
             ? new Recording(sources, options, log) { TruthPath = Directory.Exists(path) ? FolderSources.FindTruth(path) : null }
             : throw new InputException(path, null, "There is no IMU here.", Directory.Exists(path)
                 ? "A recording is a folder with imu0/data.csv, directly or under mav0."
@@ -90,9 +96,9 @@ public sealed class Recording
     {
         long offsetNs = Nanoseconds.FromSeconds(stream.Source.Kind switch
         {
-            SensorKind.Imu => 0,
-            SensorKind.Camera => Rig.Cameras[stream.Index].TimeOffset,
-            _ => Rig.Aids[stream.Index].TimeOffset,
+            { IsImu: true } => 0,
+            { IsAid: true } => Rig.Aids[stream.Index].TimeOffset,
+            _ => Rig.Cameras[stream.Index].TimeOffset,
         });
         foreach (Reading reading in stream.Read().SkipWhile(reading => reading.TimeNs + offsetNs < StartNs))
         {

@@ -1,6 +1,8 @@
 using Midpoint.Geometry;
+using Midpoint.Recordings.Aiding;
 using Midpoint.Recordings.Checks;
-using Midpoint.Recordings.Sources;
+using Midpoint.Recordings.Common;
+using Midpoint.Recordings.Streams;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings;
@@ -16,34 +18,41 @@ public sealed class RecordingCheck
     private readonly List<TurnCheck> _checks = [];
     private readonly MirrorCheck _mirrors;
     private readonly CameraTurns[] _cameras;
-    private readonly (TurnCheck? Check, long? TimeNs, Pose Pose)[] _aids;
-    private int _busy;
+    private readonly (AidFormat Format, TurnCheck? Check)[] _aids;
+    private readonly (long TimeNs, Pose Pose)?[] _turnStarts;
+    private readonly CheckedRecording _checked;
+    private int _undecided;
 
     private RecordingCheck(Recording recording)
     {
         _recording = recording;
         SensorSource imu = recording.Streams[0].Source;
+        _checked = new CheckedRecording(imu.Name, recording.Survey, recording.Log);
         bool hasSoundUnits = new ImuCheck(recording.Survey, imu, recording.Log).Run(recording.Rig.Imu.Noise);
         _mirrors = new MirrorCheck(hasSoundUnits ? recording.Survey.Blocks : [], imu.Name, recording.Log);
         _cameras = [.. recording.Rig.Cameras.Select(camera =>
-            new CameraTurns(camera, Watch(camera.Name, camera.BodyFromCamera, camera.TimeOffset), recording.Log))];
-        _aids = [.. recording.Rig.Aids.Select(aid => (
-            aid.Kind is AidingKind.Pose or AidingKind.Odometry ? Watch(aid.Name, aid.BodyFromSensor, aid.TimeOffset) : null,
-            (long?)null, Pose.Identity))];
-        _busy = _checks.Count;
-        if (_busy == 0 || !_mirrors.LeavesAxisOpen)
+            new CameraTurns(camera, Watch(camera.Name, TurnSource.Camera, camera.BodyFromCamera, camera.TimeOffset),
+                recording.Log))];
+        SensorStream[] aids = [.. recording.Streams.Where(stream => stream.Source.Kind.IsAid)];
+        _aids = [.. aids.Select(stream => (AidFormat)stream.Source.Kind).Zip(recording.Rig.Aids, (format, aid) =>
+            (format, format.Turns is { } source ? Watch(aid.Name, source, aid.BodyFromSensor, aid.TimeOffset) : null))];
+        _turnStarts = new (long, Pose)?[aids.Length];
+        _undecided = _checks.Count;
+        if (_undecided == 0 || !_mirrors.LeavesAxisOpen)
         {
             _mirrors.Report(gyroscopeIsRight: false);
         }
 
-        foreach (SensorStream stream in recording.Streams.Skip(1))
+        // Dispensable sensors were checked when the recording was opened.
+        foreach (SensorStream stream in recording.Streams.Skip(1).Where(stream => !stream.Source.IsDispensable))
         {
-            CheckClock(stream);
+            ClockCheck.Run(stream, recording.Survey, recording.Log);
         }
 
         if (hasSoundUnits)
         {
-            new AidingCheck(recording).Run();
+            AidingCheck.Run([.. aids.Where(stream => !stream.Source.IsDispensable)
+                .Select(stream => new CheckedAid(stream, recording.Rig.Aids[stream.Index], recording.Survey, recording.Log))]);
         }
     }
 
@@ -82,7 +91,8 @@ public sealed class RecordingCheck
     /// <exception cref="InputException">The result would be wrong.</exception>
     public void Add(Measurement measurement)
     {
-        if (Observe(measurement))
+        bool mayHaveDecided = Observe(measurement);
+        if (mayHaveDecided)
         {
             ThrowOnError();
         }
@@ -105,16 +115,16 @@ public sealed class RecordingCheck
         _mirrors.Report(gyroscopeIsRight: false);
     }
 
-    private TurnCheck Watch(string name, in Pose mounting, double timeOffset)
+    private TurnCheck Watch(string name, TurnSource source, in Pose mounting, double timeOffset)
     {
-        _checks.Add(new TurnCheck(name, (mounting, timeOffset), _gyroscope, _mirrors, _recording));
+        _checks.Add(new TurnCheck(name, source, (mounting, timeOffset), _gyroscope, _mirrors, _checked));
         return _checks[^1];
     }
 
     /// <summary>Returns whether a check may have come to a verdict.</summary>
     private bool Observe(Measurement measurement)
     {
-        switch (_busy == 0 ? null : measurement)
+        switch (_undecided == 0 ? null : measurement)
         {
             case ImuMeasurement imu:
                 _gyroscope.Add(imu.Sample);
@@ -125,31 +135,30 @@ public sealed class RecordingCheck
             case TrackMeasurement frame:
                 _cameras[frame.Camera].Add(frame);
                 break;
-            case PoseMeasurement pose:
-                AddPose(pose, pose.WorldFromSensor);
-                break;
-            case OdometryMeasurement odometry:
-                AddPose(odometry, odometry.OdometryFromSensor);
+            case AidingMeasurement reading when _aids[reading.Sensor].Format.PoseOf(reading) is { } pose:
+                AddPose(reading, pose);
                 break;
             default:
                 return false;
         }
 
-        _busy = _checks.Count(check => !check.IsDone);
+        _undecided = _checks.Count(check => !check.IsDone);
         return _recording.Log.HasErrors;
     }
 
     private void AddPose(AidingMeasurement reading, in Pose pose)
     {
-        var (check, earlierNs, earlier) = _aids[reading.Sensor];
-        if (!(reading.TimeNs - earlierNs < TurnCheck.TurnNs))
+        if (_turnStarts[reading.Sensor] is var (startNs, start))
         {
-            _aids[reading.Sensor] = (check, reading.TimeNs, pose);
-            if (earlierNs is long startNs)
+            if (reading.TimeNs - startNs < TurnCheck.TurnNs)
             {
-                check?.Add(startNs, reading.TimeNs, earlier.Inverse() * pose);
+                return;
             }
+
+            _aids[reading.Sensor].Check?.Add(startNs, reading.TimeNs, start.Inverse() * pose);
         }
+
+        _turnStarts[reading.Sensor] = (reading.TimeNs, pose);
     }
 
     private void ReadAll()
@@ -159,47 +168,25 @@ public sealed class RecordingCheck
         var trackers = new ImageTracks?[_cameras.Length];
         foreach (Measurement measurement in _recording.Read())
         {
-            if (compares && measurement is not ImageMeasurement)
+            Measurement? seen = !compares ? null : measurement is ImageMeasurement image ? Track(image) : measurement;
+            if (seen is not null)
             {
-                Observe(measurement);
-            }
-            else if (compares && measurement is ImageMeasurement { Camera: var camera } image && !_checks[camera].IsDone
-                && (trackers[camera] ??= new ImageTracks(_recording.Rig.Cameras[camera], _recording.Log))
-                .Track(image) is { } tracks)
-            {
-                Observe(tracks);
+                Observe(seen);
             }
         }
 
         Conclude();
-    }
 
-    private void CheckClock(SensorStream stream)
-    {
-        var (imuFirstNs, imuLastNs) = (_recording.Survey.FirstNs, _recording.Survey.LastNs);
-        long? firstNs = null, lastNs = null;
-        foreach (Reading reading in stream.Read())
+        TrackMeasurement? Track(ImageMeasurement image)
         {
-            if (reading.TimeNs >= imuFirstNs && reading.TimeNs <= imuLastNs)
+            if (_checks[image.Camera].IsDone)
             {
-                return;
+                return null;
             }
 
-            (firstNs, lastNs) = (firstNs ?? reading.TimeNs, reading.TimeNs);
+            ImageTracks tracker = trackers[image.Camera] ??= new ImageTracks(_recording.Rig.Cameras[image.Camera], _recording.Log);
+            return tracker.Track(image);
         }
-
-        string name = stream.Source.Name;
-        if ((firstNs, lastNs) is not (long first, long last))
-        {
-            _recording.Log.Add("sensor-empty", Severity.Warning, stream.Source.Origin,
-                $"There is no usable reading, so {name} adds nothing.");
-            return;
-        }
-
-        _recording.Log.Add("clocks-disjoint", Severity.Error, name,
-            $"Its stamps run from {Wording.Seconds(first)} to {Wording.Seconds(last)} s, and the IMU's from "
-            + $"{Wording.Seconds(imuFirstNs)} to {Wording.Seconds(imuLastNs)} s: they never meet. Stamp both with one clock. "
-            + $"If they started together, use --set {name}.clock_shift={Wording.Seconds(stream.ShiftNs + imuFirstNs - first)}");
     }
 
     private void ThrowOnError()

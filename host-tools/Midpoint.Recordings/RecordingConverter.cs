@@ -1,6 +1,9 @@
 using Midpoint.Geometry;
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Configuration;
+using Midpoint.Recordings.Rigs;
 using Midpoint.Recordings.Sources;
+using Midpoint.Recordings.Streams;
 using Midpoint.Recordings.Writing;
 using Midpoint.Sensors;
 
@@ -39,7 +42,7 @@ public static class RecordingConverter
 
         List<SensorSource> calibrated =
             sources.FindAll(source => source.Kind != SensorKind.Camera || source.Settings.Find("intrinsics") is not null);
-        Recording? recording = sources is [{ Kind: SensorKind.Imu }, ..] ? new Recording(calibrated, options, log) : null;
+        Recording? recording = sources is [{ Kind.IsImu: true }, ..] ? new Recording(calibrated, options, log) : null;
         if (recording is not null
             && RecordingCheck.Survey(recording).FirstOrDefault(finding => UnitFaults.Contains(finding.Code)) is { } fault)
         {
@@ -51,8 +54,10 @@ public static class RecordingConverter
             ?? streams.SelectMany(stream => stream.Read().Take(1)).Select(reading => (long?)reading.TimeNs).Min()
             ?? throw new InputException(
             inputs[0], null, "There is nothing to convert.", "Give a bag, a KITTI drive, or an IMU, GNSS or pose log.");
-        Rig rig = recording?.Rig ?? RigBuilder.Build(
-            [new SensorSettings("imu0", SensorKind.Imu), .. calibrated.Select(source => source.Settings)], new FindingLog());
+
+        // Unlike the recording's own rig, this one keeps the sensors that a run would leave out.
+        SensorSettings[] standInImu = recording is null ? [new SensorSettings("imu0", SensorKind.Imu)] : [];
+        Rig rig = RigBuilder.Build([.. standInImu, .. calibrated.Select(source => source.Settings)], new FindingLog());
         long[] counts = Write(folder, streams, rig, reading => Nanoseconds.ToSeconds(reading.TimeNs - firstNs), options, progress);
         foreach (SensorSource camera in sources.Except(calibrated))
         {

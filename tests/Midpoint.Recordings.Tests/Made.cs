@@ -1,5 +1,7 @@
 using Midpoint.Geometry.Inertial;
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Sources;
+using Midpoint.Recordings.Streams;
 using Midpoint.Recordings.Writing;
 using Midpoint.Sensors;
 using Midpoint.Simulation;

@@ -1,4 +1,5 @@
 using System.Text;
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Tests.Bags;
 using Midpoint.Recordings.Tests.Foreign;
 using Midpoint.Sensors;

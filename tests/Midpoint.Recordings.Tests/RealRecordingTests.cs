@@ -41,7 +41,7 @@ public sealed class RealRecordingTests
     [InlineData("formats/imu/mpu6050-counts-turn90.csv", "accel-unit")]
     [InlineData("formats/imu/mpu6050-g-dps-clipping.csv", "axes-mirrored", "imu-clipping", "imu-gap", "stamps-bursty")]
     [InlineData("formats/imu/two-streams-mixed.csv", "stamps-unordered")]
-    [InlineData("formats/bags/razor-imu.bag", "imu-clipping")]
+    [InlineData("formats/bags/razor-imu.bag", "extrinsic-wrong", "imu-clipping")] // Its magnetometer is not calibrated.
     [InlineData("formats/bags/husky-imu-wheel-gps.bag", "mounting-found")]
     public void The_check_names_just_what_is_wrong(string name, params string[] codes) => Assert.Equal(codes, RecordingCheck
         .All(Repository.Recording(name), new RecordingOptions()).Where(finding => finding.Severity > Severity.Info)
@@ -71,7 +71,7 @@ public sealed class RealRecordingTests
     [InlineData("gnss/rtklib.pos", 399, 1_752_003_240_499_000_000)]
     [InlineData("poses/kitti-3x4.txt", 200, 0)]
     [InlineData("imu/kitti-space-separated.txt", 499, 46_534_478_375_790)]
-    [InlineData("bags/razor-imu.bag", 2144, 1_352_907_614_798_383_951)]
+    [InlineData("bags/razor-imu.bag", 2 * 2144, 1_352_907_614_798_383_951)]
     public void Foreign_logs_are_read_whole(string name, int count, long firstNs)
     {
         List<Measurement> read = Made.ReadAll(Repository.Recording($"formats/{name}")).Measurements;

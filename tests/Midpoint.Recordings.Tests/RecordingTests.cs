@@ -1,4 +1,5 @@
 using Midpoint.Geometry;
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Writing;
 using Midpoint.Sensors;
 using Midpoint.Simulation;

@@ -1,3 +1,4 @@
+using Midpoint.Recordings.Common;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Bags;

@@ -1,3 +1,5 @@
+using Midpoint.Recordings.Common;
+
 namespace Midpoint.Recordings.Bags;
 
 /// <summary>A topic as one publisher wrote it.</summary>

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Text;
 using Midpoint.Geometry;
+using Midpoint.Recordings.Common;
 
 namespace Midpoint.Recordings.Bags;
 
@@ -47,6 +48,9 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
     public double Double() => BitConverter.Int64BitsToDouble(Int64());
 
     public Vector3D Vector() => new(Double(), Double(), Double());
+
+    public Vector3D FiniteVector() =>
+        Vector() is { Length: < Limits.Value } vector ? vector : throw new InvalidDataException("a value is not finite");
 
     public double[] Doubles(long count)
     {

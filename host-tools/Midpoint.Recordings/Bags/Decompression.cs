@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using ICSharpCode.SharpZipLib.BZip2;
 using ICSharpCode.SharpZipLib.Checksum;
 using K4os.Compression.LZ4.Streams;
+using Midpoint.Recordings.Common;
 
 namespace Midpoint.Recordings.Bags;
 

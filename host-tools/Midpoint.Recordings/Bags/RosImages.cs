@@ -1,4 +1,5 @@
 using System.Numerics;
+using Midpoint.Recordings.Common;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Bags;

@@ -2,7 +2,7 @@ using System.Text;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Optimization;
-using Midpoint.Recordings.Tables;
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Writing;
 using Midpoint.Sensors;
 

@@ -1,5 +1,6 @@
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
+using Midpoint.Recordings.Common;
 
 namespace Midpoint.Recordings.Calibrating;
 

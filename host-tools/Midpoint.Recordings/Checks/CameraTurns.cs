@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Midpoint.Geometry;
+using Midpoint.Recordings.Common;
 using Midpoint.Sensors;
 using Midpoint.Vision;
 

@@ -1,7 +1,7 @@
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
-using Midpoint.Recordings.Sources;
-using Midpoint.Recordings.Tables;
+using Midpoint.Recordings.Common;
+using Midpoint.Recordings.Streams;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Checks;

@@ -1,6 +1,6 @@
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
-using Midpoint.Recordings.Sources;
+using Midpoint.Recordings.Streams;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Checks;

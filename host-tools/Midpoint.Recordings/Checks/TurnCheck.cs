@@ -1,17 +1,28 @@
 using Midpoint.Geometry;
-using Midpoint.Recordings.Tables;
+using Midpoint.Recordings.Common;
+using Midpoint.Recordings.Configuration;
 using Midpoint.Sensors;
 using Midpoint.Vision;
 
 namespace Midpoint.Recordings.Checks;
+
+/// <summary>What gives the turns that are compared with the gyroscope's.</summary>
+internal enum TurnSource
+{
+    Camera,
+    Poses,
+
+    /// <summary>Poses that may come from skidding wheels.</summary>
+    Odometry,
+}
 
 /// <summary>
 /// Compares the turns of a camera, or of a sensor that gives poses, with the gyroscope's. A fault is named only when
 /// undoing it fits much better than the data as stated, so weak motion gives silence and not a guess.
 /// </summary>
 /// <param name="stated">The sensor's mounting and time offset as stated.</param>
-internal sealed class TurnCheck(
-    string name, (Pose Mounting, double TimeOffset) stated, GyroscopeIntegral gyroscope, MirrorCheck mirrors, Recording recording)
+internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, double TimeOffset) stated,
+    GyroscopeIntegral gyroscope, MirrorCheck mirrors, CheckedRecording recording)
 {
     /// <summary>The shortest time over which a turn is measured.</summary>
     public const long TurnNs = 190_000_000;
@@ -26,10 +37,7 @@ internal sealed class TurnCheck(
     /// <summary>Whether more turns would add nothing.</summary>
     public bool IsDone { get; private set; }
 
-    private string Imu => recording.Streams[0].Source.Name;
-
-    /// <summary>Null for a camera.</summary>
-    private AidingKind? Kind => recording.Rig.Aids.FirstOrDefault(aid => aid.Name == name)?.Kind;
+    private string Imu => recording.Imu;
 
     private Rotation Mounting => stated.Mounting.Rotation;
 
@@ -111,7 +119,7 @@ internal sealed class TurnCheck(
         if (WrongRange.Near(free.Scale) is double factor && free.Misfit < 0.2 * factor * free.Spread.X)
         {
             // Odometry from skidding wheels can be the one that is off.
-            return Report("gyro-unit", Kind == AidingKind.Odometry ? Severity.Warning : Severity.Error, Imu,
+            return Report("gyro-unit", source == TurnSource.Odometry ? Severity.Warning : Severity.Error, Imu,
                 $"The gyroscope reads {free.Scale:G3} times the turns of {name}. "
                 + WrongRange.Advice(Imu, "gyroscope", factor));
         }
@@ -126,7 +134,7 @@ internal sealed class TurnCheck(
             $"The turns of {name} differ from the gyroscope's by {asStated.Misfit:F3} rad/s, and by {fit.Misfit:F3}";
         if (Explains(best) && best.Misfit < 2.5 * free.Misfit + 0.01 && ranked[1].Fit.Misfit > 1.5 * best.Misfit)
         {
-            if (bestAxes != 0 && Kind is not null && mirrors.IsRightHanded)
+            if (bestAxes != 0 && source != TurnSource.Camera && mirrors.IsRightHanded)
             {
                 return BlamePoses(Evidence(best));
             }
@@ -148,13 +156,13 @@ internal sealed class TurnCheck(
         }
 
         double degrees = (Mounting.Inverse() * free.BodyFromCamera).Angle / Units.Degree;
-        return free.Scale < 0 && Kind is not null && mirrors.IsRightHanded ? BlamePoses(Evidence(free))
+        return free.Scale < 0 && source != TurnSource.Camera && mirrors.IsRightHanded ? BlamePoses(Evidence(free))
             : free.Scale < 0
             ? Report("axes-mirrored", Severity.Error, Imu, $"{Evidence(free)} in a mirror, and no rotation fits. "
                 + $"Negate the IMU's reversed axis, as in --set {Imu}.axes=x,-y,z, and check the mounting of {name}.")
             : degrees > 10 && Report("extrinsic-wrong", Severity.Warning, name,
                 $"{Evidence(free)} with a mounting {degrees:F0} degrees from the stated one. "
-                + $"Use {Wording.MountingSetting(name, stated.Mounting with { Rotation = free.BodyFromCamera })}");
+                + $"Use {Mountings.Option(name, stated.Mounting with { Rotation = free.BodyFromCamera })}");
     }
 
     private bool BlamePoses(string evidence) => Report("axes-mirrored", Severity.Error, name,

@@ -1,5 +1,6 @@
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
+using Midpoint.Recordings.Common;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Configuration;
@@ -31,7 +32,8 @@ internal static class ImuCorrections
 
     private static (Matrix3D Matrix, Vector3D Bias) ReadSensor(SensorSettings imu, string sensor)
     {
-        Matrix3D axes = (imu.Find($"{sensor}_axes") ?? imu.Find("axes")) is { } order ? Axes(order) : Matrix3D.Identity;
+        Setting? order = imu.Find($"{sensor}_axes") ?? imu.Find("axes");
+        Matrix3D axes = order is not null ? AxisOrders.Read(order) : Matrix3D.Identity;
         Vector3D bias = imu.Find($"{sensor}_bias") is { } offset ? Vector3D.Read(offset.Numbers(3, 3)) : Vector3D.Zero;
         Setting? stated = imu.Find($"{sensor}_matrix");
         Matrix3D matrix = stated is null ? Matrix3D.Identity : Matrix3D.Read(stated.Numbers(9, 9), 3);
@@ -41,21 +43,5 @@ internal static class ImuCorrections
             ? (matrix * axes, axes.TransposeTimes(bias))
             : throw stated!.Error("The matrix is far from keeping lengths.",
                 $"It corrects readings in SI units; state their unit with {imu.Name}.{sensor}_unit.");
-    }
-
-    private static Matrix3D Axes(Setting setting)
-    {
-        Vector3D[] rows =
-            [.. setting.Items.Select(item => (item.StartsWith('-') ? -1 : 1) * item.ToLowerInvariant().TrimStart('-', '+') switch
-        {
-            "x" => Vector3D.UnitX,
-            "y" => Vector3D.UnitY,
-            "z" => Vector3D.UnitZ,
-            _ => Vector3D.Zero,
-        })];
-        return rows is [var x, var y, var z] && new Matrix3D(x, y, z) is { Determinant: not 0 } axes
-            ? axes
-            : throw setting.Error("These are not three different axes.",
-                "Name the file's axis for each of x, y and z, as in x,-y,z.");
     }
 }

@@ -1,4 +1,5 @@
 using Midpoint.Geometry.Inertial;
+using Midpoint.Recordings.Common;
 
 namespace Midpoint.Recordings.Configuration;
 

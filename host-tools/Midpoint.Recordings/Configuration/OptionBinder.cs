@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Reflection;
 using System.Text.Json;
+using Midpoint.Recordings.Common;
 
 namespace Midpoint.Recordings.Configuration;
 
@@ -11,7 +12,7 @@ internal static class OptionBinder
     public static object With(object options, string prefix, string key, Setting setting)
     {
         Dictionary<string, PropertyInfo> properties = options.GetType().GetProperties(BindingFlags.Public | BindingFlags.Instance)
-            .Where(property => property.SetMethod?.IsPublic == true)
+            .Where(property => property.SetMethod?.IsPublic == true && !property.PropertyType.IsSubclassOf(typeof(Delegate)))
             .ToDictionary(property => SnakeCase(property.Name), StringComparer.OrdinalIgnoreCase);
         string[] parts = key.Split('.', 2);
         if (!properties.TryGetValue(parts[0], out PropertyInfo? property))

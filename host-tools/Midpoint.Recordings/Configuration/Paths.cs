@@ -1,3 +1,5 @@
+using Midpoint.Recordings.Common;
+
 namespace Midpoint.Recordings.Configuration;
 
 /// <summary>Keeps the file names that a recording holds inside its folder.</summary>

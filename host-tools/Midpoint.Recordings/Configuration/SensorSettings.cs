@@ -1,4 +1,4 @@
-using Midpoint.Recordings.Tables;
+using Midpoint.Recordings.Common;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Configuration;
@@ -28,7 +28,7 @@ internal sealed class SensorSettings(string name, SensorKind kind)
             _values.Remove(old);
         }
 
-        _values[key] = setting;
+        _values[kind.MainKey(key)] = setting;
     }
 
     /// <summary>

@@ -1,4 +1,4 @@
-using Midpoint.Recordings.Tables;
+using Midpoint.Recordings.Common;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Configuration;
@@ -21,13 +21,13 @@ internal sealed record Setting(string Key, string[] Values, string? File, long? 
 
     public double Number(Dimension dimension = Dimension.None) => ParseNumber(Text, dimension);
 
-    public double[] Numbers(int least, int most)
+    public double[] Numbers(int least, int most, Dimension dimension = Dimension.None)
     {
         string[] items = Values is [_] && File is null
             ? [.. Items.SelectMany(item => item.Split(' ', StringSplitOptions.RemoveEmptyEntries))]
             : Items;
         return items.Length >= least && items.Length <= most
-            ? [.. items.Select(item => ParseNumber(item, Dimension.None))]
+            ? [.. items.Select(item => ParseNumber(item, dimension))]
             : throw Error($"There are {items.Length} values.",
                 $"Give {(least == most ? least : $"{least} to {most}")} numbers, with decimal points.");
     }
@@ -49,7 +49,7 @@ internal sealed record Setting(string Key, string[] Values, string? File, long? 
     public Setting With(string text) => this with { Values = [text] };
 
     private double ParseNumber(string text, Dimension dimension) =>
-        Units.TryParse(text, dimension, out double value) && Math.Abs(value) < 1e15
+        Units.TryParse(text, dimension, out double value) && Math.Abs(value) < Limits.Value
         ? value
         : throw Error($"{Wording.Quote(text)} is not a usable number.",
             dimension == Dimension.None

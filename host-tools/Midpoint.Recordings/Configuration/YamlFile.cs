@@ -1,5 +1,5 @@
 using System.Text;
-using Midpoint.Recordings.Tables;
+using Midpoint.Recordings.Common;
 using Midpoint.Sensors;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;

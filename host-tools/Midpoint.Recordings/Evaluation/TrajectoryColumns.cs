@@ -1,4 +1,5 @@
-using Midpoint.Recordings.Sources;
+using Midpoint.Recordings.Aiding;
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Tables;
 
 namespace Midpoint.Recordings.Evaluation;
@@ -32,7 +33,8 @@ internal sealed record TrajectoryColumns(int Time, int[] Position, int[]? Quater
             .OrderBy(field => column.Match(cells[field])?.Rank).FirstOrDefault(-1);
         int[]? Find(Column[] columns) => Array.ConvertAll(columns, Field) is var found && !found.Contains(-1) ? found : null;
 
-        var (position, quaternion, time) = (Find(AidingTables.Position), Find(AidingTables.Quaternion), Field(Column.Time));
+        var (position, quaternion, time) =
+            (Find(PositionFormat.Columns), Find(PoseTableFormat.Quaternion), Field(Column.Time));
         double? seconds = time >= 0 && Column.Time.Match(cells[time])?.Unit is { } unit
             ? Units.CommonFactor(unit, Dimension.Time)
             : null;

@@ -1,4 +1,5 @@
 using Midpoint.Geometry;
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Tables;
 using Midpoint.Sensors;
 

@@ -1,5 +1,5 @@
-using Midpoint.Recordings.Sources;
-using Midpoint.Recordings.Tables;
+using Midpoint.Recordings.Common;
+using Midpoint.Recordings.Streams;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Foreign;

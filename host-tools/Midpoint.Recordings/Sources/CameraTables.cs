@@ -1,4 +1,6 @@
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Configuration;
+using Midpoint.Recordings.Streams;
 using Midpoint.Recordings.Tables;
 using Midpoint.Sensors;
 

@@ -1,5 +1,7 @@
 using Midpoint.Link;
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Configuration;
+using Midpoint.Recordings.Streams;
 
 namespace Midpoint.Recordings.Sources;
 

@@ -1,5 +1,8 @@
+using Midpoint.Recordings.Aiding;
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Configuration;
 using Midpoint.Recordings.Foreign;
+using Midpoint.Recordings.Streams;
 using Midpoint.Recordings.Tables;
 
 namespace Midpoint.Recordings.Sources;
@@ -9,36 +12,30 @@ internal static class FileSources
 {
     public static SensorSource Open(string path, SensorSettings settings, FindingLog log) => settings.Kind switch
     {
-        SensorKind.Imu => IsCapture(path) ? CaptureSource.Open(path, settings, log) : ImuTable.Open(path, settings, log),
-        SensorKind.Camera =>
-            new SensorSource(settings, path, Path.GetFileName(path).Contains("tracks", StringComparison.OrdinalIgnoreCase)
+        AidFormat aid => aid.OpenFile(path, settings, log),
+        { IsImu: true } => IsCapture(path) ? CaptureSource.Open(path, settings, log) : ImuTable.Open(path, settings, log),
+        _ => new SensorSource(settings, path, Path.GetFileName(path).Contains("tracks", StringComparison.OrdinalIgnoreCase)
             ? CameraTables.OpenTracks(path, settings, log)
             : CameraTables.OpenImages(path, settings, log)),
-        SensorKind.Gnss => new SensorSource(settings, path, NmeaFile.Recognises(path)
-            ? sensor => NmeaFile.Read(path, sensor, log)
-            : GnssTable.Open(path, settings, log)),
-        _ => new SensorSource(settings, path, AidingTables.Open(path, settings, log)),
     };
 
-    /// <summary>
-    /// The sensor that a file outside any recording belongs to. Poses are taken as odometry, which assumes the least of them.
-    /// </summary>
+    /// <summary>The sensor that a file outside any recording belongs to: the IMU, unless something speaks for another.</summary>
     public static SensorKind KindOf(string path)
     {
-        if (IsCapture(path) || NmeaFile.Recognises(path))
+        if (IsCapture(path))
         {
-            return IsCapture(path) ? SensorKind.Imu : SensorKind.Gnss;
+            return SensorKind.Imu;
+        }
+
+        if (NmeaFile.Recognises(path))
+        {
+            return AidFormats.All.OfType<GnssFormat>().Single();
         }
 
         TableLayout layout = TableLayout.Detect(path);
-        bool Names(IEnumerable<Column> columns) =>
-            layout.Preamble.TakeLast(3).Any(line => columns.All(column => line.Fields.Any(cell => column.Match(cell) is not null)));
-        return Names(ImuTable.Columns) ? SensorKind.Imu
-            : Names(GnssTable.Columns[..2]) || Path.GetExtension(path) == ".pos" ? SensorKind.Gnss
-            : Names(AidingTables.Quaternion) || Path.GetExtension(path) == ".tum"
-                || layout is { Separator: (byte)' ', Width: 8 or 12, Preamble: [] } ? SensorKind.Odometry
-            : Names(AidingTables.Wheels) ? SensorKind.Wheel
-            : SensorKind.Imu;
+        return layout.Names(ImuTable.Columns)
+            ? SensorKind.Imu
+            : AidFormats.All.FirstOrDefault(aid => aid.Recognises(path, layout)) ?? SensorKind.Imu;
     }
 
     private static bool IsCapture(string path) => path.EndsWith(".bin", StringComparison.OrdinalIgnoreCase);

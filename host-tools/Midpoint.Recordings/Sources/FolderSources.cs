@@ -1,4 +1,6 @@
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Configuration;
+using Midpoint.Recordings.Rigs;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Sources;
@@ -42,8 +44,8 @@ internal static class FolderSources
                 && name.TrimEnd('0', '1') is not ("vicon" or "leica" or "mocap" or "pointcloud"))
             {
                 log.Add("sensor-unused", Severity.Info, path,
-                    "The folder is not used. To fuse it, name it for its kind: cam0, gnss0, position0, pose0, odometry0 "
-                    + "or wheel0.");
+                    "The folder is not used. To fuse it, name it for its kind: "
+                    + $"{string.Join(", ", SensorKinds.All.Where(known => !known.IsImu).Select(known => $"{known.Stem}0"))}.");
             }
         }
     }
@@ -59,7 +61,7 @@ internal static class FolderSources
     private static string DataFile(string sensorFolder, SensorSettings settings) =>
         DataFiles.Select(name => FindFile(sensorFolder, name) ?? FindFile(sensorFolder, $"{name}.gz")).FirstOrDefault(path =>
             path is not null)
-        ?? throw new InputException(sensorFolder, null, "The folder has no data.csv.", settings.Kind == SensorKind.Imu
+        ?? throw new InputException(sensorFolder, null, "The folder has no data.csv.", settings.Kind.IsImu
             ? "Put the samples there."
             : $"Put the readings there, or leave the sensor out with --ignore {settings.Name}.");
 

@@ -1,6 +1,8 @@
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Configuration;
+using Midpoint.Recordings.Streams;
 using Midpoint.Recordings.Tables;
 using Midpoint.Sensors;
 

@@ -1,4 +1,5 @@
 using Midpoint.Recordings.Configuration;
+using Midpoint.Recordings.Streams;
 
 namespace Midpoint.Recordings.Sources;
 
@@ -8,6 +9,9 @@ internal sealed record SensorEntry(string Name, SensorKind Kind, Func<SensorSett
 {
     /// <summary>Adds the settings that the input itself states.</summary>
     public Action<SensorSettings>? Describe { get; init; }
+
+    /// <summary>Whether the user picked it from the input, as with <c>--topic</c>.</summary>
+    public bool IsChosen { get; init; }
 
     /// <summary>The input's own settings, overridden by the user's.</summary>
     public SensorSettings Settings(Settings user)

@@ -1,6 +1,8 @@
-using Midpoint.Recordings.Bags;
+using Midpoint.Recordings.Aiding;
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Configuration;
-using Midpoint.Recordings.Foreign;
+using Midpoint.Recordings.Rigs;
+using Midpoint.Recordings.Streams;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Sources;
@@ -29,7 +31,7 @@ internal static class SourceCatalogue
             var stated = options.Settings.Section(name).ToList();
             if (stated.Exists(entry => entry.Key.Equals("file", StringComparison.OrdinalIgnoreCase)))
             {
-                entries.Add(new SensorEntry(name, kind, settings => OpenNamedFile(settings, log)));
+                entries.Add(new SensorEntry(name, kind, settings => OpenNamedFile(settings, log)) { IsChosen = true });
             }
             else if (stated.Find(entry => entry.Value.File is null).Value is { } assignment)
             {
@@ -48,22 +50,52 @@ internal static class SourceCatalogue
         var sources = new List<SensorSource>();
         foreach (SensorEntry entry in InOrder(entries).Where(entry => !options.Ignore.Any(name => Same(entry.Name, name))))
         {
-            if (entry.Kind == SensorKind.Imu && sources.Count > 0)
+            if (entry.Kind.IsImu && sources.Count > 0)
             {
                 log.Add("sensor-unused", Severity.Info, entry.Name,
                     $"Only one IMU is used. To use this one, add --ignore {sources[0].Name}.");
                 continue;
             }
 
-            SensorSettings settings = entry.Settings(options.Settings);
-            sources.Add(settings.Find("file") is null ? entry.Open(settings) : OpenNamedFile(settings, log));
+            bool isNamed = entry.IsChosen || options.Settings.Section(entry.Name).Any(setting => setting.Value.File is null);
+            if (entry.Kind is AidFormat { IsIncidental: true } && !isNamed)
+            {
+                sources.AddRange(OpenIfSound(entry, options.Settings, log));
+                continue;
+            }
+
+            sources.Add(Open(entry, options.Settings, log));
         }
 
         return sources;
     }
 
     public static IEnumerable<SensorEntry> InOrder(IEnumerable<SensorEntry> entries) =>
-        entries.OrderBy(entry => entry.Kind).ThenBy(entry => entry.Name.Length).ThenBy(entry => entry.Name, StringComparer.Ordinal);
+        entries.OrderBy(entry => SensorKinds.All.IndexOf(entry.Kind)).ThenBy(entry => entry.Name.Length)
+            .ThenBy(entry => entry.Name, StringComparer.Ordinal);
+
+    private static SensorSource Open(SensorEntry entry, Settings user, FindingLog log)
+    {
+        SensorSettings settings = entry.Settings(user);
+        return settings.Find("file") is null ? entry.Open(settings) : OpenNamedFile(settings, log);
+    }
+
+    /// <summary>Reads a sensor through once, so that nothing in it can stop the run later. Empty if that fails.</summary>
+    private static SensorSource[] OpenIfSound(SensorEntry entry, Settings user, FindingLog log)
+    {
+        try
+        {
+            SensorSource source = Open(entry, user, log);
+            RigBuilder.Validate(source.Settings);
+            _ = new SensorStream(source, 0, new FindingLog()).Read().Count();
+            return [source with { IsDispensable = true }];
+        }
+        catch (InputException error)
+        {
+            log.Add(error.Code ?? "unreadable", Severity.Warning, entry.Name, $"It is left out. {error.Message}");
+            return [];
+        }
+    }
 
     private static IEnumerable<SensorEntry> Find(string path, RecordingOptions options, FindingLog log)
     {
@@ -89,9 +121,10 @@ internal static class SourceCatalogue
         SensorKind kind = byFolder ?? FileSources.KindOf(path);
         return
         [
-            new SensorEntry($"{kind.Stem()}0", kind, settings => FileSources.Open(path, settings, log))
+            new SensorEntry($"{kind.Stem}0", kind, settings => FileSources.Open(path, settings, log))
             {
                 Describe = byFolder is null ? null : settings => FolderSources.Describe(folder, settings, log),
+                IsChosen = true,
             },
         ];
     }

@@ -1,3 +1,5 @@
+using Midpoint.Recordings.Common;
+
 namespace Midpoint.Recordings.Tables;
 
 /// <summary>A column that a sensor's table has or may have.</summary>

@@ -1,3 +1,4 @@
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Configuration;
 using Midpoint.Sensors;
 
@@ -42,8 +43,10 @@ internal sealed record ColumnMap(int[] Fields, string?[] Units, int Width, long?
         int values = layout.Width - (timed ? 1 : 0);
         int[] fields =
             [timed ? 0 : -1, -1, .. Enumerable.Range(0, columns.Length - 2).Select(i => i < values ? i + (timed ? 1 : 0) : -1)];
-        bool fits = values == required.Length || (values > required.Length
-            && values <= Math.Min(columns.Length - 2, required.Length + 6) && (values - required.Length) % 3 == 0);
+
+        // Optional columns come as one or two whole vectors, or as the only one there is.
+        int extra = values - required.Length, optional = columns.Length - 2 - required.Length;
+        bool fits = extra == 0 || (extra is 3 or 6 && extra <= optional) || (extra == 1 && optional == 1);
         if (!fits || named.Fields.Where((field, i) => field >= 0 && field != fields[i]).Any())
         {
             string missing = string.Join(", ", required.Where(i => named.Fields[i] < 0).Select(i => columns[i].Name));
@@ -83,7 +86,7 @@ internal sealed record ColumnMap(int[] Fields, string?[] Units, int Width, long?
         string[] below =
             [.. layout.Preamble.ElementAtOrDefault(best.Index + 1).Fields?.Select(cell => cell.Trim('[', ']', '(', ')')) ?? []];
         bool areUnits = below.Count(cell =>
-            cell.Length > 0 && columns.Any(column => Tables.Units.CommonFactor(cell, column.Dimension) is not null)) > 1;
+            cell.Length > 0 && columns.Any(column => Common.Units.CommonFactor(cell, column.Dimension) is not null)) > 1;
         return (line, areUnits ? [.. header.Select((cell, i) =>
             i < below.Length && UnitOf(cell) is null ? $"{cell} [{below[i]}]" : cell)] : header);
     }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Midpoint.Recordings.Common;
 
 namespace Midpoint.Recordings.Tables;
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using Midpoint.Recordings.Common;
 
 namespace Midpoint.Recordings.Tables;
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Midpoint.Recordings.Common;
 
 namespace Midpoint.Recordings.Tables;
 

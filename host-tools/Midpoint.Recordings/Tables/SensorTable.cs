@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Configuration;
 using Midpoint.Sensors;
 
@@ -10,9 +11,6 @@ namespace Midpoint.Recordings.Tables;
 /// </summary>
 internal sealed class SensorTable
 {
-    /// <summary>No reading in SI units comes near this, and its square is still finite in single precision.</summary>
-    private const double LargestValue = 1e15;
-
     private readonly Column[] _columns;
     private readonly TableLayout _layout;
     private readonly ColumnMap _map;
@@ -36,6 +34,8 @@ internal sealed class SensorTable
     }
 
     public string Path { get; }
+
+    public long? HeaderLine => _map.HeaderLine;
 
     /// <summary>Whether the header or a setting gives the unit of a value.</summary>
     public bool StatesUnit(int value) =>
@@ -62,7 +62,7 @@ internal sealed class SensorTable
 
         string problem = $"{Wording.Quote(unit)} is not a unit that {column.Name} can have.";
         return _settings.UnitFactor(unit, column.Dimension)
-            ?? throw setting?.Error(problem, "Use one such as m/s2, g, rad/s, deg/s, m/s or counts.")
+            ?? throw setting?.Error(problem, $"Use one such as {Units.Examples(column.Dimension)}.")
             ?? new InputException(Path, _map.HeaderLine, problem,
                 column.UnitKey is null
                     ? "Correct the header."
@@ -78,6 +78,7 @@ internal sealed class SensorTable
         private long _rows, _bad, _firstBadLine;
         private int _shortestLastField = int.MaxValue;
         private string _firstReason = "";
+        private bool _isRefused;
 
         public long TimeNs { get; private set; }
 
@@ -121,7 +122,8 @@ internal sealed class SensorTable
                 Reject(reason);
             }
 
-            return _bad * 2 > _rows ? throw new InputException(table.Path, _firstBadLine,
+            _isRefused = _bad * 2 > _rows;
+            return _isRefused ? throw new InputException(table.Path, _firstBadLine,
                 $"{_bad} of {Wording.Count(_rows, "row")} cannot be read; in the first, {_firstReason}.",
                 "Check the columns, and save the table again.")
             { Code = "bad-value" } : false;
@@ -139,7 +141,7 @@ internal sealed class SensorTable
         public void Dispose()
         {
             _lines.Dispose();
-            if (_bad > 0)
+            if (_bad > 0 && !_isRefused)
             {
                 table._log.Add("bad-value", Severity.Warning, table.Path,
                     $"Skipped {Wording.Count(_bad, "row")}, the first at line {_firstBadLine}: {_firstReason}. Correct or delete "
@@ -182,7 +184,7 @@ internal sealed class SensorTable
                     && DecimalNumber.TryParse(_splitter.Field(line, field), table._layout.Point, out var number)
                     ? number.ToDouble() * table._factors[i]
                     : double.NaN;
-                if (!(Math.Abs(Values[i]) < LargestValue) && !column.IsText)
+                if (!(Math.Abs(Values[i]) < Limits.Value) && !column.IsText)
                 {
                     Values[i] = double.NaN;
                     if (!column.IsOptional)

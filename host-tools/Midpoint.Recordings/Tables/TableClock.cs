@@ -1,3 +1,4 @@
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Configuration;
 using Midpoint.Sensors;
 

@@ -1,4 +1,5 @@
 using System.Text;
+using Midpoint.Recordings.Common;
 using Midpoint.Sensors;
 
 namespace Midpoint.Recordings.Tables;
@@ -56,6 +57,10 @@ internal sealed record TableLayout(byte Separator, byte Point, int Width, long F
         return new TableLayout(best.Separator, FindPoint(path, lines[first..], splitter), best.Width, lines[first].Number,
             [.. lines[..first].Select(line => (line.Number, Words(splitter, line.Text)))]);
     }
+
+    /// <summary>Whether one of the last lines above the data names all these columns.</summary>
+    public bool Names(Column[] columns) =>
+        Preamble.TakeLast(3).Any(line => columns.All(column => line.Fields.Any(cell => column.Match(cell) is not null)));
 
     /// <summary>A line cut at its blanks, with each unit in brackets kept beside its name.</summary>
     public static string[] Words(string line) => Words(new FieldSplitter((byte)' '), Encoding.UTF8.GetBytes(line));

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.IO.Compression;
 using Midpoint.Geometry;
+using Midpoint.Recordings.Aiding;
 using Midpoint.Recordings.Configuration;
 using Midpoint.Recordings.Evaluation;
 using Midpoint.Sensors;
@@ -11,10 +12,7 @@ namespace Midpoint.Recordings.Writing;
 /// <summary>Writes measurements, as they come, to a folder in the EuRoC layout. It never overwrites a sensor's data.</summary>
 public sealed class RecordingWriter : IDisposable
 {
-    private const string PositionColumns = "x [m],y [m],z [m]";
     private const string ImuColumns = "w_x [rad s^-1],w_y [rad s^-1],w_z [rad s^-1],a_x [m s^-2],a_y [m s^-2],a_z [m s^-2]";
-    private const string GnssColumns = "latitude [deg],longitude [deg],altitude [m],sigma_east [m],sigma_north [m],sigma_up [m]," +
-        "velocity_east [m s^-1],velocity_north [m s^-1],velocity_up [m s^-1]";
 
     private readonly string _folder;
     private readonly Rig _rig;
@@ -33,8 +31,16 @@ public sealed class RecordingWriter : IDisposable
     internal RecordingWriter(string folder, Rig rig, IReadOnlyList<SensorSettings>? stated)
     {
         (_folder, _rig) = (folder, rig);
-        Dictionary<string, string> files = rig.Aids.ToDictionary(aid => aid.Name, SensorYaml.Of);
-        files[stated?[0] is { Kind: SensorKind.Imu } imu ? imu.Name : "imu0"] = SensorYaml.Of(rig.Imu);
+        Dictionary<string, string> files = [];
+        foreach (AidingCalibration aid in rig.Aids)
+        {
+            if (AidFormats.Of(aid.Kind) is { } format)
+            {
+                files.Add(aid.Name, SensorYaml.Of(aid, format));
+            }
+        }
+
+        files[stated?[0] is { Kind.IsImu: true } imu ? imu.Name : "imu0"] = SensorYaml.Of(rig.Imu);
         foreach (CameraCalibration camera in rig.Cameras)
         {
             files[camera.Name] = SensorYaml.Of(
@@ -73,14 +79,24 @@ public sealed class RecordingWriter : IDisposable
         }
     }
 
-    /// <summary>Appends a measurement to its sensor's table. A board's deltas are not rows of a table, and are refused.</summary>
-    public void Write(Measurement measurement) => Write(measurement switch
+    /// <summary>
+    /// Appends a measurement to its sensor's table. A board's deltas are not rows of a table, and are refused. A sensor of
+    /// <see cref="AidingKind.Custom"/> has no folder, and its measurements are passed over.
+    /// </summary>
+    public void Write(Measurement measurement)
     {
-        ImageMeasurement image => _rig.Cameras[image.Camera].Name,
-        TrackMeasurement tracks => _rig.Cameras[tracks.Camera].Name,
-        AidingMeasurement aiding => _rig.Aids[aiding.Sensor].Name,
-        _ => "imu0",
-    }, measurement);
+        string? sensor = measurement switch
+        {
+            ImageMeasurement image => _rig.Cameras[image.Camera].Name,
+            TrackMeasurement tracks => _rig.Cameras[tracks.Camera].Name,
+            AidingMeasurement aiding => _rig.Aids[aiding.Sensor] is { Kind: not AidingKind.Custom } aid ? aid.Name : null,
+            _ => "imu0",
+        };
+        if (sensor is not null)
+        {
+            Write(sensor, measurement);
+        }
+    }
 
     /// <summary>Hands all that was written to the operating system, so that it survives the end of this process.</summary>
     public void Flush()
@@ -147,25 +163,19 @@ public sealed class RecordingWriter : IDisposable
 
     private static void Row(StreamWriter table, FormattableString row) => table.WriteLine(Invariant(row));
 
-    private static string Cells(Vector3D? vector) => vector is var (x, y, z) ? Invariant($"{x},{y},{z}") : ",,";
+    private static string Cells(Vector3D vector) => Invariant($"{vector.X},{vector.Y},{vector.Z}");
 
     private static (string Columns, string Cells) Describe(AidingMeasurement measurement)
     {
-        static (string, string) OfPose(Pose pose) => (PositionColumns + ",qw,qx,qy,qz",
-            Invariant($"{Cells(pose.Position)},{pose.Rotation.W},{pose.Rotation.X},{pose.Rotation.Y},{pose.Rotation.Z}"));
-        return measurement switch
+        foreach (AidFormat format in AidFormats.All)
         {
-            GnssMeasurement fix => (GnssColumns,
-                $"{Cells(new Vector3D(fix.LatitudeDegrees, fix.LongitudeDegrees, fix.Altitude))},"
-                + $"{Cells(fix.Sigma)},{Cells(fix.Velocity)}"),
-            PositionMeasurement position => (PositionColumns, Cells(position.Position)),
-            PoseMeasurement pose => OfPose(pose.WorldFromSensor),
-            OdometryMeasurement odometry => OfPose(odometry.OdometryFromSensor),
-            WheelMeasurement wheels => ("left [m s^-1],right [m s^-1]", Invariant($"{wheels.LeftSpeed},{wheels.RightSpeed}")),
-            BarometerMeasurement air => ("pressure [Pa]", Invariant($"{air.Pressure}")),
-            MagnetometerMeasurement compass => ("x [T],y [T],z [T]", Cells(compass.Field)),
-            _ => throw new ArgumentException($"A {measurement.GetType().Name} has no table.", nameof(measurement)),
-        };
+            if (format.Row(measurement) is { } cells)
+            {
+                return (format.Header, cells);
+            }
+        }
+
+        throw new ArgumentException($"A {measurement.GetType().Name} has no table.", nameof(measurement));
     }
 
     /// <summary>Stores an image, as it is where it is encoded already, and returns the file's name.</summary>

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using Midpoint.Geometry;
+using Midpoint.Recordings.Aiding;
 using Midpoint.Recordings.Configuration;
 using Midpoint.Sensors;
 
@@ -40,13 +41,17 @@ internal static class SensorYaml
     }
 
     /// <summary>An aiding sensor's file.</summary>
-    public static string Of(AidingCalibration aid) => Begin(aid.Kind.ToString().ToLowerInvariant(), aid.BodyFromSensor, aid.RateHz)
-        .Number("time_offset", aid.TimeOffset == 0 ? null : aid.TimeOffset, "s")
-        .Number("position_sigma", aid.PositionSigma, "m")
-        .Number("rotation_sigma", aid.RotationSigma, "rad")
-        .Number("speed_sigma", aid.SpeedSigma, "m / s")
-        .Number("track_width", aid.TrackWidth, "m")
-        .ToString();
+    public static string Of(AidingCalibration aid, AidFormat format)
+    {
+        StringBuilder yaml = Begin(aid.Kind.ToString().ToLowerInvariant(), aid.BodyFromSensor, aid.RateHz)
+            .Number("time_offset", aid.TimeOffset == 0 ? null : aid.TimeOffset, "s");
+        foreach (var (key, values, unit) in format.Figures(aid).Where(figure => figure.Values.Length > 0))
+        {
+            yaml.Text(key, $"{(values.Length == 1 ? Join(values) : $"[{Join(values)}]")}  # [{unit}]");
+        }
+
+        return yaml.ToString();
+    }
 
     /// <summary>A sensor's file without the mounting or noise that was only assumed, so that a later run still says so.</summary>
     /// <param name="text">Null for a camera without calibration.</param>
@@ -58,7 +63,7 @@ internal static class SensorYaml
                 + "and T_BS.\n";
         }
 
-        string[] assumed = sensor.Kind == SensorKind.Imu
+        string[] assumed = sensor.Kind.IsImu
             ? [.. NoisePresets.Keys.Where(key => (sensor.Find(key) ?? sensor.Find("preset")) is null)]
             : (sensor.Find("T_BS") ?? sensor.Find("T_imu_sensor")) is null ? ["T_BS", " "] : [];
         return string.Join('\n', text.Split('\n')

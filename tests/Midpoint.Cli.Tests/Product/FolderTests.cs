@@ -21,6 +21,7 @@ public sealed class FolderTests
     [
         "Cli",
         "Fusion",
+        "Recordings",
         "Sensors",
     ];
 

@@ -105,6 +105,13 @@ public sealed class SettingsTests : IDisposable
         settings.RejectUnbound();
     }
 
+    [Fact]
+    public void A_nullable_number_is_a_key_and_a_delegate_is_not()
+    {
+        Assert.Equal(0.25, Settings.Load(null, ["own.sigma=0.25"]).Bind("own", new WithDelegate()).Sigma);
+        Made.Refused(() => Settings.Load(null, ["own.factory=1"]).Bind("own", new WithDelegate()), "Choose from: sigma.");
+    }
+
     [Theory]
     [InlineData("solver.max_step=3", "Did you mean solver.max_steps?")]
     [InlineData("solver.max_steps=2.5", "whole number")]
@@ -155,5 +162,12 @@ public sealed class SettingsTests : IDisposable
     private sealed record InnerOptions
     {
         public double? Gain { get; init; }
+    }
+
+    private sealed record WithDelegate
+    {
+        public double? Sigma { get; init; }
+
+        public Func<int>? Factory { get; init; }
     }
 }

@@ -41,6 +41,18 @@ function* messages() {
   }
 }
 
+// A board with a barometer, and with two magnetometer topics of which one is in microtesla.
+function* boardMessages() {
+  for (const message of messages()) {
+    if (message.topic !== "/imu") continue;
+    const { header } = message.fields, other = (topic, type, fields) => ({ ...message, topic, type, fields: { header, ...fields } });
+    yield message;
+    yield other("/pressure", "sensor_msgs/FluidPressure", { fluid_pressure: 96000 + header.seq, variance: 4 });
+    yield other("/mag", "sensor_msgs/MagneticField", { magnetic_field: xyz(2e-5, header.seq * 1e-7, -4e-5) });
+    yield other("/mag_raw", "sensor_msgs/MagneticField", { magnetic_field: xyz(20, header.seq / 10, -40) });
+  }
+}
+
 function serialize(ros, { type, fields }) {
   const all = ros === 1 ? definitions.ros1 : definitions.ros2humble;
   const blank = (name) => Object.fromEntries(all[name].definitions.filter((field) => !field.isConstant).map((field) => {
@@ -51,13 +63,13 @@ function serialize(ros, { type, fields }) {
   return Buffer.from(new serializers[ros].MessageWriter([all[type], ...Object.values(all).filter((other) => other !== all[type])]).writeMessage(fields));
 }
 
-async function writeMcap(name, compression, options) {
+async function writeMcap(name, compression, options, content = messages) {
   const writable = new TempBuffer();
   const compressChunk = compression ? (bytes) => ({ compression, compressedData: pack(compression, bytes) }) : undefined;
   const writer = new McapWriter({ writable, chunkSize: 4000, compressChunk, ...options });
   await writer.start({ profile: "ros2", library: "samples" });
   const channels = {};
-  for (const message of messages()) {
+  for (const message of content()) {
     channels[message.topic] ??= await writer.registerChannel({
       schemaId: await writer.registerSchema({ name: message.type.replace("/", "/msg/"), encoding: "ros2msg", data: new Uint8Array() }),
       topic: message.topic, messageEncoding: "cdr", metadata: new Map(),
@@ -74,8 +86,8 @@ const sized = (bytes) => Buffer.concat([u32(bytes.length), bytes]);
 const header = (fields) => Buffer.concat(Object.entries(fields).map(([key, value]) => sized(Buffer.concat([Buffer.from(`${key}=`), Buffer.from(value)]))));
 const record = (op, fields, body) => Buffer.concat([sized(header({ op: [op], ...fields })), sized(body)]);
 
-async function writeBag(name, compression) {
-  const all = [...messages()], topics = [...new Set(all.map((message) => message.topic))];
+async function writeBag(name, compression, content = messages) {
+  const all = [...content()], topics = [...new Set(all.map((message) => message.topic))];
   const time = ({ stamp }) => u32(stamp.sec + 1, stamp.nsec);
   const connections = Buffer.concat(topics.map((topic, id) => record(7, { conn: u32(id), topic },
     header({ topic, type: all.find((message) => message.topic === topic).type, md5sum: "*", message_definition: "" }))));
@@ -106,3 +118,5 @@ await writeMcap("ros2-zstd.mcap", "zstd", {});
 await writeMcap("ros2-lz4-unindexed.mcap", "lz4", { useMessageIndex: false, repeatChannels: false, repeatSchemas: false });
 await writeMcap("ros2-unchunked.mcap", "", { useChunks: false });
 for (const compression of ["none", "bz2", "lz4"]) await writeBag(`ros1-${compression}.bag`, compression);
+await writeMcap("ros2-board.mcap", "zstd", {}, boardMessages);
+await writeBag("ros1-board.bag", "bz2", boardMessages);

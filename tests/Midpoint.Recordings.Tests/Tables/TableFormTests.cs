@@ -3,6 +3,7 @@ using System.IO.Compression;
 using System.Text;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
+using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Tables;
 using Midpoint.Sensors;
 

@@ -1,0 +1,45 @@
+using Midpoint.Geometry;
+using Midpoint.Recordings.Aiding;
+using Midpoint.Recordings.Checks;
+using Midpoint.Recordings.Common;
+using Midpoint.Recordings.Configuration;
+using Midpoint.Recordings.Streams;
+using Midpoint.Sensors;
+
+namespace Midpoint.Recordings.Rigs;
+
+/// <summary>Fills in the settings that only the data can give.</summary>
+internal static class StatedByData
+{
+    /// <summary>VINS's noise figures are per sample, and need the IMU's rate to become densities.</summary>
+    public static void ConvertPerSampleNoise(SensorSettings imu, double period)
+    {
+        foreach (string key in NoisePresets.Keys)
+        {
+            if (imu.Find(key) is { } setting && setting.Text.EndsWith(VinsDialect.PerSample, StringComparison.Ordinal))
+            {
+                imu.Set(key, setting.With(
+                    VinsDialect.Density(key, setting.With(setting.Text[..^VinsDialect.PerSample.Length]).Number(), period)));
+            }
+        }
+    }
+
+    /// <summary>Bags and bare logs state no mounting, and for wheels and odometry a wrong one spoils the result.</summary>
+    public static void FindMounting(SensorStream stream, ImuSurvey survey, FindingLog log)
+    {
+        SensorSettings settings = stream.Source.Settings;
+        if (settings.Kind is AidFormat { ShowsMounting: true }
+            && (settings.Find("T_BS") ?? settings.Find("T_imu_sensor")) is null
+            && MountingSearch.Find(stream.Read().Select(reading => reading.Measurement),
+            survey.Blocks) is { Angle: > 10 * Units.Degree } found)
+        {
+            var pose = new Pose(found, Vector3D.Zero);
+            settings.Set("T_imu_sensor",
+                new Setting("T_imu_sensor", [], stream.Source.Origin, null).With(Mountings.Numbers(pose)));
+            log.Add("mounting-found", Severity.Warning, settings.Name,
+                $"No mounting is stated. The motion shows the sensor turned by {found.Angle / Units.Degree:F0} "
+                + "degrees against the IMU, which is used. State it, with the lever arm in every fourth place: "
+                + $"{Mountings.Option(settings.Name, pose)}");
+        }
+    }
+}
