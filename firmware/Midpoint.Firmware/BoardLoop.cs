@@ -5,9 +5,18 @@ namespace Midpoint.Firmware
     /// <summary>The whole firmware above the board layer: finds the chip, streams deltas and status, and obeys the host.</summary>
     public sealed class BoardLoop
     {
-        private const int StatusIntervalUs = 1_000_000, LongestCommand = 256;
+        private const int StatusIntervalUs = 1_000_000, LongestCommand = 256, PingWords = 2;
 
-        private readonly SettingsMessage _own = new(), _settings = new(), _received = new();
+        // A few reads a step at most, so that a flood of bytes cannot starve the sampling.
+        private const int MostReads = 8;
+
+        // The status waits for a step that comes anyway, so it is due a little early.
+        private const int StatusLeadUs = 50_000;
+
+        // In rad/s and m/s². A larger one is refused.
+        private const float LargestBias = 20;
+
+        private readonly SettingsMessage _defaults = new(), _settings = new(), _received = new();
         private readonly StatusMessage _status = new();
         private readonly StrobeQueue _strobes = new();
         private readonly byte[] _incoming = new byte[64];
@@ -27,8 +36,9 @@ namespace Midpoint.Firmware
         {
             _clock = clock;
             _link = link;
-            _own.CopyFrom(defaults, new() { RateHz = 200, DeltasPerSecond = 10, GyroscopeRange = 1000, AccelerometerRange = 8 });
-            _settings.CopyFrom(_own, _own);
+            _defaults.CopyFrom(
+                defaults, new() { RateHz = 200, DeltasPerSecond = 10, GyroscopeRange = 1000, AccelerometerRange = 8 });
+            _settings.CopyFrom(_defaults, _defaults);
             var crc = new Crc32();
             _reader = new FrameReader(crc, LongestCommand);
             _outbox = new Outbox(link, new FrameWriter(crc, session), _status);
@@ -51,7 +61,6 @@ namespace Midpoint.Firmware
 
             _strobes.Send(_outbox);
 
-            // The status waits for a step that comes anyway.
             if (beganUs >= _statusDueUs || _status.State != _reportedState)
             {
                 SendStatus(beganUs);
@@ -67,15 +76,21 @@ namespace Midpoint.Firmware
 
         private void ReceiveCommands(long nowUs)
         {
-            // A few reads at most, so that a flood of bytes cannot starve the sampling.
-            for (int reads = 0, count; reads < 8 && (count = _link.Receive(_incoming)) > 0; reads++)
+            for (int reads = 0; reads < MostReads; reads++)
             {
+                int count = _link.Receive(_incoming);
+                if (count <= 0)
+                {
+                    return;
+                }
+
                 for (int done = 0; done < count;)
                 {
                     done += _reader.Append(_incoming, done, count - done);
                     while (_reader.Next(false))
                     {
-                        if (_reader.Version != Frame.Version || !Obey(nowUs))
+                        bool isAccepted = _reader.Version == Frame.Version && TryCommand(nowUs);
+                        if (!isAccepted)
                         {
                             _status.RefusedCommands++;
                         }
@@ -84,22 +99,22 @@ namespace Midpoint.Firmware
             }
         }
 
-        private bool Obey(long nowUs)
+        private bool TryCommand(long nowUs)
         {
-            if (_reader.Type == FrameType.Ping && _reader.WordsLeft >= 2)
+            if (_reader.Type == FrameType.Ping && _reader.WordsLeft >= PingWords)
             {
                 _outbox.Writer.Begin(FrameType.Pong);
                 _outbox.Writer.WriteLong(_reader.ReadLong());
                 _outbox.Writer.WriteLong(_clock.NowUs);
                 _outbox.Send();
             }
-            else if (_reader.Type == FrameType.Bias && _reader.ReadFloats(_bias, _bias.Length, 20))
+            else if (_reader.Type == FrameType.Bias && _reader.ReadFloats(_bias, _bias.Length, LargestBias))
             {
                 _sampler.Deltas.SetBias(_bias);
             }
             else if (_reader.Type == FrameType.Settings && _received.Read(_reader))
             {
-                Adopt();
+                ApplySettings();
                 _statusDueUs = nowUs;
             }
             else
@@ -110,13 +125,13 @@ namespace Midpoint.Firmware
             return true;
         }
 
-        private void Adopt()
+        private void ApplySettings()
         {
             // A host repeats its settings until it sees them confirmed; a repeat must not interrupt the deltas.
             if (_received.Revision != _settings.Revision || _received.Revision == 0)
             {
                 int rate = _settings.RateHz, gyroscope = _settings.GyroscopeRange, accelerometer = _settings.AccelerometerRange;
-                _settings.CopyFrom(_received, _own);
+                _settings.CopyFrom(_received, _defaults);
                 _sampler.Reconfigure(
                     rate != _settings.RateHz || gyroscope != _settings.GyroscopeRange
                         || accelerometer != _settings.AccelerometerRange);
@@ -139,7 +154,7 @@ namespace Midpoint.Firmware
             _status.Write(_outbox.Writer);
             _outbox.Send();
             _reportedState = _status.State;
-            _statusDueUs = beganUs + StatusIntervalUs - 50_000;
+            _statusDueUs = beganUs + StatusIntervalUs - StatusLeadUs;
         }
     }
 }

@@ -22,7 +22,8 @@ namespace Midpoint.Firmware
         /// <summary>Ends and sends the frame in <see cref="Writer"/>.</summary>
         public void Send()
         {
-            if (!_link.Send(Writer.Buffer, Writer.End()))
+            bool wasSent = _link.Send(Writer.Buffer, Writer.End());
+            if (!wasSent)
             {
                 _status.UnsentFrames++;
             }

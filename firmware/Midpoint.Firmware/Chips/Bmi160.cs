@@ -13,6 +13,7 @@ namespace Midpoint.Firmware
         private const int GyroscopeConfiguration = 0x42, GyroscopeRange = 0x43, FifoSources = 0x47, Command = 0x7E;
         private const int Reset = 0xB6, AccelerometerOn = 0x11, GyroscopeOn = 0x15, FlushFifo = 0xB0;
         private const int PowerMask = 0x3C, BothRunning = 0x14, BothSensors = 0xC0, NormalFilterAt50Hz = 0x27;
+        private const int Bmi160Identity = 0xD1, Bmi120Identity = 0xD3;
 
         public Bmi160(IBus bus, IClock clock)
             : base(bus, clock, FifoLength, gyroscopeFirst: true, bigEndian: false) => Capacity = 1024 / SampleFormat.Size;
@@ -30,23 +31,25 @@ namespace Midpoint.Firmware
             int gyroscope = Doublings(125, gyroscopeRange, 4), accelerometer = Doublings(2, accelerometerRange, 3);
             Format.GyroscopeRange = 125 << gyroscope;
             Format.AccelerometerRange = 2 << accelerometer;
+            int accelerometerCode = accelerometer switch { 0 => 0x03, 1 => 0x05, 2 => 0x08, _ => 0x0C };
+            int gyroscopeCode = 4 - gyroscope;
             NominalPeriodNs = 20_000_000 >> rate;
 
             // Bosch states no delay. One period is an estimate, from a bandwidth of about 0.4 of the rate.
             FilterDelayUs = NominalPeriodNs / 1000;
 
             // The chip may reset before it acknowledges the command, so the result of that write says nothing.
-            _ = Write(Command, Reset, 15);
-            return Write(Command, AccelerometerOn, 10) && Write(Command, GyroscopeOn, 90)
+            _ = Write(Command, Reset, settleMs: 15);
+            return Write(Command, AccelerometerOn, settleMs: 10) && Write(Command, GyroscopeOn, settleMs: 90)
                 && (ReadByte(PowerStatus) & PowerMask) == BothRunning
-                && Set(AccelerometerConfiguration, NormalFilterAt50Hz + rate, 1)
-                && Set(AccelerometerRange, accelerometer switch { 0 => 0x03, 1 => 0x05, 2 => 0x08, _ => 0x0C }, 1)
-                && Set(GyroscopeConfiguration, NormalFilterAt50Hz + rate, 1)
-                && Set(GyroscopeRange, 4 - gyroscope, 1)
-                && Set(FifoSources, BothSensors, 20);
+                && WriteVerified(AccelerometerConfiguration, NormalFilterAt50Hz + rate, settleMs: 1)
+                && WriteVerified(AccelerometerRange, accelerometerCode, settleMs: 1)
+                && WriteVerified(GyroscopeConfiguration, NormalFilterAt50Hz + rate, settleMs: 1)
+                && WriteVerified(GyroscopeRange, gyroscopeCode, settleMs: 1)
+                && WriteVerified(FifoSources, BothSensors, settleMs: 20);
         }
 
-        public override bool RestartFifo() => Write(Command, FlushFifo, 0);
+        public override bool RestartFifo() => Write(Command, FlushFifo, settleMs: 0);
 
         public override bool ReadTemperature(StatusMessage status)
         {
@@ -59,6 +62,6 @@ namespace Midpoint.Firmware
             return raw >= 0;
         }
 
-        protected override bool Knows(int identity) => identity is 0xD1 or 0xD3;
+        protected override bool Knows(int identity) => identity is Bmi160Identity or Bmi120Identity;
     }
 }

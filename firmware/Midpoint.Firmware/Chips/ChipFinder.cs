@@ -5,7 +5,7 @@ namespace Midpoint.Firmware
     /// <summary>Looks for a chip at both addresses and starts it.</summary>
     internal sealed class ChipFinder
     {
-        private const int FirstAddress = 0x68, LastAddress = 0x69;
+        private const int FirstAddress = 0x68, LastAddress = 0x69, LowestRateHz = 50, HighestRateHz = 500;
 
         private readonly ImuChip[] _drivers;
 
@@ -15,14 +15,16 @@ namespace Midpoint.Firmware
         /// <summary>Gives a running chip, or null. Either way <paramref name="status"/> says what was found.</summary>
         public ImuChip? Start(SettingsMessage settings, StatusMessage status)
         {
-            int rateHz = settings.RateHz < 50 ? 50 : settings.RateHz > 500 ? 500 : settings.RateHz;
+            int rateHz = settings.RateHz;
+            rateHz = rateHz < LowestRateHz ? LowestRateHz : rateHz > HighestRateHz ? HighestRateHz : rateHz;
             status.State = BoardState.NoChip;
             status.ChipAddress = status.ChipIdentity = 0;
             for (int address = FirstAddress; address <= LastAddress; address++)
             {
                 foreach (ImuChip chip in _drivers)
                 {
-                    if (chip.Probe(address))
+                    bool isKnown = chip.Probe(address);
+                    if (isKnown)
                     {
                         bool started = chip.Start(rateHz, settings.GyroscopeRange, settings.AccelerometerRange);
                         Report(chip, started ? BoardState.MeasuringRate : BoardState.SettingsRefused, status);

@@ -7,6 +7,8 @@ namespace Midpoint.Firmware
     /// </summary>
     internal abstract class ImuChip
     {
+        private const int FifoCountMask = 0x1FFF;
+
         private readonly IBus _bus;
         private readonly IClock _clock;
         private readonly byte[] _word = new byte[2];
@@ -65,7 +67,7 @@ namespace Midpoint.Firmware
         public int CountSamples()
         {
             int bytes = ReadWord(_fifoCountRegister);
-            return bytes < 0 ? -1 : (bytes & 0x1FFF) / SampleFormat.Size;
+            return bytes < 0 ? -1 : (bytes & FifoCountMask) / SampleFormat.Size;
         }
 
         public bool ReadSamples(byte[] buffer, int offset, int count) =>
@@ -87,8 +89,12 @@ namespace Midpoint.Firmware
 
         protected int ReadByte(int register) => _bus.Read(Address, register, _word, 0, 1) ? _word[0] : -1;
 
-        protected int ReadWord(int register) =>
-            !_bus.Read(Address, register, _word, 0, 2) ? -1 : _bigEndian ? (_word[0] << 8) | _word[1] : (_word[1] << 8) | _word[0];
+        protected int ReadWord(int register)
+        {
+            bool wasRead = _bus.Read(Address, register, _word, 0, 2);
+            int word = _bigEndian ? (_word[0] << 8) | _word[1] : (_word[1] << 8) | _word[0];
+            return wasRead ? word : -1;
+        }
 
         protected bool Write(int register, int value, int settleMs)
         {
@@ -101,7 +107,7 @@ namespace Midpoint.Firmware
             return written;
         }
 
-        protected bool Set(int register, int value, int settleMs) =>
+        protected bool WriteVerified(int register, int value, int settleMs) =>
             Write(register, value, settleMs) && ReadByte(register) == value;
     }
 }

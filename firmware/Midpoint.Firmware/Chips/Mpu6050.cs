@@ -10,6 +10,7 @@ namespace Midpoint.Firmware
         private const int UserControl = 0x6A, PowerManagement = 0x6B, FifoCount = 0x72, WhoAmI = 0x75;
         private const int Reset = 0x80, GyroscopeClock = 0x01, FifoEnable = 0x40, FifoReset = 0x04, BothSensors = 0x78;
         private const int Original = 0x68, Mpu6052 = 0x72, Icm20689 = 0x98, Icm20608 = 0xAF;
+        private const int Mpu6500 = 0x70, Mpu6515 = 0x74, RangeShift = 3;
 
         public Mpu6050(IBus bus, IClock clock)
             : base(bus, clock, FifoCount, gyroscopeFirst: false, bigEndian: true)
@@ -40,18 +41,19 @@ namespace Midpoint.Firmware
                 : filter switch { 1 => 2900, 2 => 3900, 3 => 5900, _ => 9900 };
 
             // The relatives filter the accelerometer separately. Not every clone has that register, so it is not read back.
-            return Write(PowerManagement, Reset, 100)
-                && Set(PowerManagement, GyroscopeClock, 80)
-                && Set(Configuration, filter, 0)
-                && Set(SampleRateDivider, periodMs - 1, 0)
-                && Set(GyroscopeConfiguration, gyroscope << 3, 0)
-                && (Identity == Original || Write(AccelerometerFilter, filter, 0))
-                && Set(AccelerometerConfiguration, accelerometer << 3, 20);
+            return Write(PowerManagement, Reset, settleMs: 100)
+                && WriteVerified(PowerManagement, GyroscopeClock, settleMs: 80)
+                && WriteVerified(Configuration, filter, settleMs: 0)
+                && WriteVerified(SampleRateDivider, periodMs - 1, settleMs: 0)
+                && WriteVerified(GyroscopeConfiguration, gyroscope << RangeShift, settleMs: 0)
+                && (Identity == Original || Write(AccelerometerFilter, filter, settleMs: 0))
+                && WriteVerified(AccelerometerConfiguration, accelerometer << RangeShift, settleMs: 20);
         }
 
         public override bool RestartFifo() =>
-            Write(FifoSources, 0, 0) && Write(UserControl, 0, 0) && Write(UserControl, FifoReset, 0)
-            && Write(UserControl, FifoEnable, 0) && Set(FifoSources, BothSensors, 0);
+            Write(FifoSources, 0, settleMs: 0) && Write(UserControl, 0, settleMs: 0)
+            && Write(UserControl, FifoReset, settleMs: 0) && Write(UserControl, FifoEnable, settleMs: 0)
+            && WriteVerified(FifoSources, BothSensors, settleMs: 0);
 
         public override bool ReadTemperature(StatusMessage status)
         {
@@ -67,6 +69,7 @@ namespace Midpoint.Firmware
             return raw >= 0;
         }
 
-        protected override bool Knows(int identity) => identity is Original or (>= 0x70 and <= 0x74) or Icm20689 or Icm20608;
+        protected override bool Knows(int identity) =>
+            identity is Original or (>= Mpu6500 and <= Mpu6515) or Icm20689 or Icm20608;
     }
 }

@@ -6,7 +6,10 @@ namespace Midpoint.Firmware
     /// <summary>Cuts consecutive samples into deltas that follow one another exactly in time, and sends them.</summary>
     internal sealed class DeltaStream
     {
-        private const int KnotSpacingNs = 25_000_000;
+        private const int KnotSpacingNs = 25_000_000, FewestPerSecond = 4, MostPerSecond = 50;
+
+        // The share of a timing error that is made up in each microsecond: all of it in about 2 s.
+        private const double CatchUpRate = 0.5e-6;
 
         // Neither chip's maker states these; they are on the high side of published Allan deviations.
         private const float GyroscopeRandomWalk = 2e-5f, AccelerometerRandomWalk = 1e-3f;
@@ -47,7 +50,7 @@ namespace Midpoint.Firmware
         public void Configure(ImuChip chip)
         {
             int period = chip.NominalPeriodNs, perSecond = _settings.DeltasPerSecond;
-            perSecond = perSecond < 4 ? 4 : perSecond > 50 ? 50 : perSecond;
+            perSecond = perSecond < FewestPerSecond ? FewestPerSecond : perSecond > MostPerSecond ? MostPerSecond : perSecond;
             _samplesPerDelta = (1_000_000_000 / perSecond + period / 2) / period;
 
             // An even number of knots puts one in the middle, where the covariance needs it.
@@ -125,8 +128,8 @@ namespace Midpoint.Firmware
                 _endUs = measuredUs;
             }
 
-            // A delta starts where the last one ended. What that is off the measured time is made up over about 2 s.
-            periodUs += periodUs * (measuredUs - _endUs) * 0.5e-6;
+            // A delta starts where the last one ended. What that is off the measured time is made up gradually.
+            periodUs += periodUs * (measuredUs - _endUs) * CatchUpRate;
             _preintegrator.Begin(_endUs, (int)(periodUs * 1000), _samplesPerDelta, _samplesPerKnot);
             _isOpen = true;
         }

@@ -8,8 +8,11 @@ namespace Midpoint.Firmware
     /// </summary>
     internal sealed class SampleClock
     {
-        // The period wanders by this share per √s, and is known well enough to start at this share.
-        private const double Wander = 5e-5, Settled = 3e-4;
+        // As shares of the period: its random walk per √s, its first standard deviation, and one that is small enough to start.
+        private const double PeriodRandomWalk = 5e-5, FirstSigma = 0.04, SettledSigma = 3e-4;
+
+        // In µs²: what even the narrowest bracket leaves unknown of an edge.
+        private const double LeastEdgeVariance = 100;
 
         private long _anchorIndex, _anchorUs;
         private double _anchorOffsetUs, _timeVariance, _covariance, _periodVariance;
@@ -18,13 +21,13 @@ namespace Midpoint.Firmware
 
         public bool HasPhase { get; private set; }
 
-        public bool IsSettled => HasPhase && _periodVariance < Settled * Settled * PeriodUs * PeriodUs;
+        public bool IsSettled => HasPhase && _periodVariance < SettledSigma * SettledSigma * PeriodUs * PeriodUs;
 
         /// <summary>Forgets everything but the period that the chip was set to.</summary>
         public void Reset(int nominalPeriodNs)
         {
             PeriodUs = nominalPeriodNs * 1e-3;
-            _periodVariance = 0.04 * 0.04 * PeriodUs * PeriodUs;
+            _periodVariance = FirstSigma * FirstSigma * PeriodUs * PeriodUs;
             HasPhase = false;
         }
 
@@ -36,8 +39,9 @@ namespace Midpoint.Firmware
         /// <summary>Takes note that a sample entered the FIFO between two times.</summary>
         public void Observe(long index, long earliestUs, long latestUs)
         {
-            double width = latestUs - earliestUs, noise = width * width / 12 + 100, steps = index - _anchorIndex;
-            double error = width * 0.5 + (earliestUs - _anchorUs) - _anchorOffsetUs - steps * PeriodUs;
+            // The edge is uniformly distributed over the bracket.
+            double width = latestUs - earliestUs, noise = width * width / 12 + LeastEdgeVariance, steps = index - _anchorIndex;
+            double innovation = width * 0.5 + (earliestUs - _anchorUs) - _anchorOffsetUs - steps * PeriodUs;
             _anchorIndex = index;
             _anchorUs = earliestUs;
             _anchorOffsetUs = width * 0.5;
@@ -49,15 +53,17 @@ namespace Midpoint.Firmware
                 return;
             }
 
-            double wander = Wander * Wander * PeriodUs * PeriodUs * steps * PeriodUs * 1e-6;
-            _timeVariance += steps * (2 * _covariance + steps * (_periodVariance + wander / 3));
-            _covariance += steps * (_periodVariance + wander / 2);
-            _periodVariance += wander;
+            // Predict, by the model of a constant rate with a random walk.
+            double processNoise = PeriodRandomWalk * PeriodRandomWalk * PeriodUs * PeriodUs * steps * PeriodUs * 1e-6;
+            _timeVariance += steps * (2 * _covariance + steps * (_periodVariance + processNoise / 3));
+            _covariance += steps * (_periodVariance + processNoise / 2);
+            _periodVariance += processNoise;
 
-            double total = _timeVariance + noise, kept = noise / total;
-            _anchorOffsetUs -= kept * error;
-            PeriodUs += _covariance / total * error;
-            _periodVariance -= _covariance * _covariance / total;
+            // Update. The anchor is at the measurement already, so it moves back by the share that is not believed.
+            double innovationVariance = _timeVariance + noise, kept = noise / innovationVariance;
+            _anchorOffsetUs -= kept * innovation;
+            PeriodUs += _covariance / innovationVariance * innovation;
+            _periodVariance -= _covariance * _covariance / innovationVariance;
             _timeVariance *= kept;
             _covariance *= kept;
         }

@@ -5,13 +5,13 @@ namespace Midpoint.Firmware
 {
     /// <summary>
     /// Samples between the bus and the preintegrator. A working chip is noisy, so one that repeats all twelve bytes may be
-    /// stuck: repeats are held back until a different sample clears them, or enough of them condemn the chip.
+    /// stuck: repeats are held back until a different sample clears them, or enough of them show that it is.
     /// </summary>
     internal sealed class SampleQueue
     {
-        private const int StuckRepeats = 8, Size = SampleFormat.Size;
+        private const int StuckRepeats = 8, LargestFifo = 1024, Size = SampleFormat.Size;
 
-        private readonly byte[] _bytes = new byte[(1024 / Size + StuckRepeats + 1) * Size];
+        private readonly byte[] _bytes = new byte[(LargestFifo / Size + StuckRepeats + 1) * Size];
 
         // Slot 0 holds the sample before the queued ones, to compare the first with.
         private int _held;
@@ -35,13 +35,14 @@ namespace Midpoint.Firmware
         /// <summary>Takes note of newly read samples, and gives the number that are ready.</summary>
         public int Accept(int count)
         {
-            byte[] b = _bytes;
+            byte[] bytes = _bytes;
             int repeats = _held, at = FreeOffset;
             for (int end = at + count * Size; at < end && repeats < StuckRepeats; at += Size)
             {
                 int i = at;
-                while (b[i] == b[i - Size] && ++i < at + Size)
+                while (i < at + Size && bytes[i] == bytes[i - Size])
                 {
+                    i++;
                 }
 
                 repeats = i < at + Size ? 0 : repeats + 1;

@@ -9,7 +9,14 @@ namespace Midpoint.Firmware
     internal sealed class Sampler
     {
         private const int SearchIntervalUs = 500_000, EdgeIntervalUs = 1_000_000, MeasuringIntervalUs = 50_000;
-        private const int LongestMeasuringUs = 3_000_000, RetryUs = 10_000, MostFailures = 3;
+        private const int LongestMeasuringUs = 3_000_000, RetryUs = 10_000, MostFailures = 3, WakeAfterSampleUs = 500;
+
+        // A FIFO with no more room than this, in samples, counts as overflowed.
+        private const int FifoMargin = 2;
+
+        // In sample periods: how long a new sample is waited for, and how far one may be from its expected time.
+        private const int LongestEdgeWait = 4;
+        private const double StreamingSlack = 1.5, MeasuringSlack = 4;
 
         private readonly SampleClock _sampleClock = new();
         private readonly SampleQueue _queue = new();
@@ -42,7 +49,7 @@ namespace Midpoint.Firmware
         {
             if (restartChip || _chip == null)
             {
-                Abandon();
+                AbandonChip();
             }
             else
             {
@@ -53,7 +60,8 @@ namespace Midpoint.Firmware
         public void UpdateStatus()
         {
             _status.PeriodNs = (int)(_sampleClock.PeriodUs * 1000);
-            if (_chip != null && !_chip.ReadTemperature(_status))
+            bool hasFailed = _chip != null && !_chip.ReadTemperature(_status);
+            if (hasFailed)
             {
                 _status.BusErrors++;
             }
@@ -89,25 +97,26 @@ namespace Midpoint.Firmware
             }
         }
 
-        private void RestartFifo(ImuChip running)
+        private void RestartFifo(ImuChip chip)
         {
             _queue.Clear();
             _sampleClock.LosePhase();
             _samplesRead = _samplesPassed = 0;
-            _mustRestartFifo = !running.RestartFifo();
+            _mustRestartFifo = !chip.RestartFifo();
             if (_mustRestartFifo)
             {
                 CountFailure();
             }
         }
 
-        private void Drain(ImuChip running)
+        private void Drain(ImuChip chip)
         {
             long countedUs = _clock.NowUs;
-            int count = running.CountSamples();
-            if (count >= 0 && count < running.Capacity - 2 && (count == 0 || countedUs >= _edgeDueUs || !_sampleClock.HasPhase))
+            int count = chip.CountSamples();
+            bool needsEdge = count == 0 || countedUs >= _edgeDueUs || !_sampleClock.HasPhase;
+            if (needsEdge && count >= 0 && count < chip.Capacity - FifoMargin)
             {
-                count = CatchEdge(running, count, countedUs);
+                count = CatchEdge(chip, count, countedUs);
                 countedUs = _clock.NowUs;
             }
 
@@ -116,35 +125,35 @@ namespace Midpoint.Firmware
                 // The FIFO is untouched, so nothing is lost yet.
                 CountFailure();
             }
-            else if (count >= running.Capacity - 2)
+            else if (count >= chip.Capacity - FifoMargin)
             {
                 _status.Overflows++;
-                Break();
+                InterruptDeltas();
             }
             else if (count == 0 || !IsInStep(_samplesRead + count - 1, countedUs))
             {
                 _status.Stalls++;
-                Abandon();
+                AbandonChip();
             }
             else
             {
-                Read(running, count, countedUs);
+                Read(chip, count, countedUs);
             }
         }
 
         /// <summary>
         /// Watches the count until it rises, which times a sample. Gives the new count, or 0 if the chip has stopped.
         /// </summary>
-        private int CatchEdge(ImuChip running, int count, long earliestUs)
+        private int CatchEdge(ImuChip chip, int count, long earliestUs)
         {
-            for (long giveUpUs = _clock.NowUs + running.NominalPeriodNs / 250; earliestUs < giveUpUs;)
+            for (long giveUpUs = _clock.NowUs + chip.NominalPeriodNs / (1000 / LongestEdgeWait); earliestUs < giveUpUs;)
             {
                 long askedUs = _clock.NowUs;
-                int next = running.CountSamples();
+                int next = chip.CountSamples();
                 if (next != count)
                 {
                     long latestUs = _clock.NowUs;
-                    if (next > count && next < running.Capacity - 2 && IsInStep(_samplesRead + next - 1, askedUs))
+                    if (next > count && next < chip.Capacity - FifoMargin && IsInStep(_samplesRead + next - 1, askedUs))
                     {
                         _sampleClock.Observe(_samplesRead + next - 1, earliestUs, latestUs);
 
@@ -167,29 +176,30 @@ namespace Midpoint.Firmware
         /// </summary>
         private bool IsInStep(long newest, long countedUs)
         {
-            double slackUs = _sampleClock.PeriodUs * (_status.State == BoardState.Streaming ? 1.5 : 4);
+            double slackUs = _sampleClock.PeriodUs * (_status.State == BoardState.Streaming ? StreamingSlack : MeasuringSlack);
             long expectedUs = _sampleClock.TimeOf(newest);
             return !_sampleClock.HasPhase
                 || (countedUs - expectedUs < _sampleClock.PeriodUs + slackUs && expectedUs - _clock.NowUs < slackUs);
         }
 
-        private void Read(ImuChip running, int count, long countedUs)
+        private void Read(ImuChip chip, int count, long countedUs)
         {
-            if (!running.ReadSamples(_queue.Bytes, _queue.FreeOffset, count))
+            bool wasRead = chip.ReadSamples(_queue.Bytes, _queue.FreeOffset, count);
+            if (!wasRead)
             {
                 // An unknown number of bytes has left the FIFO.
-                Break();
+                InterruptDeltas();
                 CountFailure();
                 return;
             }
 
             long nowUs = _clock.NowUs;
             if (!_sampleClock.HasPhase
-                || nowUs - _sampleClock.TimeOf(_samplesRead) > (running.Capacity - 1) * _sampleClock.PeriodUs)
+                || nowUs - _sampleClock.TimeOf(_samplesRead) > (chip.Capacity - 1) * _sampleClock.PeriodUs)
             {
                 // The board was held up between counting and reading, for long enough that the FIFO may have overflowed.
                 _status.Overflows++;
-                Break();
+                InterruptDeltas();
                 return;
             }
 
@@ -210,36 +220,37 @@ namespace Midpoint.Firmware
             if (_queue.IsStuck)
             {
                 _status.Stalls++;
-                Abandon();
+                AbandonChip();
                 return;
             }
 
             // Come back just after the sample that completes the delta, and well before the FIFO is full.
-            int wanted = Deltas.SamplesWanted - (int)(_samplesRead - _samplesPassed), most = running.Capacity / 3;
+            int wanted = Deltas.SamplesWanted - (int)(_samplesRead - _samplesPassed), most = chip.Capacity / 3;
             wanted = wanted < 1 ? 1 : wanted < most ? wanted : most;
-            DueUs = _status.State == BoardState.Streaming ? _sampleClock.TimeOf(_samplesRead - 1 + wanted) + 500
-                : nowUs + (MeasuringIntervalUs < most * _sampleClock.PeriodUs
-                    ? MeasuringIntervalUs
-                    : (long)(most * _sampleClock.PeriodUs));
+            double longestUs = most * _sampleClock.PeriodUs;
+            DueUs = _status.State == BoardState.Streaming
+                ? _sampleClock.TimeOf(_samplesRead - 1 + wanted) + WakeAfterSampleUs
+                : nowUs + (MeasuringIntervalUs < longestUs ? MeasuringIntervalUs : (long)longestUs);
         }
 
         private void CountFailure()
         {
             _status.BusErrors++;
             DueUs = _clock.NowUs + RetryUs;
-            if (++_failures >= MostFailures)
+            _failures++;
+            if (_failures >= MostFailures)
             {
-                Abandon();
+                AbandonChip();
             }
         }
 
-        private void Break()
+        private void InterruptDeltas()
         {
             Deltas.Interrupt();
             _mustRestartFifo = true;
         }
 
-        private void Abandon()
+        private void AbandonChip()
         {
             Deltas.Interrupt();
             _chip = null;
