@@ -1,0 +1,58 @@
+using Midpoint.Recordings.Evaluation;
+using Xunit.Abstractions;
+using static Midpoint.Cli.Tests.Runs;
+
+namespace Midpoint.Cli.Tests;
+
+/// <summary>
+/// Holds each real recording to the error that docs/accuracy.md or docs/aiding.md gives for it. A much smaller error fails too,
+/// since the manual is then out of date.
+/// </summary>
+public sealed class RealRecordingTests(ITestOutputHelper log) : IDisposable
+{
+    private const double Tolerance = 0.2;
+
+    private readonly ScratchFolder _scratch = new();
+
+    /// <summary>The recording, a sensor to leave out, and the ATE in metres: from samples, and with --via-device.</summary>
+    public static TheoryData<string, string?, double, double?> Documented => new()
+    {
+        { "euroc-mh05", null, 0.102, 0.104 },
+        { "tracks-v102", null, 0.030, 0.028 },
+        { "tracks-mh05", null, 0.054, 0.054 },
+        { "tracks-v201", null, 0.024, 0.024 },
+        { "kitti07-tracks", null, 1.03, null },
+        { "kitti07-tracks", "cam1", 6.4, null },
+        { "kitti00-position", null, 1.57, 1.57 },
+        { "kitti00-lidar", null, 0.73, 0.74 },
+        { "comma-highway", null, 0.40, 0.40 },
+        { "comma-highway", "wheel0", 3.1, null },
+        { "tumvi-room1", null, 0.0019, 0.0019 },
+    };
+
+    public void Dispose() => _scratch.Dispose();
+
+    [RecordingTheory]
+    [MemberData(nameof(Documented))]
+    public void The_error_is_as_documented(string name, string? ignored, double fromSamples, double? viaDevice)
+    {
+        string[] options = ignored is null ? [] : ["--ignore", ignored];
+        double direct = AssertError(name, options, fromSamples);
+        if (viaDevice is double documented)
+        {
+            Assert.InRange(AssertError(name, [.. options, "--via-device"], documented) / direct, 0, 1.15);
+        }
+    }
+
+    private double AssertError(string name, string[] options, double documented)
+    {
+        string recording = Repository.Recording(name), output = Run(recording, _scratch["out"], options);
+        TrajectoryScore score = Score(recording, output);
+        log.WriteLine($"{name} {string.Join(' ', options)}: {score.Ate:G3} m");
+
+        Assert.InRange(score.Ate, (1 - Tolerance) * documented, (1 + Tolerance) * documented);
+        Assert.InRange(score.Coverage, 0.85, 1);
+        Assert.Equal(0, Summary(output).GetProperty("resets").GetInt32());
+        return score.Ate;
+    }
+}
