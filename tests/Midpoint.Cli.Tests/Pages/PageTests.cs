@@ -1,11 +1,13 @@
 using System.Net;
 using System.Text.Json;
 using Midpoint.Estimation;
+using Midpoint.Fusion;
 using Midpoint.Fusion.Output;
 using Midpoint.Fusion.Pages;
 using Midpoint.Fusion.Statistics;
 using Midpoint.Geometry;
 using Midpoint.Optimization;
+using Midpoint.Recordings.Evaluation;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
 
@@ -25,19 +27,27 @@ public sealed class PageTests : IDisposable
     [BrowserFact]
     public async Task The_viewer_follows_a_run_and_the_report_shows_it_afterwards_with_the_name_as_text()
     {
-        // The slash makes this a folder within a folder.
-        string recording = Runs.Record(_scratch[Hostile], new() { Duration = 6, Camera = Runs.SmallCamera });
+        var flight = new Simulator(new() { Duration = 6, Camera = Runs.SmallCamera });
+        TimedPose[] truth = [.. flight.Truth().Select(state => new TimedPose(state.TimeNs, state.WorldFromBody))];
+        File.WriteAllLines(_scratch["truth.tum"], truth.Select(pose => TrajectoryFile.Line(pose.TimeNs, pose.Pose)));
         await using Browser browser = await Browser.Launch();
-        using var run = ChildProcess.Midpoint("run", recording, "--out", _scratch["out"], "--view");
+        using var run = new FusionRun(flight.Rig, new() { Name = Hostile, OutputFolder = _scratch["out"], ViewPort = 0 });
 
-        string address = await ChildProcess.LineAfter("Watch at ", run.Process.StandardError);
+        // The run waits for the page at each stage, however slow the browser is.
+        string address = run.ViewAddress!;
         await browser.Page.GoToAsync(address);
+        foreach (Measurement measurement in flight.Measurements())
+        {
+            run.Add(measurement);
+        }
+
+        await browser.Page.WaitForFunctionAsync("() => byId('health').textContent == 'tracking'");
+        run.Finish(_scratch["truth.tum"]);
         await browser.Page.WaitForFunctionAsync("() => ['finished', 'disconnected'].includes(byId('health').textContent)");
         Assert.Equal("finished", await browser.Text("health"));
         await AssertShowsTheRun(browser);
         Assert.Contains("Time for a frame", await browser.Text("plots"));
         Assert.All(browser.Requests, url => Assert.StartsWith(address, url));
-        Assert.Equal(0, (await run.Finish()).ExitCode);
 
         browser.Requests.Clear();
         await browser.Page.GoToAsync(new Uri(_scratch["out/report.html"]).AbsoluteUri);
@@ -46,6 +56,17 @@ public sealed class PageTests : IDisposable
         int before = await browser.Pixels("scene", PathColour);
         await browser.Page.ClickAsync("#above");
         Assert.NotEqual(before, await browser.Pixels("scene", PathColour));
+    }
+
+    [Fact]
+    public void The_command_names_the_viewers_address_and_reports_timings()
+    {
+        string recording = Runs.Record(_scratch["flight"], new() { Duration = 3 });
+        var (code, _, error) = CommandLine.Run("run", recording, "--out", _scratch["out"], "--view");
+
+        Assert.True(code == 0, error);
+        Assert.StartsWith("Watch at http://127.0.0.1:", error);
+        Assert.Contains("Time for a frame", File.ReadAllText(_scratch["out/report.html"]));
     }
 
     [BrowserFact]
