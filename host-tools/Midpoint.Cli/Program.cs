@@ -13,11 +13,11 @@ internal static class Program
         IsInteractive = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") is not (null or "dumb"),
     });
 
-    public static int Run(string[] args, Terminal terminal)
+    public static int Run(string[] args, Terminal terminal, ILiveHost? host = null)
     {
         try
         {
-            ParseResult parsed = CreateRoot(terminal).Parse(args);
+            ParseResult parsed = CreateRoot(terminal, host).Parse(args);
             RefuseCommas(parsed);
             int code = parsed.Invoke(new InvocationConfiguration
             {
@@ -34,13 +34,15 @@ internal static class Program
         }
     }
 
-    public static RootCommand CreateRoot(Terminal terminal)
+    public static RootCommand CreateRoot(Terminal terminal, ILiveHost? host = null)
     {
+        host ??= new SystemHost();
         var root = new RootCommand("Fuses an IMU with cameras, GNSS, wheels and odometry.");
         ICommandDefinition[] verbs =
         [
-            new DemoCommand(), new RunCommand(), new LiveCommand(), new CheckCommand(), new EvalCommand(), new SweepCommand(),
-            new SimulateCommand(), new BoardCommand(), new RecordCommand(), new CalibrateCommand(), new ConvertCommand(),
+            new DemoCommand(), new RunCommand(), new LiveCommand(host), new CheckCommand(), new EvalCommand(),
+            new SweepCommand(), new SimulateCommand(), new BoardCommand(), new RecordCommand(host), new CalibrateCommand(),
+            new ConvertCommand(),
         ];
         Array.ForEach(verbs, verb => root.Subcommands.Add(verb.Create(terminal)));
         return root;

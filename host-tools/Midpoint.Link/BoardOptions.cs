@@ -8,6 +8,9 @@ namespace Midpoint.Link;
 /// <summary>What the host asks of a board. Null leaves the board's own setting.</summary>
 public sealed record BoardOptions
 {
+    /// <summary>A sensor's calibration on the wire: its matrix row by row, then its offset.</summary>
+    private const int MatrixValues = 9, CalibrationValues = 12;
+
     /// <summary>Samples a second, from 50 to 500. The board takes the nearest that its chip has.</summary>
     public int? RateHz { get; init; }
 
@@ -59,7 +62,7 @@ public sealed record BoardOptions
         if (Correction is not null)
         {
             Store(Correction.GyroscopeMatrix, Correction.Bias.Gyroscope, message.Calibration);
-            Store(Correction.AccelerometerMatrix, Correction.Bias.Accelerometer, message.Calibration.AsSpan(12));
+            Store(Correction.AccelerometerMatrix, Correction.Bias.Accelerometer, message.Calibration.AsSpan(CalibrationValues));
         }
 
         if (Noise is var (gyroscope, gyroscopeWalk, accelerometer, accelerometerWalk))
@@ -79,16 +82,17 @@ public sealed record BoardOptions
 
     private static void Store(in Matrix3D matrix, Vector3D offset, Span<float> values)
     {
-        for (int i = 0; i < 12; i++)
+        for (int i = 0; i < CalibrationValues; i++)
         {
-            values[i] = (float)(i < 9 ? matrix[i / 3, i % 3] : offset[i - 9]);
+            values[i] = (float)(i < MatrixValues ? matrix[i / 3, i % 3] : offset[i - MatrixValues]);
         }
     }
 
+    /// <summary>The CRC with which the message's frame ends.</summary>
     private static int Digest(SettingsMessage message)
     {
         var writer = new FrameWriter(new Crc32(), 0);
         message.Write(writer);
-        return BitConverter.ToInt32(writer.Buffer, writer.End() - 4);
+        return BitConverter.ToInt32(writer.Buffer, writer.End() - sizeof(int));
     }
 }

@@ -2,6 +2,8 @@ using System.Runtime.CompilerServices;
 using Midpoint.Deltas;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
+using Midpoint.Link.Capture;
+using Midpoint.Link.Decoding;
 using Midpoint.Sensors;
 
 namespace Midpoint.Link;
@@ -13,8 +15,12 @@ namespace Midpoint.Link;
 /// </summary>
 public sealed class BoardSession : IDisposable
 {
-    private const int PollMs = 50, QuickPings = 30;
-    private const long QuickPingNs = 100_000_000, PingNs = 500_000_000, RepeatNs = 300_000_000, SilenceNs = 3_000_000_000;
+    private const int PollMs = 50;
+
+    // The first pings come quickly, so that the clocks are soon matched.
+    private const int QuickPings = 30;
+    private const long QuickPingPeriodNs = 100_000_000, PingPeriodNs = 500_000_000;
+    private const long SettingsPeriodNs = 300_000_000, LongestSilenceNs = 3_000_000_000;
 
     private readonly FrameReader _reader;
     private readonly FrameWriter _commands, _arrivals;
@@ -23,7 +29,8 @@ public sealed class BoardSession : IDisposable
     private readonly bool _keepsBoardTime;
     private readonly CaptureFolder _capture;
     private readonly Transport _transport;
-    private readonly long _startedNs = HostClock.NowNs;
+    private readonly Func<long> _nowNs;
+    private readonly long _startedNs;
     private StrongBox<ImuBias>? _newBias;
     private long _resetNs, _pingDueNs, _settingsDueNs, _reboots, _skippedBefore, _unconfirmedFrames;
     private int _pings;
@@ -34,12 +41,22 @@ public sealed class BoardSession : IDisposable
     /// <param name="recording">The recording's folder.</param>
     /// <exception cref="InputException">The address or an option is wrong, or the folder already holds IMU data.</exception>
     public BoardSession(string source, string recording, BoardOptions options)
+        : this(Transport.Connect(source, options.BaudRate), recording, options, () => HostClock.NowNs)
+    {
+    }
+
+    /// <summary>Prepares a session on a given link, and by a given clock.</summary>
+    /// <param name="transport">It is disposed with the session.</param>
+    /// <param name="nowNs">The clock of the stamps and the time-outs, in place of <see cref="HostClock"/>.</param>
+    /// <exception cref="InputException">An option is wrong, or the folder already holds IMU data.</exception>
+    public BoardSession(Transport transport, string recording, BoardOptions options, Func<long> nowNs)
     {
         var crc = new Crc32();
         (_reader, _commands, _arrivals) = (new(crc, Frame.LongestSize), new(crc, 0), new(crc, 0));
         (_settings, _keepsBoardTime) = (options.ToMessage(), options.KeepsBoardTime);
         _capture = new CaptureFolder(recording);
-        _transport = Transport.Connect(source, options.BaudRate);
+        (_transport, _nowNs) = (transport, nowNs);
+        _startedNs = HeardNs = nowNs();
 
         // Where something is asked of the board, the capture starts once that holds. Else the link may as well be one-way.
         _isCapturing = _isConfirmed = _settings.Revision == 0;
@@ -54,8 +71,8 @@ public sealed class BoardSession : IDisposable
     /// <summary>Where the frames go.</summary>
     public string CapturePath => _capture.CapturePath;
 
-    /// <summary>When the latest frame arrived, in <see cref="HostClock"/>'s time. Before the first: when this was made.</summary>
-    public long HeardNs { get; private set; } = HostClock.NowNs;
+    /// <summary>When the latest frame arrived, in the host's time. Before the first: when this was made.</summary>
+    public long HeardNs { get; private set; }
 
     /// <summary>How long to wait for the first delta before giving up. After that the session never gives up.</summary>
     public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(10);
@@ -64,7 +81,7 @@ public sealed class BoardSession : IDisposable
     public string? Trouble =>
         _transport.Problem is not null && !_transport.HasPeer
             ? $"Cannot reach {_transport.Address}: {_transport.Problem} Check the address, and that the board runs."
-        : HostClock.NowNs - HeardNs > SilenceNs ? "No frame is arriving. Check the cable, and that the board runs."
+        : _nowNs() - HeardNs > LongestSilenceNs ? "No frame is arriving. Check the cable, and that the board runs."
         : Decoder.Status?.Trouble();
 
     /// <summary>Has the board subtract this bias from its next deltas on. Any thread may call this, as often as it likes.</summary>
@@ -74,12 +91,12 @@ public sealed class BoardSession : IDisposable
     /// <exception cref="InputException">No delta came within <see cref="Patience"/>, or the capture cannot be written.</exception>
     public void Poll()
     {
-        SendCommands(HostClock.NowNs);
+        SendCommands(_nowNs());
         _transport.Wait(PollMs);
         int count = _transport.Receive(_incoming);
-        long nowNs = HostClock.NowNs;
+        long nowNs = _nowNs();
         _reader.Feed(_incoming, count, isFinal: false, () => TakeFrame(nowNs));
-        if (nowNs - Math.Max(HeardNs, _resetNs) > SilenceNs && count == 0)
+        if (nowNs - Math.Max(HeardNs, _resetNs) > LongestSilenceNs && count == 0)
         {
             _transport.Reset();
             _resetNs = nowNs;
@@ -119,21 +136,31 @@ public sealed class BoardSession : IDisposable
         if (!_isConfirmed && nowNs >= _settingsDueNs)
         {
             _settings.Write(_commands);
-            _settingsDueNs = nowNs + (Send() ? RepeatNs : 0);
+            bool wasSent = Send();
+            _settingsDueNs = nowNs + (wasSent ? SettingsPeriodNs : 0);
         }
 
         if (nowNs >= _pingDueNs)
         {
             _commands.Begin(FrameType.Ping);
-            _commands.WriteLong(HostClock.NowNs);
-            _pings += Send() ? 1 : 0;
-            _pingDueNs = nowNs + (_pings < QuickPings ? QuickPingNs : PingNs);
-            if (Interlocked.Exchange(ref _newBias, null)?.Value is var (a, w))
-            {
-                _commands.Begin(FrameType.Bias);
-                _commands.WriteFloats([(float)w.X, (float)w.Y, (float)w.Z, (float)a.X, (float)a.Y, (float)a.Z], 6);
-                _ = Send();
-            }
+            _commands.WriteLong(_nowNs());
+            bool wasSent = Send();
+            _pings += wasSent ? 1 : 0;
+            _pingDueNs = nowNs + (_pings < QuickPings ? QuickPingPeriodNs : PingPeriodNs);
+            SendNewBias();
+        }
+    }
+
+    private void SendNewBias()
+    {
+        StrongBox<ImuBias>? bias = Interlocked.Exchange(ref _newBias, null);
+        if (bias is not null)
+        {
+            var (a, w) = bias.Value;
+            float[] values = [(float)w.X, (float)w.Y, (float)w.Z, (float)a.X, (float)a.Y, (float)a.Z];
+            _commands.Begin(FrameType.Bias);
+            _commands.WriteFloats(values, values.Length);
+            _ = Send();
         }
     }
 

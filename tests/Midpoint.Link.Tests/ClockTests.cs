@@ -1,4 +1,5 @@
 using Midpoint.Geometry.Inertial;
+using Midpoint.Link.Decoding;
 using Midpoint.Simulation;
 using Xunit.Abstractions;
 

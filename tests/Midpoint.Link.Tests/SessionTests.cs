@@ -62,9 +62,13 @@ public sealed class SessionTests : IDisposable
     public void A_link_that_is_open_but_silent_is_reported()
     {
         using var silent = Transport.Listen("udp://127.0.0.1:0");
-        using var session = new BoardSession(silent.Address, _folder.Path, new()) { Patience = Patience };
-        PollUntil(session, () => session.Trouble is not null);
+        long nowNs = 0;
+        using var session = new BoardSession(Transport.Connect(silent.Address), _folder.Path, new(), () => nowNs);
+        nowNs = 2_900_000_000;
+        session.Poll();
+        Assert.Null(session.Trouble);
 
+        nowNs = 3_100_000_000;
         Assert.Contains("No frame is arriving", session.Trouble);
     }
 

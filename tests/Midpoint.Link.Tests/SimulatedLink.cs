@@ -1,6 +1,7 @@
 using Midpoint.Deltas;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
+using Midpoint.Link.Decoding;
 using Midpoint.Simulation;
 using Midpoint.Simulation.Board;
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Midpoint.Cli.Hosting;
 using Midpoint.Cli.Inputs;
 using Midpoint.Link;
 using Midpoint.Recordings;
@@ -63,7 +64,7 @@ internal sealed class BoardArguments
 
     public bool KeepsBoardTime(ParseResult parsed) => parsed.GetValue(_clock) == "board";
 
-    public BoardSession Open(ParseResult parsed, string recording)
+    public BoardSession Open(ParseResult parsed, string recording, ILiveHost host)
     {
         var patience = TimeSpan.FromSeconds(parsed.Positive(_wait));
         var options = new BoardOptions
@@ -78,6 +79,7 @@ internal sealed class BoardArguments
             Correction = parsed.GetValue(_calibration) is { } path ? CalibrationFile.ReadImuCorrection(path) : null,
             KeepsBoardTime = KeepsBoardTime(parsed),
         };
-        return new BoardSession(parsed.GetRequiredValue(_source), recording, options) { Patience = patience };
+        Transport transport = host.Connect(parsed.GetRequiredValue(_source), options.BaudRate);
+        return new BoardSession(transport, recording, options, () => host.NowNs) { Patience = patience };
     }
 }

@@ -9,6 +9,9 @@ namespace Midpoint.Cli.Boards;
 /// <summary>The camera beside the virtual board: plays the first camera's images into a pipe, in step with the IMU.</summary>
 internal sealed class BoardCamera
 {
+    /// <summary>The frame rate is taken from the median interval between so many frames.</summary>
+    private const int FramesForRate = 11;
+
     private readonly VirtualCamera _camera;
     private readonly string _pipe;
     private Worker? _worker;
@@ -18,13 +21,14 @@ internal sealed class BoardCamera
     public BoardCamera(string pipe, Rig rig, IEnumerable<Measurement> measurements, double clockError)
     {
         IEnumerable<ImageMeasurement> images = measurements.OfType<ImageMeasurement>().Where(image => image.Camera == 0);
-        long[] stampsNs = [.. images.Take(11).Select(image => image.TimeNs)];
+        long[] stampsNs = [.. images.Take(FramesForRate).Select(image => image.TimeNs)];
         if (stampsNs.Length < 2)
         {
             throw new InputException("There are no images for --camera to play. Name a recording that has cam0/data.csv.");
         }
 
-        if (pipe == "-" ? !Console.IsOutputRedirected : !File.Exists(pipe) || new FileInfo(pipe).Length > 0)
+        bool isPipe = pipe == "-" ? Console.IsOutputRedirected : File.Exists(pipe) && new FileInfo(pipe).Length == 0;
+        if (!isPipe)
         {
             throw new InputException(
                 $"--camera {pipe} is not a pipe. Make one with mkfifo, or give - and pipe the output into `midpoint live`.");
@@ -58,7 +62,8 @@ internal sealed class BoardCamera
     /// </summary>
     public void Start(PlayingClock clock, CancellationTokenSource stop) => _worker = new Worker(stop, () =>
     {
-        if (!Play(clock, stop.Token))
+        bool hasReader = Play(clock, stop.Token);
+        if (!hasReader)
         {
             stop.Cancel();
         }

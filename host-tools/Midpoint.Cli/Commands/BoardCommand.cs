@@ -119,19 +119,20 @@ internal sealed class BoardCommand : ICommandDefinition
             Faults = [.. (parsed.GetValue(_faults) ?? []).Select(ParseFault)],
         };
         (string? address, string? pipe) = (parsed.GetValue(_listen), parsed.GetValue(_camera));
-        if (parsed.GetValue(_follow) ? address is not null || pipe is null : address is null)
+        bool hasOneRole = parsed.GetValue(_follow) ? address is null && pipe is not null : address is not null;
+        if (!hasOneRole)
         {
             throw new InputException("Give --listen to play a board, or --follow and --camera to play only its camera.");
         }
 
-        (double pace, double? seconds) = (parsed.Within(_speed, 0.01, 1000), parsed.Positive(_duration));
+        (double speed, double? seconds) = (parsed.Within(_speed, 0.01, 1000), parsed.Positive(_duration));
         Recording? played = parsed.GetValue(_recording) is { } path ? Recording.Open(path, new() { Duration = seconds }) : null;
         var flight = new Scenario { Seed = options.Seed, Duration = seconds ?? OptionValues.LongestSimulation, Camera = null };
-        BoardCamera? beside = pipe is null ? null : OpenCamera(pipe, played, flight, parsed.Within(_cameraClockError, -0.04, 0.04));
+        BoardCamera? camera = pipe is null ? null : OpenCamera(pipe, played, flight, parsed.Within(_cameraClockError, -0.04, 0.04));
         TextWriter announcements = pipe == "-" ? terminal.Error : terminal.Output;
         if (address is null)
         {
-            beside!.Play(PlayingClock.Await(Console.In, announcements), CancellationToken.None);
+            camera!.Play(PlayingClock.Await(Console.In, announcements), CancellationToken.None);
             return ExitCode.Done;
         }
 
@@ -140,17 +141,17 @@ internal sealed class BoardCommand : ICommandDefinition
         using var transport = Transport.Listen(address, parsed.GetValue(_baud));
         announcements.WriteLine($"Listening on {transport.Address}");
         IEnumerable<ImuMeasurement> samples = (played?.Read() ?? new Simulator(flight).Measurements()).OfType<ImuMeasurement>();
-        VirtualBoard.Serve(samples.Select(imu => imu.Sample), transport, options, pace, Started, stop.Token);
-        beside?.Finish();
+        VirtualBoard.Serve(samples.Select(imu => imu.Sample), transport, options, speed, Started, stop.Token);
+        camera?.Finish();
         return ExitCode.Done;
 
         void Started(Func<long> dataNs)
         {
             // The first reading includes the time that the clock takes to compile.
             _ = dataNs();
-            var clock = new PlayingClock(dataNs(), HostClock.NowNs, pace);
+            var clock = new PlayingClock(dataNs(), HostClock.NowNs, speed);
             announcements.WriteLine(clock.Line);
-            beside?.Start(clock, stop);
+            camera?.Start(clock, stop);
         }
     }
 }

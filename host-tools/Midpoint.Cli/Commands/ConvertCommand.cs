@@ -19,15 +19,14 @@ internal sealed class ConvertCommand : ICommandDefinition
         var (input, settings) = (new InputOptions(command), new SettingsOptions(command, forLogs: true));
         command.SetAction(parsed =>
         {
-            var started = TimeProvider.System.GetTimestamp();
+            var progress = new Progress(terminal with { IsInteractive = false });
             Conversion result = RecordingConverter.Convert(
                 parsed.GetRequiredValue(inputs), parsed.GetRequiredValue(output),
                 input.Read(parsed, settings.ReadAsRunWould(parsed)), seconds =>
                 {
-                    if (TimeProvider.System.GetElapsedTime(started).TotalSeconds > 2)
+                    if (progress.IsDue)
                     {
-                        terminal.Error.WriteLine($"{seconds:F0} s written");
-                        started = TimeProvider.System.GetTimestamp();
+                        progress.Show($"{seconds:F0} s written");
                     }
                 });
             FindingText.Write(terminal.Error, result.Findings);

@@ -4,6 +4,7 @@ using Midpoint.Cli.Hosting;
 using Midpoint.Cli.Inputs;
 using Midpoint.Cli.Live;
 using Midpoint.Cli.Running;
+using Midpoint.Deltas;
 using Midpoint.Fusion;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Link;
@@ -13,7 +14,7 @@ using Midpoint.Sensors;
 
 namespace Midpoint.Cli.Commands;
 
-internal sealed class LiveCommand : ICommandDefinition
+internal sealed class LiveCommand(ILiveHost host) : ICommandDefinition
 {
     private readonly Option<double?> _duration = new("--duration")
     {
@@ -53,7 +54,7 @@ internal sealed class LiveCommand : ICommandDefinition
         options = options with { Name = folder, IsLive = true, ReportsTimings = true };
         string target = parsed.GetRequiredValue(_poses);
         double seconds = parsed.Positive(_duration) ?? OptionValues.Largest;
-        var wait = TimeSpan.FromSeconds(parsed.Positive(_patience));
+        var patience = TimeSpan.FromSeconds(parsed.Positive(_patience));
         string[] names = sensors.Names(parsed);
         if (names.Length > 0 && boardArguments.KeepsBoardTime(parsed))
         {
@@ -62,18 +63,19 @@ internal sealed class LiveCommand : ICommandDefinition
 
         // All that can be wrong with the arguments shows before anything is captured. The IMU's figures come with the board.
         Rig expected = settings.ToRig(new ImuCalibration(new ImuNoise(1, 1, 1, 1)), names);
-        var others = sensors.Open(parsed, expected).ToList();
+        var others = sensors.Open(parsed, expected, host).ToList();
         FusionRun.CheckOptions(expected, options);
         using var interruption = new Interruption();
         var stop = CancellationTokenSource.CreateLinkedTokenSource(interruption.Token);
-        using var poseStream = new PoseStream(target, stop);
-        using BoardSession board = boardArguments.Open(parsed, RecordingWriter.Prepare(folder));
+        using var poseStream = new PoseStream(target, host, stop);
+        using BoardSession board = boardArguments.Open(parsed, RecordingWriter.Prepare(folder), host);
         Precompiler.Finish(withLoops: options.Loops is not null);
 
-        var input = new LiveInput(board, others, wait, stop);
+        var input = new LiveInput(board, others, patience, host, stop);
         try
         {
-            if (input.AwaitBoard() is not { } status)
+            StatusMessage? status = input.AwaitBoard();
+            if (status is null)
             {
                 input.Finish();
                 terminal.Error.WriteLine($"error: There is no usable estimate. The board never streamed. {board.Trouble}");
@@ -86,7 +88,7 @@ internal sealed class LiveCommand : ICommandDefinition
 
             // The rig is read back from its files, as a replay will read it, to the last bit.
             using var console = new ConsoleRun(terminal, new FusionRun(Recording.ReadRig(folder), options));
-            using var run = new LiveRun(input, console, writer, poseStream, options, stop);
+            using var run = new LiveRun(input, console, writer, poseStream, options, host, stop);
             return run.Run(seconds, results: target == PoseStream.ToOutput ? terminal.Error : terminal.Output);
         }
         finally

@@ -1,14 +1,14 @@
 using System.CommandLine;
-using System.Diagnostics;
 using Midpoint.Cli.Boards;
 using Midpoint.Cli.Hosting;
 using Midpoint.Cli.Inputs;
 using Midpoint.Deltas;
+using Midpoint.Geometry;
 using Midpoint.Link;
 
 namespace Midpoint.Cli.Commands;
 
-internal sealed class RecordCommand : ICommandDefinition
+internal sealed class RecordCommand(ILiveHost host) : ICommandDefinition
 {
     // The duration is one of data. If the board falls silent, the wall clock ends the capture this much later.
     private const double GraceSeconds = 5;
@@ -25,36 +25,41 @@ internal sealed class RecordCommand : ICommandDefinition
         command.SetAction(parsed =>
         {
             double seconds = parsed.Positive(_duration) ?? double.PositiveInfinity;
-            using BoardSession session = board.Open(parsed, parsed.GetRequiredValue(_output));
+            using BoardSession session = board.Open(parsed, parsed.GetRequiredValue(_output), host);
             Capture(session, seconds, new Progress(terminal));
             return Report(session, terminal);
         });
         return command;
     }
 
-    private static void Capture(BoardSession session, double seconds, Progress progress)
+    private void Capture(BoardSession session, double seconds, Progress progress)
     {
         using var interruption = new Interruption();
-        Stopwatch sinceFirst = new(), sinceLast = new();
+        long? firstDeltaNs = null;
+        long lastDeltaNs = 0;
         string? shownChip = null;
         session.Decoder.DeltaDecoded += _ =>
         {
-            sinceFirst.Start();
-            sinceLast.Restart();
+            lastDeltaNs = host.NowNs;
+            firstDeltaNs ??= lastDeltaNs;
         };
         session.Decoder.StatusDecoded += status =>
         {
             if (status.State == BoardState.Streaming && BoardText.Chip(status) != shownChip)
             {
-                progress.Print(shownChip = BoardText.Chip(status));
+                shownChip = BoardText.Chip(status);
+                progress.Print(shownChip);
             }
         };
 
+        double SecondsSince(long timeNs) => Nanoseconds.ToSeconds(host.NowNs - timeNs);
+        bool HasEnough() => session.Decoder.Counts is var counts && counts.CoveredTime + counts.MissingTime >= seconds;
+        bool HasFallenSilent() =>
+            firstDeltaNs is long firstNs && SecondsSince(firstNs) >= seconds && SecondsSince(lastDeltaNs) >= GraceSeconds;
+
         try
         {
-            while (!interruption.Token.IsCancellationRequested
-                && session.Decoder.Counts is var counts && counts.CoveredTime + counts.MissingTime < seconds
-                && (sinceFirst.Elapsed.TotalSeconds < seconds || sinceLast.Elapsed.TotalSeconds < GraceSeconds))
+            while (!interruption.Token.IsCancellationRequested && !HasEnough() && !HasFallenSilent())
             {
                 session.Poll();
                 if (progress.IsDue)

@@ -6,12 +6,13 @@ namespace Midpoint.Cli.Hosting;
 internal sealed class Progress(Terminal terminal)
 {
     private const string EraseLine = "\r\e[K";
+    private const int ScreenPeriodMs = 200, LogPeriodMs = 2000;
 
     private readonly Lock _gate = new();
     private readonly Stopwatch _sinceShown = Stopwatch.StartNew();
     private bool _isOnScreen;
 
-    public bool IsDue => _sinceShown.ElapsedMilliseconds >= (terminal.IsInteractive ? 200 : 2000);
+    public bool IsDue => _sinceShown.ElapsedMilliseconds >= (terminal.IsInteractive ? ScreenPeriodMs : LogPeriodMs);
 
     public void Show(string status)
     {

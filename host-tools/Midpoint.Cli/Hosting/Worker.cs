@@ -30,13 +30,13 @@ internal sealed class Worker
 
     public bool IsDone => !_thread.IsAlive;
 
-    /// <summary>Waits like <see cref="Join"/>, for a caller that has an error of its own to report.</summary>
-    public void Await(TimeSpan patience) => _thread.Join(patience);
+    /// <summary>Waits like <see cref="Join"/>, but throws nothing, and says whether the thread has ended.</summary>
+    public bool WaitForEnd(TimeSpan patience) => _thread.Join(patience);
 
     /// <param name="patience">A thread that is blocked on a silent pipe or device is left behind after this long.</param>
     public void Join(TimeSpan patience)
     {
-        Await(patience);
+        WaitForEnd(patience);
         _failure?.Throw();
     }
 }

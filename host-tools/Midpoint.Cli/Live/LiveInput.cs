@@ -11,6 +11,7 @@ internal sealed class LiveInput
 {
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
 
+    private readonly ILiveHost _host;
     private readonly CancellationTokenSource _stop;
     private readonly Worker _boardWorker;
     private readonly (string Name, LiveMerger.Source Source, Worker Worker)[] _sensors;
@@ -19,9 +20,9 @@ internal sealed class LiveInput
     /// <param name="patience">How long a sensor that is overdue is waited for.</param>
     public LiveInput(
         BoardSession board, IEnumerable<(string Name, ILiveSensor Sensor, double TimeOffset)> others, TimeSpan patience,
-        CancellationTokenSource stop)
+        ILiveHost host, CancellationTokenSource stop)
     {
-        (_stop, Board, Merger) = (stop, board, new LiveMerger(patience, () => HostClock.NowNs));
+        (_host, _stop, Board, Merger) = (host, stop, board, new LiveMerger(patience, () => host.NowNs));
         CancellationToken token = stop.Token;
         _sensors = [.. others.Select(other =>
         {
@@ -29,7 +30,13 @@ internal sealed class LiveInput
             return (other.Name, source, new Worker(stop, () => other.Sensor.Capture(source, Findings.Enqueue, token)));
         })];
         board.Decoder.DeltaDecoded += delta => Merger.Add(delta, board.HeardNs);
-        board.Decoder.StatusDecoded += status => _ = status.State == BoardState.Streaming && _streaming.TrySetResult(status);
+        board.Decoder.StatusDecoded += status =>
+        {
+            if (status.State == BoardState.Streaming)
+            {
+                _streaming.TrySetResult(status);
+            }
+        };
         _boardWorker = new Worker(stop, () =>
         {
             while (!token.IsCancellationRequested)
@@ -57,8 +64,9 @@ internal sealed class LiveInput
     /// <summary>Waits until the board streams; null if the run was stopped first.</summary>
     public StatusMessage? AwaitBoard()
     {
-        while (!_streaming.Task.Wait(Tick) && !_boardWorker.IsDone)
+        while (!_streaming.Task.IsCompleted && !_boardWorker.IsDone)
         {
+            _host.Wait(Tick, _streaming.Task.Wait);
         }
 
         return _streaming.Task.IsCompleted ? _streaming.Task.Result : null;
@@ -71,7 +79,7 @@ internal sealed class LiveInput
     {
         while (!_boardWorker.IsDone)
         {
-            yield return Merger.Take(Tick);
+            yield return _host.Wait(Tick, Merger.Take);
         }
 
         Merger.Complete();
@@ -85,7 +93,12 @@ internal sealed class LiveInput
     public void Finish()
     {
         _stop.Cancel();
-        _boardWorker.Join(Timeout.InfiniteTimeSpan);
+        while (!_boardWorker.IsDone)
+        {
+            _host.Wait(Tick, _boardWorker.WaitForEnd);
+        }
+
+        _boardWorker.Join(TimeSpan.Zero);
         Array.ForEach(_sensors, sensor => sensor.Worker.Join(Tick));
     }
 }

@@ -18,22 +18,24 @@ internal sealed class LiveRecorder : IDisposable
     private readonly Queue<Measurement> _accepted = [];
     private readonly RecordingWriter _writer;
     private readonly bool _isLastUser;
-    private readonly Outlet<Measurement> _disk;
+    private readonly TimeSpan _diskPatience;
+    private readonly BackgroundWriter<Measurement> _disk;
 
     /// <param name="isLastUser">Whether nothing else looks at a frame once it has been tracked.</param>
-    public LiveRecorder(RecordingWriter writer, bool isLastUser, CancellationTokenSource stop)
+    public LiveRecorder(RecordingWriter writer, bool isLastUser, TimeSpan diskPatience, CancellationTokenSource stop)
     {
-        (_writer, _isLastUser) = (writer, isLastUser);
+        (_writer, _isLastUser, _diskPatience) = (writer, isLastUser, diskPatience);
         _disk = new(Capacity, stop, Write, idle: writer.Flush);
     }
 
     /// <summary>The measurements that the disk could not take.</summary>
-    public long Refused => _disk.Refused;
+    public long Refused { get; private set; }
 
     /// <summary>False if the disk is too far behind. The measurement must then not be fused.</summary>
     public bool TryAccept(Measurement measurement)
     {
-        bool hasRoom = _disk.AskForRoom();
+        bool hasRoom = _disk.WaitForRoom(_diskPatience);
+        Refused += hasRoom ? 0 : 1;
         if (hasRoom)
         {
             _accepted.Enqueue(measurement);

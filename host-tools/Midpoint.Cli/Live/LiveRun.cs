@@ -1,4 +1,5 @@
 using Midpoint.Cli.Boards;
+using Midpoint.Cli.Hosting;
 using Midpoint.Cli.Running;
 using Midpoint.Estimation;
 using Midpoint.Fusion;
@@ -20,23 +21,27 @@ internal sealed class LiveRun : IDisposable
     /// <summary>How long after the start a sensor that has given nothing is named.</summary>
     private const long SilenceNs = 5 * Nanoseconds.PerSecond;
 
+    private const long RefreshPeriodNs = Nanoseconds.PerSecond / 5;
+
+    private readonly ILiveHost _host;
     private readonly LiveInput _input;
     private readonly ConsoleRun _console;
     private readonly FusionRun _fusion;
     private readonly PoseStream _poses;
     private readonly CancellationTokenSource _stop;
     private readonly LiveRecorder _recorder;
-    private readonly long _startNs = HostClock.NowNs;
+    private readonly long _startNs;
     private long _lastInputNs, _trackedNs;
 
     public LiveRun(
         LiveInput input, ConsoleRun console, RecordingWriter writer, PoseStream poses, FusionOptions options,
-        CancellationTokenSource stop)
+        ILiveHost host, CancellationTokenSource stop)
     {
+        (_host, _startNs) = (host, host.NowNs);
         (_input, _console, _fusion, _poses, _stop) = (input, console, console.Fusion, poses, stop);
 
         // Loop closure keeps the latest frames, until it knows which of them are keyframes.
-        _recorder = new(writer, isLastUser: options.Loops is null, stop);
+        _recorder = new(writer, isLastUser: options.Loops is null, host.DiskPatience, stop);
         _fusion.Tracked += frame => _trackedNs = frame.CameraTimeNs;
         Estimator estimator = _fusion.Estimator;
         estimator.Estimated += estimate =>
@@ -65,30 +70,28 @@ internal sealed class LiveRun : IDisposable
         long endNs = _startNs + Nanoseconds.FromSeconds(seconds), shownNs = 0;
         foreach (Arrived? arrived in _input.Read())
         {
-            if (arrived is var (measurement, arrivalNs) && (measurement is DeltaMeasurement || _recorder.TryAccept(measurement)))
+            if (arrived is var (measurement, arrivalNs))
             {
-                _lastInputNs = Math.Max(_lastInputNs, arrivalNs);
-                _fusion.Add(measurement);
-                if (measurement is not DeltaMeasurement)
-                {
-                    continue;
-                }
-
-                _fusion.Flush();
-                _recorder.Release(_trackedNs);
+                Fuse(measurement, arrivalNs);
             }
 
-            long nowNs = HostClock.NowNs;
+            // The delta that let a frame or a fix through comes next, and their pose waits for it.
+            if (arrived?.Measurement is not (null or DeltaMeasurement))
+            {
+                continue;
+            }
+
+            long nowNs = _host.NowNs;
             endNs = _input.HaveSensorsEnded ? Math.Min(endNs, nowNs + AfterEndNs) : endNs;
             if (nowNs >= endNs)
             {
                 _stop.Cancel();
             }
 
-            if (nowNs - shownNs > Nanoseconds.PerSecond / 5)
+            if (nowNs - shownNs > RefreshPeriodNs)
             {
                 shownNs = nowNs;
-                ShowState(namesSilence: nowNs - _startNs > SilenceNs);
+                ShowState(reportsSilentSensors: nowNs - _startNs > SilenceNs);
             }
         }
 
@@ -100,14 +103,33 @@ internal sealed class LiveRun : IDisposable
 
     public void Dispose() => _recorder.Dispose();
 
-    private void ShowState(bool namesSilence)
+    /// <summary>Fuses a measurement, unless it cannot be recorded.</summary>
+    private void Fuse(Measurement measurement, long arrivalNs)
+    {
+        // The board's session has recorded its deltas already.
+        bool isRecorded = measurement is DeltaMeasurement || _recorder.TryAccept(measurement);
+        if (!isRecorded)
+        {
+            return;
+        }
+
+        _lastInputNs = Math.Max(_lastInputNs, arrivalNs);
+        _fusion.Add(measurement);
+        if (measurement is DeltaMeasurement)
+        {
+            _fusion.Flush();
+            _recorder.Release(_trackedNs);
+        }
+    }
+
+    private void ShowState(bool reportsSilentSensors)
     {
         while (_input.Findings.TryDequeue(out Finding? finding))
         {
             _fusion.Report(finding);
         }
 
-        foreach (string name in namesSilence ? _input.Silent : [])
+        foreach (string name in reportsSilentSensors ? _input.Silent : [])
         {
             _fusion.Report(
                 new("sensor-empty", Severity.Warning, $"{name} gave nothing at first. Check its address, and that it runs."));
@@ -128,7 +150,7 @@ internal sealed class LiveRun : IDisposable
     private void ReportLosses()
     {
         _poses.Finish();
-        ShowState(namesSilence: true);
+        ShowState(reportsSilentSensors: true);
         (long Count, string Code, string Message)[] losses =
         [
             (Dropped, "frames-dropped", "measurements were dropped while the host was overloaded or the board's link was down. "

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Midpoint.Cli.Hosting;
 using Midpoint.Link;
 using Midpoint.Recordings;
 using Midpoint.Sensors;
@@ -42,26 +43,26 @@ internal sealed class LiveSensors
     ];
 
     /// <summary>The sensors in the order in which a recording is read. Nothing is read from them yet.</summary>
-    public IEnumerable<(string Name, ILiveSensor Sensor, double TimeOffset)> Open(ParseResult parsed, Rig rig)
+    public IEnumerable<(string Name, ILiveSensor Sensor, double TimeOffset)> Open(ParseResult parsed, Rig rig, ILiveHost host)
     {
         if (parsed.GetValue(_camera) is { } source)
         {
-            yield return (rig.Cameras[0].Name, OpenCamera(source, rig.Cameras[0].Intrinsics), rig.Cameras[0].TimeOffset);
+            yield return (rig.Cameras[0].Name, OpenCamera(source, rig.Cameras[0].Intrinsics, host), rig.Cameras[0].TimeOffset);
         }
 
         if (parsed.GetValue(_gnss) is { } address)
         {
             var parser = new NmeaParser();
-            var receiver = new GnssReceiver(Transport.Connect(address, parsed.GetValue(_gnssBaud)), line => parser.Parse(line, 0));
+            var receiver = new GnssReceiver(host.Connect(address, parsed.GetValue(_gnssBaud)), line => parser.Parse(line, 0));
             yield return (rig.Aids[0].Name, receiver, rig.Aids[0].TimeOffset);
         }
     }
 
-    private static ILiveSensor OpenCamera(string source, CameraIntrinsics size)
+    private static ILiveSensor OpenCamera(string source, CameraIntrinsics size, ILiveHost host)
     {
         if (source == "-")
         {
-            return new Y4mCamera(Console.OpenStandardInput, "standard input", size);
+            return new Y4mCamera(() => host.OpenInput(source), "standard input", size);
         }
 
         if (!File.Exists(source))
@@ -70,7 +71,7 @@ internal sealed class LiveSensors
                 source, null, "There is no such camera.", "Name a device such as /dev/video0, a named pipe, or -.");
         }
 
-        return V4l2Camera.Find(File.ResolveLinkTarget(source, returnFinalTarget: true)?.FullName ?? source, size) ?? (ILiveSensor)
-            new Y4mCamera(() => new FileStream(source, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 0), source, size);
+        string target = File.ResolveLinkTarget(source, returnFinalTarget: true)?.FullName ?? source;
+        return V4l2Camera.Find(target, size) ?? (ILiveSensor)new Y4mCamera(() => host.OpenInput(source), source, size);
     }
 }

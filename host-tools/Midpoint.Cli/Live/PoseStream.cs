@@ -2,7 +2,6 @@ using System.Net.Sockets;
 using Midpoint.Cli.Hosting;
 using Midpoint.Estimation;
 using Midpoint.Fusion;
-using Midpoint.Link;
 using Midpoint.Sensors;
 
 namespace Midpoint.Cli.Live;
@@ -14,41 +13,50 @@ internal sealed class PoseStream : IDisposable
 
     private const int Capacity = 1024;
 
+    private static readonly TimeSpan ReaderPatience = TimeSpan.FromSeconds(5);
+
+    private readonly ILiveHost _host;
     private readonly UdpClient? _udp;
     private readonly Stream? _output;
-    private readonly Outlet<Item> _outlet;
+    private readonly BackgroundWriter<Item> _writer;
+    private long _refused;
 
     /// <param name="target"><c>-</c>, <c>none</c> or <c>udp://HOST:PORT</c>.</param>
-    public PoseStream(string target, CancellationTokenSource stop)
+    public PoseStream(string target, ILiveHost host, CancellationTokenSource stop)
     {
-        _output = target == ToOutput ? StandardOutput.Open() : null;
+        _host = host;
+        _output = target == ToOutput ? host.OpenOutput() : null;
         _udp = target is ToOutput or Nowhere ? null : Connect(target);
 
         // Compiling the formatter would make the first poses late.
         _ = Line(new(default, new GeodeticPoint(), 0));
-        _outlet = new(Capacity, stop, Write);
+        _writer = new(Capacity, stop, Write);
     }
 
     /// <summary>From the arrival of the last input that a pose needed until the pose has been sent.</summary>
     public DurationHistogram Latency { get; } = new();
 
     /// <summary>The poses that were not sent because the reader was too slow. Read it after <see cref="Finish"/>.</summary>
-    public long Dropped => _outlet.Refused + _outlet.Waiting;
+    public long Dropped => _refused + _writer.Waiting;
 
     /// <param name="inputNs">When the last input arrived that the pose needed; null for a pose between frames.</param>
     public void Add(in Estimate estimate, GeodeticPoint? place, long? inputNs)
     {
-        if (_outlet.AskForRoom())
+        if (_writer.WaitForRoom(TimeSpan.Zero))
         {
-            _outlet.Add(new(estimate, place, inputNs));
+            _writer.Add(new(estimate, place, inputNs));
+        }
+        else
+        {
+            _refused++;
         }
     }
 
-    public void Finish() => _outlet.Finish(TimeSpan.FromSeconds(5));
+    public void Finish() => _writer.Finish(ReaderPatience);
 
     public void Dispose()
     {
-        _outlet.Dispose();
+        _writer.Dispose();
         _udp?.Dispose();
     }
 
@@ -73,7 +81,7 @@ internal sealed class PoseStream : IDisposable
         Send(Line(item));
         if (item.InputNs is long inputNs)
         {
-            Latency.Add(TimeSpan.FromMicroseconds((HostClock.NowNs - inputNs) / 1e3));
+            Latency.Add(TimeSpan.FromMicroseconds((_host.NowNs - inputNs) / 1e3));
         }
     }
 

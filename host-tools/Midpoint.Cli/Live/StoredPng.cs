@@ -11,7 +11,8 @@ namespace Midpoint.Cli.Live;
 /// </summary>
 internal sealed class StoredPng : IDisposable
 {
-    private const byte BitDepth = 8, NoFilter = 0;
+    private const byte BitDepth = 8, Greyscale = 0, Deflate = 0, AdaptiveFiltering = 0, NoInterlace = 0, NoFilter = 0;
+    private const int WordSize = 4;
 
     private readonly MemoryStream _file = new();
 
@@ -26,7 +27,7 @@ internal sealed class StoredPng : IDisposable
         {
             WriteWord((uint)image.Width);
             WriteWord((uint)image.Height);
-            _file.Write([BitDepth, 0, 0, 0, 0]);
+            _file.Write([BitDepth, Greyscale, Deflate, AdaptiveFiltering, NoInterlace]);
         });
         WriteChunk("IDAT"u8, () =>
         {
@@ -51,8 +52,8 @@ internal sealed class StoredPng : IDisposable
         _file.Write(type);
         writeContent();
         Span<byte> chunk = _file.GetBuffer().AsSpan(start..(int)_file.Length);
-        BinaryPrimitives.WriteInt32BigEndian(chunk, chunk.Length - 8);
-        WriteWord(Crc32.HashToUInt32(chunk[4..]));
+        BinaryPrimitives.WriteInt32BigEndian(chunk, chunk.Length - WordSize - type.Length);
+        WriteWord(Crc32.HashToUInt32(chunk[WordSize..]));
     }
 
     private void WriteWord(uint value) => _file.Write([(byte)(value >> 24), (byte)(value >> 16), (byte)(value >> 8), (byte)value]);

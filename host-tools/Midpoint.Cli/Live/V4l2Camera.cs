@@ -39,7 +39,7 @@ internal sealed class V4l2Camera(Func<VideoDevice> open, string path, CameraIntr
         device.Settings.Gain = device.GetVideoDeviceValue(VideoDeviceValueType.Gain).CurrentValue;
         device.NewImageBufferReady += (_, frame) =>
         {
-            long nowNs = HostClock.NowNs;
+            long nowNs = into.NowNs;
             int count = size.Width * size.Height;
             if (frame.Length != (int)(count * bytesPerPixel))
             {

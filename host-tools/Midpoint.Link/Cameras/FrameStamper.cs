@@ -1,7 +1,8 @@
 using Midpoint.Geometry;
+using Midpoint.Link.Clocks;
 using Midpoint.Sensors;
 
-namespace Midpoint.Link;
+namespace Midpoint.Link.Cameras;
 
 /// <summary>
 /// Stamps the frames of a camera with a steady rate. Counting frames gives the camera's own clock, and the quickest arrivals tie
@@ -22,7 +23,7 @@ internal sealed class FrameStamper(long periodNs, Action<Finding> report)
     private bool _isIrregular;
 
     /// <summary>The least stamp that the next frame can get; null when that is its time of arrival.</summary>
-    public long? NextNs => _isIrregular ? null : _lastNs + periodNs * 9 / 10;
+    public long? NextNs => _isIrregular ? null : ClockMap.EarliestNextNs(_lastNs, periodNs);
 
     /// <summary>
     /// Null for a frame whose time is unknown: the first, and those of a backlog, such as piles up before the stream is read.
@@ -40,7 +41,8 @@ internal sealed class FrameStamper(long periodNs, Action<Finding> report)
 
         if (NextNs is not long earliestNs)
         {
-            return _lastNs = Math.Max(arrivalNs, _lastNs + 1);
+            _lastNs = Math.Max(arrivalNs, _lastNs + 1);
+            return _lastNs;
         }
 
         bool keepsTime = !_map.IsEmpty && arrivalNs >= earliestNs && Lateness(arrivalNs) < periodNs / 2;
@@ -64,7 +66,8 @@ internal sealed class FrameStamper(long periodNs, Action<Finding> report)
         }
 
         _map.AddArrival(_cameraNs, arrivalNs);
-        return _lastNs = Math.Max(_cameraNs + _map.OffsetNs(_cameraNs), earliestNs);
+        _lastNs = Math.Max(_cameraNs + _map.OffsetNs(_cameraNs), earliestNs);
+        return _lastNs;
     }
 
     private long Lateness(long arrivalNs) => arrivalNs - _cameraNs - _map.OffsetNs(_cameraNs);
@@ -77,9 +80,11 @@ internal sealed class FrameStamper(long periodNs, Action<Finding> report)
             _lateness.Dequeue();
         }
 
-        if (_lateness.Count == SteadyFrames && _lateness.Max() - _lateness.Min() < periodNs / 5)
+        bool areEquallyLate = _lateness.Max() - _lateness.Min() < periodNs / 5;
+        if (_lateness.Count == SteadyFrames && areEquallyLate)
         {
-            _cameraNs += (_lateness.Min() + periodNs / 2) / periodNs * periodNs;
+            long lostFrames = (_lateness.Min() + periodNs / 2) / periodNs;
+            _cameraNs += lostFrames * periodNs;
             _lateness.Clear();
         }
     }

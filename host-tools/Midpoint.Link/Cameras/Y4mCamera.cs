@@ -1,3 +1,4 @@
+using Midpoint.Link.Cameras;
 using Midpoint.Sensors;
 
 namespace Midpoint.Link;
@@ -27,13 +28,14 @@ public sealed class Y4mCamera(Func<Stream> open, string name, CameraIntrinsics s
             { Code = "image-size" };
         }
 
-        var clock = new FrameStamper(reader.PeriodNs, report);
+        var stamper = new FrameStamper(reader.PeriodNs, report);
         while (!cancellation.IsCancellationRequested && reader.AwaitFrame())
         {
-            long? timeNs = clock.Stamp(HostClock.NowNs);
-            if (reader.ReadFrame() is { } image && timeNs is not null)
+            long? timeNs = stamper.Stamp(into.NowNs);
+            GrayImage? image = reader.ReadFrame();
+            if (image is not null && timeNs is not null)
             {
-                into.Add(new ImageMeasurement(timeNs.Value, 0, image), clock.NextNs);
+                into.Add(new ImageMeasurement(timeNs.Value, 0, image), stamper.NextNs);
             }
         }
     }

@@ -4,7 +4,7 @@ using System.Text;
 using Midpoint.Geometry;
 using Midpoint.Sensors;
 
-namespace Midpoint.Link;
+namespace Midpoint.Link.Cameras;
 
 /// <summary>Reads the brightness of a YUV4MPEG2 stream: a line of parameters, then for each frame a line and its planes.</summary>
 internal sealed class Y4mReader
@@ -59,15 +59,20 @@ internal sealed class Y4mReader
     public long PeriodNs { get; }
 
     /// <summary>Waits for the line that opens a frame; false at the end of the stream.</summary>
-    public bool AwaitFrame() =>
-        ReadLine() is { } line
-        && (line.StartsWith("FRAME", StringComparison.Ordinal) ? true : throw Fault("A frame does not start where it should."));
+    public bool AwaitFrame() => ReadLine() switch
+    {
+        null => false,
+        var line when line.StartsWith("FRAME", StringComparison.Ordinal) => true,
+        _ => throw Fault("A frame does not start where it should."),
+    };
 
     /// <summary>Null if the stream ends within the frame.</summary>
     public GrayImage? ReadFrame()
     {
         Memory<byte> pixels = ArrayPool<byte>.Shared.Rent(Width * Height).AsMemory(0, Width * Height);
-        return Fill(pixels.Span) && Fill(_colour ??= new byte[_colourBytes]) ? new(Width, Height, pixels) : null;
+        _colour ??= new byte[_colourBytes];
+        bool isWhole = Fill(pixels.Span) && Fill(_colour);
+        return isWhole ? new(Width, Height, pixels) : null;
     }
 
     private static int Number(string? text) =>
@@ -78,12 +83,20 @@ internal sealed class Y4mReader
     private string? ReadLine()
     {
         var line = new StringBuilder();
-        for (int next; line.Length < LongestLine && (next = _stream.ReadByte()) != '\n'; line.Append((char)next))
+        while (line.Length < LongestLine)
         {
+            int next = _stream.ReadByte();
             if (next < 0)
             {
                 return null;
             }
+
+            if (next == '\n')
+            {
+                break;
+            }
+
+            line.Append((char)next);
         }
 
         return line.ToString();

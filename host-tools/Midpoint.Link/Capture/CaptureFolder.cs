@@ -4,7 +4,7 @@ using Midpoint.Geometry.Inertial;
 using Midpoint.Sensors;
 using static System.FormattableString;
 
-namespace Midpoint.Link;
+namespace Midpoint.Link.Capture;
 
 /// <summary>
 /// The <c>imu0</c> folder of a recording in the making. Files are only ever created and appended to, whole records at a time

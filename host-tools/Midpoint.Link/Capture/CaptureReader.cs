@@ -1,4 +1,5 @@
 using Midpoint.Deltas;
+using Midpoint.Link.Decoding;
 using Midpoint.Sensors;
 
 namespace Midpoint.Link;
@@ -19,7 +20,7 @@ public static class CaptureReader
         var decoder = new BoardDecoder();
         var decoded = new Queue<DeltaMeasurement>();
         decoder.DeltaDecoded += decoded.Enqueue;
-        foreach (BoardDecoder _ in Blocks(path, decoder))
+        foreach (BoardDecoder _ in FeedBlocks(path, decoder))
         {
             while (decoded.TryDequeue(out DeltaMeasurement? delta))
             {
@@ -45,11 +46,19 @@ public static class CaptureReader
         var decoder = new BoardDecoder();
         ImuCalibration? found = null;
         decoder.StatusDecoded += status => found ??= status.State == BoardState.Streaming ? status.ToImuCalibration() : null;
-        return Blocks(path, decoder).Any(_ => found is not null) ? found : null;
+        foreach (BoardDecoder _ in FeedBlocks(path, decoder))
+        {
+            if (found is not null)
+            {
+                break;
+            }
+        }
+
+        return found;
     }
 
     /// <summary>Feeds a decoder, pausing after each block of the file.</summary>
-    private static IEnumerable<BoardDecoder> Blocks(string path, BoardDecoder decoder)
+    private static IEnumerable<BoardDecoder> FeedBlocks(string path, BoardDecoder decoder)
     {
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
         byte[] block = new byte[16384];

@@ -1,4 +1,4 @@
-namespace Midpoint.Link;
+namespace Midpoint.Link.Clocks;
 
 /// <summary>
 /// Stamps a board's data. The offset follows the clock map gradually, so that deltas which touch in the board's time touch
@@ -12,36 +12,40 @@ internal sealed class Timeline
 
     private long _offsetNs, _boardAtNs;
     private long? _latestNs;
-    private bool _isSet;
+    private bool _hasOffset;
 
     public ClockMap Map { get; private set; } = new();
 
-    public void Reboot() => (Map, _isSet) = (new ClockMap(), false);
+    public void Reboot() => (Map, _hasOffset) = (new ClockMap(), false);
 
     /// <summary>Stamps a time that lies near the latest delta, without moving the offset.</summary>
     public long Stamp(long boardNs)
     {
-        if (!_isSet)
-        {
-            _offsetNs = !Map.IsEmpty ? Map.OffsetNs(boardNs) : _latestNs + RebootGapNs - boardNs ?? 0;
-            (_boardAtNs, _isSet) = (boardNs, true);
-        }
-
+        EnsureOffset(boardNs);
         return boardNs + _offsetNs;
     }
 
     /// <summary>Stamps a delta. Only its start can jump, when the offset is too far out to be made up gradually.</summary>
     public (long StartNs, long EndNs) Stamp(long boardStartNs, long boardEndNs)
     {
-        _isSet &= Map.IsEmpty || Math.Abs(Map.OffsetNs(boardStartNs) - _offsetNs) <= LargestSlewedNs;
+        _hasOffset &= Map.IsEmpty || Math.Abs(Map.OffsetNs(boardStartNs) - _offsetNs) <= LargestSlewedNs;
         (long StartNs, long EndNs) stamps = (Advance(boardStartNs), Advance(boardEndNs));
         _latestNs = stamps.EndNs;
         return stamps;
     }
 
+    private void EnsureOffset(long boardNs)
+    {
+        if (!_hasOffset)
+        {
+            _offsetNs = !Map.IsEmpty ? Map.OffsetNs(boardNs) : _latestNs + RebootGapNs - boardNs ?? 0;
+            (_boardAtNs, _hasOffset) = (boardNs, true);
+        }
+    }
+
     private long Advance(long boardNs)
     {
-        _ = Stamp(boardNs);
+        EnsureOffset(boardNs);
         if (!Map.IsEmpty && boardNs > _boardAtNs)
         {
             _offsetNs += (long)((boardNs - _boardAtNs) * Map.Drift);

@@ -1,6 +1,8 @@
 using Midpoint.Deltas;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
+using Midpoint.Link.Clocks;
+using Midpoint.Link.Decoding;
 using Midpoint.Sensors;
 
 namespace Midpoint.Link;
@@ -13,16 +15,16 @@ public sealed class BoardDecoder
 {
     // The first second of a session is held back until the clocks are matched.
     private const long SettlingNs = Nanoseconds.PerSecond, LargestTimeUs = 4_500_000_000_000_000;
-    private const int MostReordered = 256, MostHeld = 4096;
+    private const int MostReordered = 256, MostHeld = 4096, SequenceMask = 0xFFFF, PongWords = 4, StrobeWords = 3;
 
     private readonly FrameReader _reader = new(new Crc32(), Frame.LongestSize);
     private readonly Timeline _timeline = new();
     private readonly LinkCounts _counts = new();
     private readonly Queue<Action> _held = new();
-    private int? _session, _previousSession, _nextSequence, _nextNumber;
+    private int? _session, _previousSession, _nextSequence, _nextDeltaNumber;
     private long? _arrivalNs, _settledAtNs;
     private long _lastEndNs = long.MinValue, _lastSampleNs = long.MinValue, _skippedOnLink;
-    private StatusMessage? _counted;
+    private StatusMessage? _lastCountedStatus;
 
     /// <summary>A delta, never starting before the previous one's end.</summary>
     public event Action<DeltaMeasurement>? DeltaDecoded;
@@ -53,7 +55,7 @@ public sealed class BoardDecoder
         Release();
     }
 
-    private static bool IsTime(long timeUs) => timeUs is > -LargestTimeUs / 1000 and < LargestTimeUs;
+    private static bool IsPlausibleTime(long timeUs) => timeUs is > -LargestTimeUs / 1000 and < LargestTimeUs;
 
     private void TakeFrame()
     {
@@ -67,7 +69,7 @@ public sealed class BoardDecoder
         if (_reader.Type == FrameType.Arrival)
         {
             Arrival? arrival = Arrival.Read(_reader);
-            _arrivalNs = arrival is { KeepsBoardTime: false, HostNs: var hostNs } && IsTime(hostNs / 1000) ? hostNs : null;
+            _arrivalNs = arrival is { KeepsBoardTime: false, HostNs: var ns } && IsPlausibleTime(ns / 1000) ? ns : null;
             _skippedOnLink = arrival?.SkippedBytes ?? _skippedOnLink;
             return;
         }
@@ -78,7 +80,8 @@ public sealed class BoardDecoder
             return;
         }
 
-        _counts.RejectedFrames += IsNext() && TakePayload() ? 0 : 1;
+        bool isAccepted = TakeSequenceNumber() && TakePayload();
+        _counts.RejectedFrames += isAccepted ? 0 : 1;
         _settledAtNs ??= _arrivalNs + SettlingNs;
         if (_settledAtNs is null || _arrivalNs >= _settledAtNs || _held.Count > MostHeld)
         {
@@ -88,7 +91,8 @@ public sealed class BoardDecoder
         _arrivalNs = null;
     }
 
-    private bool IsNext()
+    /// <summary>Counts reboots and lost frames. False for a frame that comes twice or out of order.</summary>
+    private bool TakeSequenceNumber()
     {
         if (_reader.Session != _session)
         {
@@ -105,8 +109,8 @@ public sealed class BoardDecoder
             (_previousSession, _session) = (_session, _reader.Session);
         }
 
-        int skipped = (_reader.Sequence - _nextSequence ?? 0) & 0xFFFF;
-        if (skipped > 0xFFFF - MostReordered)
+        int skipped = (_reader.Sequence - _nextSequence ?? 0) & SequenceMask;
+        if (skipped > SequenceMask - MostReordered)
         {
             return false;
         }
@@ -121,7 +125,7 @@ public sealed class BoardDecoder
         Release();
         _timeline.Reboot();
         _counts.Reboots++;
-        (_nextSequence, _nextNumber, _settledAtNs, _counted) = (0, 0, null, new StatusMessage());
+        (_nextSequence, _nextDeltaNumber, _settledAtNs, _lastCountedStatus) = (0, 0, null, new StatusMessage());
     }
 
     private bool TakePayload() => _reader.Type switch
@@ -129,21 +133,21 @@ public sealed class BoardDecoder
         FrameType.Delta => TakeDelta(),
         FrameType.Status => TakeStatus(),
         FrameType.Samples => TakeSamples(),
-        FrameType.Pong => _reader.WordsLeft >= 4 && TakePong(_reader.ReadLong(), _reader.ReadLong()),
-        FrameType.Strobe => _reader.WordsLeft >= 3 && TakeStrobe(_reader.ReadLong(), _reader.Read()),
+        FrameType.Pong => _reader.WordsLeft >= PongWords && TakePong(_reader.ReadLong(), _reader.ReadLong()),
+        FrameType.Strobe => _reader.WordsLeft >= StrobeWords && TakeStrobe(_reader.ReadLong(), _reader.Read()),
         _ => true,
     };
 
     private bool TakeDelta()
     {
         var message = new DeltaMessage();
-        if (!message.Read(_reader) || !IsTime(message.StartUs) || message.Number < _nextNumber)
+        if (!message.Read(_reader) || !IsPlausibleTime(message.StartUs) || message.Number < _nextDeltaNumber)
         {
             return false;
         }
 
-        _counts.LostDeltas += (long)message.Number - _nextNumber ?? 0;
-        _nextNumber = message.Number + 1;
+        _counts.LostDeltas += (long)message.Number - _nextDeltaNumber ?? 0;
+        _nextDeltaNumber = message.Number + 1;
         NoteSent(message.StartUs + message.DurationUs + message.LagUs);
         _held.Enqueue(() => Deliver(message));
         return true;
@@ -159,7 +163,8 @@ public sealed class BoardDecoder
         }
 
         KnotDelta delta = message.ToKnotDelta(startNs, endNs);
-        _counts.MissingTime += _counts.Deltas++ > 0 ? Nanoseconds.ToSeconds(startNs - _lastEndNs) : 0;
+        _counts.MissingTime += _counts.Deltas > 0 ? Nanoseconds.ToSeconds(startNs - _lastEndNs) : 0;
+        _counts.Deltas++;
         _counts.CoveredTime += Nanoseconds.ToSeconds(endNs - startNs);
         _counts.Samples += delta.SampleCount;
         _counts.ClippedDeltas += delta.IsClipped ? 1 : 0;
@@ -170,18 +175,18 @@ public sealed class BoardDecoder
     private bool TakeStatus()
     {
         var status = new StatusMessage();
-        if (!status.Read(_reader) || !IsTime(status.TimeUs)
+        if (!status.Read(_reader) || !IsPlausibleTime(status.TimeUs)
             || (status.State == BoardState.Streaming && status.NominalPeriodNs <= 0))
         {
             return false;
         }
 
-        _counted ??= status;
-        _counts.Overflows += status.Overflows - _counted.Overflows;
-        _counts.BusErrors += status.BusErrors - _counted.BusErrors;
-        _counts.Stalls += status.Stalls - _counted.Stalls;
-        _counts.LostSamples += status.LostSamples - _counted.LostSamples;
-        Status = _counted = status;
+        _lastCountedStatus ??= status;
+        _counts.Overflows += status.Overflows - _lastCountedStatus.Overflows;
+        _counts.BusErrors += status.BusErrors - _lastCountedStatus.BusErrors;
+        _counts.Stalls += status.Stalls - _lastCountedStatus.Stalls;
+        _counts.LostSamples += status.LostSamples - _lastCountedStatus.LostSamples;
+        Status = _lastCountedStatus = status;
         NoteSent(status.TimeUs);
         StatusDecoded?.Invoke(status);
         return true;
@@ -190,7 +195,7 @@ public sealed class BoardDecoder
     private bool TakeSamples()
     {
         var message = new SamplesMessage();
-        if (!message.Read(_reader) || !IsTime(message.StartUs))
+        if (!message.Read(_reader) || !IsPlausibleTime(message.StartUs))
         {
             return false;
         }
@@ -208,22 +213,22 @@ public sealed class BoardDecoder
 
     private bool TakePong(long sentHostNs, long boardUs)
     {
-        if (_arrivalNs is { } hostNs && IsTime(boardUs) && IsTime(sentHostNs / 1000))
+        if (_arrivalNs is { } hostNs && IsPlausibleTime(boardUs) && IsPlausibleTime(sentHostNs / 1000))
         {
             _timeline.Map.AddPing(sentHostNs, boardUs * 1000, hostNs);
         }
 
-        return IsTime(boardUs);
+        return IsPlausibleTime(boardUs);
     }
 
     private bool TakeStrobe(long boardUs, int number)
     {
-        if (IsTime(boardUs))
+        if (IsPlausibleTime(boardUs))
         {
             _held.Enqueue(() => StrobeDecoded?.Invoke(_timeline.Stamp(boardUs * 1000), number));
         }
 
-        return IsTime(boardUs);
+        return IsPlausibleTime(boardUs);
     }
 
     private void NoteSent(long boardUs)

@@ -1,6 +1,6 @@
 using Midpoint.Deltas;
 
-namespace Midpoint.Link;
+namespace Midpoint.Link.Decoding;
 
 /// <summary>Drives a <see cref="FrameReader"/> over bytes of any length.</summary>
 internal static class FrameStream

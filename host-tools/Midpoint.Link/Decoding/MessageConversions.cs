@@ -16,15 +16,16 @@ public static class MessageConversions
         var knots = new Knot[message.KnotCount];
         for (int i = 0; i < knots.Length; i++)
         {
-            ReadOnlySpan<float> k = message.Knots.AsSpan(i * DeltaMessage.KnotSize);
+            ReadOnlySpan<float> knot = message.Knots.AsSpan(i * DeltaMessage.KnotSize);
             int reached = Math.Min((i + 1) * message.SamplesPerKnot, message.SampleCount);
             int steps = reached - i * message.SamplesPerKnot;
 
             // The trapezoid rule over n steps finds 1 − 1/n² of a parabola's bow.
             knots[i] = new(
                 startNs + (endNs - startNs) * reached / message.SampleCount,
-                new ImuMotion(Rotation.FromQuaternion(k[0], k[1], k[2], k[3]), Vector(k[4..]), Vector(k[7..])),
-                steps > 1 ? Vector(k[10..]) / (1 - 1.0 / (steps * steps)) : null);
+                new ImuMotion(
+                    Rotation.FromQuaternion(knot[0], knot[1], knot[2], knot[3]), Vector(knot[4..]), Vector(knot[7..])),
+                steps > 1 ? Vector(knot[10..]) / (1 - 1.0 / (steps * steps)) : null);
         }
 
         // What a clipped reading lacks is taken to be about as large as the range.
@@ -36,7 +37,7 @@ public static class MessageConversions
             IsClipped = message.GyroscopeClipped + message.AccelerometerClipped > 0,
             RotationDoubt = message.GyroscopeClipped * period * message.GyroscopeRange * SampleFormat.Degree,
             BetaDoubt = message.AccelerometerClipped * period * message.AccelerometerRange * SampleFormat.Gravity,
-            Whole = message.HasUncertainty ? Whole(message.Uncertainty, startNs, knots[^1], bias) : null,
+            Whole = message.HasUncertainty ? UnpackUncertainty(message.Uncertainty, startNs, knots[^1], bias) : null,
         };
     }
 
@@ -86,9 +87,9 @@ public static class MessageConversions
             new Vector3D(c[3], c[4], c[5]) * ((double)message.AccelerometerRange * SampleFormat.Gravity / SampleFormat.FullScale));
     }
 
-    private static ImuDelta Whole(ReadOnlySpan<float> u, long startNs, in Knot last, in ImuBias bias)
+    private static ImuDelta UnpackUncertainty(ReadOnlySpan<float> u, long startNs, in Knot last, in ImuBias bias)
     {
-        Matrix3D back = last.Motion.Rotation.Inverse().ToMatrix();
+        Matrix3D endFromStart = last.Motion.Rotation.Inverse().ToMatrix();
         var whole = new ImuDelta
         {
             StartNs = startNs,
@@ -99,13 +100,13 @@ public static class MessageConversions
             AlphaByGyroscopeBias = Matrix(u[AlphaByGyroscopeBias..]),
             BetaByAccelerometerBias = Matrix(u[BetaByAccelerometerBias..]),
             BetaByGyroscopeBias = Matrix(u[BetaByGyroscopeBias..]),
-            RotationByGyroscopeBias = back * Matrix(u[BetaByAccelerometerBias..]),
+            RotationByGyroscopeBias = endFromStart * Matrix(u[BetaByAccelerometerBias..]),
         };
         whole.SetCovariance(AlphaRow, AlphaRow, Symmetric(u[AlphaAlpha..]));
         whole.SetCovariance(BetaRow, BetaRow, Symmetric(u[BetaBeta..]));
         whole.SetCovariance(AlphaRow, BetaRow, Matrix(u[AlphaBeta..]));
-        whole.SetCovariance(RotationRow, AlphaRow, back * Matrix3D.Skew(Vector(u[RotationAlpha..])));
-        whole.SetCovariance(RotationRow, BetaRow, back * Matrix3D.Skew(Vector(u[RotationBeta..])));
+        whole.SetCovariance(RotationRow, AlphaRow, endFromStart * Matrix3D.Skew(Vector(u[RotationAlpha..])));
+        whole.SetCovariance(RotationRow, BetaRow, endFromStart * Matrix3D.Skew(Vector(u[RotationBeta..])));
         whole.SetCovariance(RotationRow, RotationRow, Matrix3D.Identity * u[RotationVariance]);
         whole.SetCovariance(AccelerometerBiasRow, AccelerometerBiasRow, Matrix3D.Identity * u[AccelerometerBiasVariance]);
         whole.SetCovariance(GyroscopeBiasRow, GyroscopeBiasRow, Matrix3D.Identity * u[GyroscopeBiasVariance]);

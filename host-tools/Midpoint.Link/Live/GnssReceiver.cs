@@ -1,5 +1,6 @@
 using System.Text;
 using Midpoint.Geometry;
+using Midpoint.Link.Clocks;
 using Midpoint.Sensors;
 
 namespace Midpoint.Link;
@@ -31,7 +32,7 @@ public sealed class GnssReceiver(Transport transport, Func<string, GnssMeasureme
         while (!cancellation.IsCancellationRequested)
         {
             link.Wait(PollMs);
-            long arrivalNs = HostClock.NowNs;
+            long arrivalNs = into.NowNs;
             foreach (byte next in bytes.AsSpan(0, link.Receive(bytes)))
             {
                 if (next != '\n' && line.Length < LongestLine)
@@ -40,9 +41,11 @@ public sealed class GnssReceiver(Transport transport, Func<string, GnssMeasureme
                     continue;
                 }
 
-                if (parse(line.ToString()) is { } fix && Stamp(fix.TimeNs, arrivalNs) is var (timeNs, nextNs))
+                GnssMeasurement? fix = parse(line.ToString());
+                (long, long)? stamps = fix is null ? null : Stamp(fix.TimeNs, arrivalNs);
+                if (stamps is var (timeNs, nextNs))
                 {
-                    into.Add(fix with { TimeNs = timeNs }, nextNs);
+                    into.Add(fix! with { TimeNs = timeNs }, nextNs);
                 }
 
                 line.Clear();
@@ -66,6 +69,6 @@ public sealed class GnssReceiver(Transport transport, Func<string, GnssMeasureme
 
         _map.AddArrival(utcNs, arrivalNs);
         (_lastUtcNs, _lastNs) = (utcNs, Math.Max(_lastNs + 1, utcNs + _map.OffsetNs(utcNs)));
-        return (_lastNs, _lastNs + periodNs * 9 / 10);
+        return (_lastNs, ClockMap.EarliestNextNs(_lastNs, periodNs));
     }
 }

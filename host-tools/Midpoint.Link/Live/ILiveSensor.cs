@@ -3,9 +3,9 @@ using Midpoint.Sensors;
 namespace Midpoint.Link;
 
 /// <summary>
-/// A sensor beside the board, whose readings are stamped in <see cref="HostClock"/>'s time as they arrive. A camera rents its
-/// pixels from <see cref="System.Buffers.ArrayPool{T}.Shared"/>. Their last user may return them, which spares the process a
-/// full garbage collection every few seconds.
+/// A sensor beside the board, whose readings are stamped by <see cref="LiveMerger.Source.NowNs"/> as they arrive. A camera
+/// rents its pixels from <see cref="System.Buffers.ArrayPool{T}.Shared"/>. Their last user may return them, which spares the
+/// process a full garbage collection every few seconds.
 /// </summary>
 public interface ILiveSensor
 {

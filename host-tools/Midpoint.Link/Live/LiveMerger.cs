@@ -19,6 +19,8 @@ public sealed class LiveMerger(TimeSpan patience, Func<long> nowNs)
     /// <summary>The most measurements that one source may have waiting, as while the board's link is down.</summary>
     private const int MostWaiting = 64;
 
+    private static readonly TimeSpan OverduePoll = TimeSpan.FromMilliseconds(5);
+
     private readonly long _patienceNs = Nanoseconds.FromSeconds(patience.TotalSeconds);
     private readonly Func<long> _nowNs = nowNs;
     private readonly Queue<Arrived> _deltas = [];
@@ -62,18 +64,19 @@ public sealed class LiveMerger(TimeSpan patience, Func<long> nowNs)
     {
         lock (_deltas)
         {
-            if (Next() is { } ready)
+            Arrived? ready = TakeReady();
+            if (ready is not null)
             {
                 return ready;
             }
 
             // While a source is overdue, time alone may clear the way.
-            Monitor.Wait(_deltas, _deltas.Count > 0 ? TimeSpan.FromMilliseconds(Math.Min(5, wait.TotalMilliseconds)) : wait);
-            return Next();
+            Monitor.Wait(_deltas, _deltas.Count > 0 && wait > OverduePoll ? OverduePoll : wait);
+            return TakeReady();
         }
     }
 
-    private Arrived? Next()
+    private Arrived? TakeReady()
     {
         if (!_deltas.TryPeek(out Arrived delta))
         {
@@ -81,8 +84,8 @@ public sealed class LiveMerger(TimeSpan patience, Func<long> nowNs)
         }
 
         long endNs = delta.Measurement.TimeNs, now = _nowNs();
-        if (_releasedNs < endNs && !_isComplete
-            && _sources.Exists(source => source.NextNs < endNs && now < source.NextNs + _patienceNs))
+        bool awaitsSource = _sources.Exists(source => source.NextNs < endNs && now < source.NextNs + _patienceNs);
+        if (awaitsSource && _releasedNs < endNs && !_isComplete)
         {
             return null;
         }
@@ -118,6 +121,9 @@ public sealed class LiveMerger(TimeSpan patience, Func<long> nowNs)
         private readonly LiveMerger _merger;
 
         internal Source(LiveMerger merger, long offsetNs) => (_merger, OffsetNs) = (merger, offsetNs);
+
+        /// <summary>The merger's clock, by which the sensor stamps its measurements.</summary>
+        public long NowNs => _merger._nowNs();
 
         /// <summary>How many measurements it has given.</summary>
         public long Count { get; private set; }

@@ -1,6 +1,6 @@
 using System.IO.Ports;
 
-namespace Midpoint.Link;
+namespace Midpoint.Link.Transports;
 
 /// <summary>A serial port at 8N1 with no flow control. DTR and RTS stay low: on many boards they drive the reset line.</summary>
 internal sealed class SerialTransport(string name, int baudRate) : Transport(name)

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 
-namespace Midpoint.Link;
+namespace Midpoint.Link.Transports;
 
 /// <summary>TCP. A listener serves one host at a time, the latest to connect, because the one before may be long dead.</summary>
 internal sealed class TcpTransport(Uri uri, bool listens) : Transport(uri.OriginalString)

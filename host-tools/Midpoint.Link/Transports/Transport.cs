@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Midpoint.Deltas;
+using Midpoint.Link.Transports;
 using Midpoint.Sensors;
 
 namespace Midpoint.Link;
@@ -41,7 +42,8 @@ public abstract class Transport : ILink, IDisposable
     public static Transport Listen(string address, int baudRate = DefaultBaudRate)
     {
         Transport transport = Create(address, baudRate, listens: true);
-        return transport.EnsureOpen()
+        bool isOpen = transport.EnsureOpen();
+        return isOpen
             ? transport
             : throw new InputException(
                 $"Cannot listen on {address}: {transport.Problem} Name an address or serial port of this machine that is free.");

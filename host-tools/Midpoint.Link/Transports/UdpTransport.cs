@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 
-namespace Midpoint.Link;
+namespace Midpoint.Link.Transports;
 
 /// <summary>UDP, one frame to a datagram. A listener sends to whoever wrote to it last, and stops if they fall silent.</summary>
 internal sealed class UdpTransport(Uri uri, bool listens) : Transport(uri.OriginalString)

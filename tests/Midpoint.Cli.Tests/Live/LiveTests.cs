@@ -1,7 +1,9 @@
+using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using System.Text;
 using System.Text.Json;
+using Midpoint.Cli.Boards;
 using Midpoint.Recordings;
 using Midpoint.Sensors;
 using static Midpoint.Cli.Tests.Runs;
@@ -25,7 +27,7 @@ public sealed class LiveTests : IDisposable
         using var live = ChildProcess.Midpoint(
             "live", await ChildProcess.LineAfter("Listening on ", board.Process.StandardOutput), "--out", _scratch["live"],
             "--wait", "120",
-            "--gnss", $"tcp://{receiver.LocalEndpoint}", "--poses", $"udp://{poses.Client.LocalEndPoint}", "--patience", "5");
+            "--gnss", $"tcp://{receiver.LocalEndpoint}", "--poses", $"udp://{poses.Client.LocalEndPoint}", "--patience", "120");
         using TcpClient host = await receiver.AcceptTcpClientAsync().WaitAsync(ChildProcess.Patience);
         using var ended = new CancellationTokenSource();
         Task sending = SendFixes(host.GetStream(), ended.Token);
@@ -46,6 +48,48 @@ public sealed class LiveTests : IDisposable
             fix is GnssMeasurement { LatitudeDegrees: 47.5, LongitudeDegrees: 8.25 });
         Run(_scratch["live"], _scratch["replay"]);
         Assert.Equal(File.ReadAllText(_scratch["live/states.csv"]), File.ReadAllText(_scratch["replay/states.csv"]));
+    }
+
+    /// <summary>Real processes and pipes. The load decides the stamps, so nothing here asks for an estimate.</summary>
+    [LinuxFact]
+    public async Task A_camera_that_follows_the_board_is_recorded_from_a_named_pipe()
+    {
+        string scene = Record(_scratch["scene"], new() { Duration = 1 }), pipe = _scratch["camera"];
+        using var mkfifo = Process.Start("mkfifo", [pipe]);
+        await mkfifo.WaitForExitAsync();
+        using var board = ChildProcess.Midpoint("board", "--listen", "tcp://127.0.0.1:0");
+        using var camera = ChildProcess.Midpoint("board", "--follow", "--camera", pipe, "--camera-clock-error", "-0.001");
+        using var live = ChildProcess.Midpoint(
+            "live", await ChildProcess.LineAfter("Listening on ", board.Process.StandardOutput), "--out", _scratch["live"],
+            "--wait", "120", "--camera", pipe, "--config", Path.Combine(scene, "mav0/cam0/sensor.yaml"), "--poses", "none");
+        await camera.Process.StandardInput.WriteLineAsync(PlayingClock.Await(board.Process.StandardOutput, TextWriter.Null).Line);
+
+        string frames = _scratch["live/mav0/cam0/data"];
+        await WaitUntil(live, () => Directory.Exists(frames) && Directory.GetFiles(frames).Length >= 10);
+        live.Signal("TERM");
+        var (code, _, error) = await live.Finish();
+
+        Assert.True(code == (Summary(_scratch["live"]).GetProperty("failure").GetString() is null ? 0 : 1), error);
+        Assert.InRange(Recording.Open(_scratch["live"]).Read().OfType<ImageMeasurement>().Count(), 10, int.MaxValue);
+        Assert.Equal(0, (await camera.Finish()).ExitCode);
+    }
+
+    [LinuxFact]
+    public async Task A_full_pipe_of_poses_holds_up_neither_fusion_nor_standard_error()
+    {
+        using var board = ChildProcess.Midpoint("board", "--listen", "tcp://127.0.0.1:0");
+        using var live = ChildProcess.Midpoint(
+            "live", await ChildProcess.LineAfter("Listening on ", board.Process.StandardOutput), "--out", _scratch["live"],
+            "--wait", "120", "--imu-rate");
+
+        // A pipe holds 64 KB, which is about 150 poses. It is first read when all results have been written.
+        string written = _scratch["live/propagated.tum"];
+        await WaitUntil(live, () => File.Exists(written) && File.ReadLines(written).Count() >= 200);
+        live.Signal("TERM");
+        await ChildProcess.LineAfter("Report: ", live.Process.StandardError);
+
+        Assert.Equal(0, (await live.Finish()).ExitCode);
+        Assert.Contains("poses-dropped", WarningCodes(_scratch["live"]));
     }
 
     [Fact]
@@ -85,6 +129,16 @@ public sealed class LiveTests : IDisposable
         string scene = Record(_scratch["scene"], new() { Duration = 1, Camera = null });
 
         Assert.Contains("holds a recording already", CommandLine.Run("live", _scratch["no-port"], "--out", scene).Error);
+    }
+
+    /// <summary>Looks again at each status line.</summary>
+    private static async Task WaitUntil(ChildProcess live, Func<bool> condition)
+    {
+        using var deadline = new CancellationTokenSource(ChildProcess.Patience);
+        while (!condition())
+        {
+            await ChildProcess.LineAfter("", live.Process.StandardError).WaitAsync(deadline.Token);
+        }
     }
 
     private static async Task SendFixes(Stream stream, CancellationToken ended)

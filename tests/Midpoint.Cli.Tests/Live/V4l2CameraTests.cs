@@ -31,10 +31,11 @@ public sealed class V4l2CameraTests
         static DeltaMeasurement Delta(long endNs) =>
             new(new KnotDelta(endNs - 1000, [new Knot(endNs, ImuMotion.Identity)], default));
 
-        var merger = new LiveMerger(TimeSpan.FromMinutes(5), () => HostClock.NowNs);
-        merger.Add(Delta(HostClock.NowNs - 1000));
+        const long NowNs = 5000;
+        var merger = new LiveMerger(TimeSpan.FromSeconds(1), () => NowNs);
+        merger.Add(Delta(NowNs - 1000));
         new V4l2Camera(() => device, "camera", Size).Capture(merger.AddSource(0), _ => { }, CancellationToken.None);
-        merger.Add(Delta(HostClock.NowNs + 1000));
+        merger.Add(Delta(NowNs + 1000));
         merger.Take(TimeSpan.Zero);
         return (ImageMeasurement)merger.Take(TimeSpan.Zero)!.Value.Measurement;
     }

@@ -22,7 +22,7 @@ public sealed class FolderTests
         "Cli",
         "Fusion",
         "Recordings",
-        "Sensors",
+        "Link",
     ];
 
     [Theory]

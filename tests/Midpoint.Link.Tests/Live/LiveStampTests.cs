@@ -1,3 +1,4 @@
+using Midpoint.Link.Cameras;
 using Midpoint.Sensors;
 
 namespace Midpoint.Link.Tests;

@@ -1,4 +1,5 @@
 using System.Text;
+using Midpoint.Link.Cameras;
 using Midpoint.Sensors;
 
 namespace Midpoint.Link.Tests;

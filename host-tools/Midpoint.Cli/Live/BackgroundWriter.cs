@@ -6,14 +6,17 @@ namespace Midpoint.Cli.Live;
 /// <summary>
 /// Hands items to a thread of their own through a bounded queue, so that a slow disk or reader never holds up fusion.
 /// </summary>
-internal sealed class Outlet<T> : IDisposable
+internal sealed class BackgroundWriter<T> : IDisposable
 {
+    /// <summary>How long a write that is blocked is waited for at the end.</summary>
+    private static readonly TimeSpan ClosingPatience = TimeSpan.FromSeconds(5);
+
     private readonly BlockingCollection<T> _items = [];
     private readonly int _capacity;
     private readonly Worker _worker;
 
     /// <param name="idle">Called whenever the queue has run empty.</param>
-    public Outlet(int capacity, CancellationTokenSource stop, Action<T> write, Action? idle = null)
+    public BackgroundWriter(int capacity, CancellationTokenSource stop, Action<T> write, Action? idle = null)
     {
         _capacity = capacity;
         _worker = new Worker(stop, () =>
@@ -29,19 +32,11 @@ internal sealed class Outlet<T> : IDisposable
         });
     }
 
-    /// <summary>The items for which there was no room.</summary>
-    public long Refused { get; private set; }
-
     /// <summary>The items that are not written yet.</summary>
     public int Waiting => _items.Count;
 
-    /// <summary>Whether an item may be added. If not, it counts as refused.</summary>
-    public bool AskForRoom()
-    {
-        bool hasRoom = Waiting < _capacity;
-        Refused += hasRoom ? 0 : 1;
-        return hasRoom;
-    }
+    /// <summary>Waits until there is room for an item, but no longer than given, and says whether there is.</summary>
+    public bool WaitForRoom(TimeSpan patience) => SpinWait.SpinUntil(() => Waiting < _capacity, patience);
 
     public void Add(T item) => _items.Add(item);
 
@@ -58,7 +53,7 @@ internal sealed class Outlet<T> : IDisposable
         if (!_items.IsAddingCompleted)
         {
             _items.CompleteAdding();
-            _worker.Await(TimeSpan.FromSeconds(5));
+            _worker.WaitForEnd(ClosingPatience);
         }
     }
 }
