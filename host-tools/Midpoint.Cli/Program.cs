@@ -41,7 +41,7 @@ internal static class Program
         ICommandDefinition[] verbs =
         [
             new DemoCommand(), new RunCommand(), new LiveCommand(host), new CheckCommand(), new EvalCommand(),
-            new SweepCommand(), new SimulateCommand(), new BoardCommand(), new RecordCommand(host), new CalibrateCommand(),
+            new SweepCommand(), new SimulateCommand(), new BoardCommand(host), new RecordCommand(host), new CalibrateCommand(),
             new ConvertCommand(),
         ];
         Array.ForEach(verbs, verb => root.Subcommands.Add(verb.Create(terminal)));

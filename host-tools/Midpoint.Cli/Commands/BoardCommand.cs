@@ -9,7 +9,7 @@ using Midpoint.Simulation;
 
 namespace Midpoint.Cli.Commands;
 
-internal sealed class BoardCommand : ICommandDefinition
+internal sealed class BoardCommand(ILiveHost host) : ICommandDefinition
 {
     private readonly Option<ChipKind> _chip = new("--chip")
     {
@@ -138,7 +138,7 @@ internal sealed class BoardCommand : ICommandDefinition
 
         using var interruption = new Interruption();
         var stop = CancellationTokenSource.CreateLinkedTokenSource(interruption.Token);
-        using var transport = Transport.Listen(address, parsed.GetValue(_baud));
+        using Transport transport = host.Listen(address, parsed.GetValue(_baud));
         announcements.WriteLine($"Listening on {transport.Address}");
         IEnumerable<ImuMeasurement> samples = (played?.Read() ?? new Simulator(flight).Measurements()).OfType<ImuMeasurement>();
         VirtualBoard.Serve(samples.Select(imu => imu.Sample), transport, options, speed, Started, stop.Token);

@@ -2,7 +2,7 @@ using Midpoint.Link;
 
 namespace Midpoint.Cli.Hosting;
 
-/// <summary>The clock, ports and pipes that <c>live</c> and <c>record</c> use. Tests give virtual ones.</summary>
+/// <summary>The clock, ports and pipes that <c>live</c>, <c>record</c> and <c>board</c> use. Tests give their own.</summary>
 internal interface ILiveHost
 {
     /// <summary>The time that all input is stamped in. Any thread may read it.</summary>
@@ -12,6 +12,8 @@ internal interface ILiveHost
     TimeSpan DiskPatience { get; }
 
     Transport Connect(string address, int baudRate);
+
+    Transport Listen(string address, int baudRate);
 
     /// <summary>Opens a named pipe, or standard input for <c>-</c>. It may block until the writer is there.</summary>
     Stream OpenInput(string path);

@@ -11,6 +11,8 @@ internal sealed class SystemHost : ILiveHost
 
     public Transport Connect(string address, int baudRate) => Transport.Connect(address, baudRate);
 
+    public Transport Listen(string address, int baudRate) => Transport.Listen(address, baudRate);
+
     public Stream OpenInput(string path) => path == "-"
         ? Console.OpenStandardInput()
         : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);

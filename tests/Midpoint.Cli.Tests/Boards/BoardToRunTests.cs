@@ -79,15 +79,17 @@ public sealed class BoardToRunTests : IDisposable
     {
         var log = new ListeningLog();
         Task<int> exit = Task.Factory.StartNew(
-            () => Program.Run(
-                ["board", "--listen", listen, .. arguments], new Terminal(log, log)), TaskCreationOptions.LongRunning);
+            () => Program.Run(["board", "--listen", listen, .. arguments], new Terminal(log, log), new PatientHost()),
+            TaskCreationOptions.LongRunning);
         return (exit, log.WaitForAddress());
     }
 
     private void Simulate() => Assert.Equal(0, CommandLine.Run("simulate", "--out", _folder["source"], "--duration", "8").ExitCode);
 
     private (int ExitCode, string Output, string Error) Record(string address, string seconds) =>
-        CommandLine.Run("record", address, "--out", _folder["capture"], "--duration", seconds, "--clock", "board", "--wait", "120");
+        CommandLine.Run(
+            new PatientHost(),
+            ["record", address, "--out", _folder["capture"], "--duration", seconds, "--clock", "board", "--wait", "5"]);
 
     private void AssertRunsWell((int ExitCode, string Output, string Error) recorded, string chipName)
     {

@@ -45,6 +45,8 @@ internal sealed class VirtualHost : ILiveHost, IDisposable
 
     public Transport Connect(string address, int baudRate) => new VirtualBoardLink(_scene, Board, _clock, Playing);
 
+    public Transport Listen(string address, int baudRate) => throw new NotSupportedException("The board is built in.");
+
     public Stream OpenInput(string path) => new VirtualCameraPipe(_scene, CameraClockError, _clock, Playing);
 
     public Stream OpenOutput() => Output;
