@@ -1,5 +1,4 @@
 using Midpoint.Estimation;
-using Midpoint.Fusion.Output;
 using Midpoint.Recordings;
 using Midpoint.Vision;
 

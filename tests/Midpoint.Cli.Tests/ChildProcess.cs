@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Midpoint.Cli.Hosting;
 
 namespace Midpoint.Cli.Tests;
 

@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
 using Midpoint.Deltas;
 using Midpoint.Geometry.Inertial;
-using Midpoint.Link.Decoding;
 using Midpoint.Sensors;
 using static Midpoint.Link.Tests.ClockTests;
 

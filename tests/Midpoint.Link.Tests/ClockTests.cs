@@ -1,5 +1,4 @@
 using Midpoint.Geometry.Inertial;
-using Midpoint.Link.Decoding;
 using Midpoint.Simulation;
 using Xunit.Abstractions;
 

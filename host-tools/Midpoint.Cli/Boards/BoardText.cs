@@ -1,4 +1,3 @@
-using Midpoint.Cli.Hosting;
 using Midpoint.Deltas;
 using Midpoint.Link;
 

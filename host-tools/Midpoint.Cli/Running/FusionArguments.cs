@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Net;
 using Midpoint.Cli.Inputs;
 using Midpoint.Fusion;
-using Midpoint.Fusion.Output;
 using Midpoint.Recordings;
 using Midpoint.Sensors;
 

@@ -1,5 +1,4 @@
 using Midpoint.Deltas;
-using Midpoint.Link.Decoding;
 using Midpoint.Sensors;
 
 namespace Midpoint.Link;

@@ -8,7 +8,7 @@ using Midpoint.Simulation.Board;
 
 namespace Midpoint.Cli.Tests;
 
-/// <summary>The firmware on a model of a chip, at the far end of a link that delays each frame by one to two milliseconds.</summary>
+/// <summary>The firmware on a model of a chip, behind a link that delays each frame by one to two milliseconds.</summary>
 internal sealed class VirtualBoardLink : Transport, IWire
 {
     public const long LeadNs = VirtualHardware.LeadNs;

@@ -1,4 +1,3 @@
-using Midpoint.Fusion.Pages;
 using PuppeteerSharp;
 
 namespace Midpoint.Cli.Tests;

@@ -2,7 +2,6 @@ using System.Text.RegularExpressions;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Midpoint.Cli.Hosting;
-using Midpoint.Fusion.Pages;
 
 namespace Midpoint.Cli.Tests;
 
