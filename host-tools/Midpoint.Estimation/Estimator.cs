@@ -1,3 +1,6 @@
+using Midpoint.Estimation.Aiding;
+using Midpoint.Estimation.Initialization;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Optimization;
@@ -13,11 +16,7 @@ public sealed class Estimator
 {
     private readonly Rig _rig;
     private readonly InertialHistory _inertial;
-    private readonly WindowStepper _stepper;
-    private readonly FrameStore _frames;
-    private readonly Supervisor _supervisor;
-    private readonly Scheduler _scheduler;
-    private readonly Propagator _propagator;
+    private readonly EstimatorParts _parts;
     private long _clockNs = long.MinValue;
     private int _lateFrames;
 
@@ -25,20 +24,20 @@ public sealed class Estimator
     /// <exception cref="InputException">An option is out of range.</exception>
     public Estimator(Rig rig, EstimatorOptions? options = null)
     {
-        options = (options ?? new EstimatorOptions()).Validated();
         _rig = rig;
         _inertial = new InertialHistory(rig.Imu.GyroscopeRange, rig.Imu.AccelerometerRange);
-        _stepper = new WindowStepper(rig, _inertial, options);
-        _frames = _stepper.Frames;
-        _supervisor = new Supervisor(_stepper, _frames, options);
-        _scheduler = new Scheduler(_stepper, _supervisor);
-        _propagator = new Propagator(_stepper.Window);
-        _supervisor.Estimated += estimate => Estimated?.Invoke(estimate);
-        _supervisor.Smoothed += estimate => Smoothed?.Invoke(estimate);
-        _supervisor.Reported += Report;
-        _supervisor.KeyframeAdded += frame => KeyframeAdded?.Invoke(new KeyframeView(
-            _stepper.Window.Newest.TimeNs, frame.CameraTimeNs, _stepper.Window.Newest.WorldFromBody, _stepper.Cameras.BodyFromFirst,
-            _stepper.Map.Describe(frame)));
+        _parts = new EstimatorParts(rig, _inertial, (options ?? new EstimatorOptions()).Validated());
+        _parts.Publisher.Estimated += estimate => Estimated?.Invoke(estimate);
+        _parts.Publisher.Smoothed += estimate => Smoothed?.Invoke(estimate);
+        _parts.Stepper.Solving += window => Solving?.Invoke(window);
+        _parts.Supervisor.Reported += Report;
+        _parts.Supervisor.KeyframeAdded += frame => KeyframeAdded?.Invoke(new KeyframeView(
+            _parts.Window.Newest.TimeNs, frame.CameraTimeNs, _parts.Window.Newest.WorldFromBody, _parts.Cameras.BodyFromFirst,
+            _parts.Map.Describe(frame)));
+        foreach (AidingSensor sensor in _parts.Sensors.All)
+        {
+            sensor.Judged += residual => AidingJudged?.Invoke(residual);
+        }
     }
 
     /// <summary>Each state as it is first known: one for each frame, and ten a second while no frames come.</summary>
@@ -56,45 +55,38 @@ public sealed class Estimator
     public event Action<KeyframeView>? KeyframeAdded;
 
     /// <summary>The window has a new state and is about to be solved: the moment to add factors of your own.</summary>
-    public event Action<SlidingWindow>? Solving
-    {
-        add => _stepper.Solving += value;
-        remove => _stepper.Solving -= value;
-    }
+    public event Action<SlidingWindow>? Solving;
 
     /// <summary>An aiding sensor's reading has been accepted or rejected.</summary>
-    public event Action<AidingResidual>? AidingJudged
-    {
-        add => _stepper.Aids.Judged += value;
-        remove => _stepper.Aids.Judged -= value;
-    }
+    public event Action<AidingResidual>? AidingJudged;
 
     /// <summary>Something is wrong with the data.</summary>
     public event Action<Finding>? Reported;
 
     /// <summary>While there is no estimate: what is missing, as measured against needed, and what helps. Otherwise null.</summary>
-    public string? Waiting => _supervisor.IsRunning ? null : _inertial.IsEmpty ? "No IMU data has come." : _supervisor.Lack;
+    public string? Waiting =>
+        _parts.Supervisor.IsRunning ? null : _inertial.IsEmpty ? "No IMU data has come." : _parts.Starter.Lack;
 
     /// <summary>How often the window has diverged and started again.</summary>
-    public int Resets => _supervisor.Resets;
+    public int Resets => _parts.Supervisor.Resets;
 
     /// <summary>The rig with its calibration as now estimated.</summary>
     public Rig Calibration =>
-        _rig with { Cameras = _stepper.Cameras.Calibration, Aids = [.. Aiding.Select(static aid => aid.Calibration)] };
+        _rig with { Cameras = _parts.Cameras.Calibration, Aids = [.. Aiding.Select(static aid => aid.Calibration)] };
 
     /// <summary>What has been made of each aiding sensor, in the order of <see cref="Rig.Aids"/>.</summary>
-    public IReadOnlyList<AidingStatus> Aiding => _stepper.Aids.Status;
+    public IReadOnlyList<AidingStatus> Aiding => _parts.Aids.Status;
 
     /// <summary>The IMU's noise as learnt from the residuals.</summary>
-    public ImuNoise AdaptedNoise => _stepper.Window.Noise;
+    public ImuNoise AdaptedNoise => _parts.Window.Noise;
 
     /// <summary>The last frame's solve.</summary>
-    public SolverSummary LastSolve => _stepper.LastSolve;
+    public SolverSummary LastSolve => _parts.Solver.Summary;
 
     /// <summary>
     /// The place on Earth of a position in the estimates' world frame; null until GNSS has shown where that frame lies.
     /// </summary>
-    public GeodeticPoint? ToGeodetic(Vector3D position) => _stepper.Aids.ToGeodetic(position);
+    public GeodeticPoint? ToGeodetic(Vector3D position) => _parts.Aids.ToGeodetic(position);
 
     /// <summary>
     /// Takes an IMU sample, a board's delta, a camera's tracks or an aiding measurement, and copies what it keeps.
@@ -111,34 +103,34 @@ public sealed class Estimator
                 _inertial.Add(delta.Delta);
                 break;
             case TrackMeasurement tracks when (uint)tracks.Camera < (uint)_rig.Cameras.Count:
-                _lateFrames += _frames.Add(tracks) ? 0 : 1;
+                _lateFrames += _parts.Frames.Add(tracks) ? 0 : 1;
                 break;
             case AidingMeasurement aid when (uint)aid.Sensor < (uint)_rig.Aids.Count:
-                _stepper.Aids.Add(aid);
+                _parts.Aids.Add(aid);
                 break;
             default:
                 throw new ArgumentException(
                     $"The rig has no sensor for this {measurement.GetType().Name}, or it is an image still to be tracked.");
         }
 
-        _scheduler.Drain(_clockNs, isLast: false);
-        while (Propagated is not null && _supervisor.IsRunning && _propagator.TryNext(out BodyState state))
+        _parts.Scheduler.Drain(_clockNs, isLast: false);
+        while (Propagated is not null && _parts.Supervisor.IsRunning && _parts.Propagator.TryNext(out BodyState state))
         {
-            Propagated(state.Into(_supervisor.Latest));
+            Propagated(state.Into(_parts.Publisher.Latest));
         }
     }
 
     /// <summary>Processes what is still waiting, and raises <see cref="Smoothed"/> for the states left in the window.</summary>
     public void Finish()
     {
-        _scheduler.Drain(_clockNs, isLast: true);
-        if (_supervisor.IsRunning)
+        _parts.Scheduler.Drain(_clockNs, isLast: true);
+        if (_parts.Supervisor.IsRunning)
         {
-            _stepper.Smoother.ReleaseAll();
-            Report(_rig.Cameras.Count > 0 ? CalibrationFindings.TimeOffset(_stepper.Cameras) : null);
-            bool hasEvidence = _rig.Cameras.Count + _rig.Aids.Count > 0 && _stepper.HasLearntNoise;
+            _parts.Publisher.EndWindow(isTrusted: true);
+            Report(_rig.Cameras.Count > 0 ? CalibrationFindings.TimeOffset(_parts.Cameras) : null);
+            bool hasEvidence = _rig.Cameras.Count + _rig.Aids.Count > 0 && _parts.Noise.HasLearnt;
             Report(hasEvidence ? CalibrationFindings.Noise(_rig.Imu.Noise, AdaptedNoise) : null);
-            foreach (Finding finding in _stepper.Aids.Findings())
+            foreach (Finding finding in _parts.Aids.Findings())
             {
                 Report(finding);
             }

@@ -1,30 +1,9 @@
+using Midpoint.Estimation.Aiding;
+using Midpoint.Estimation.Aiding.BuiltIn;
 using Midpoint.Optimization;
 using Midpoint.Sensors;
 
 namespace Midpoint.Estimation;
-
-/// <summary>What is done with the stated pose of the cameras on the body.</summary>
-public enum ExtrinsicMode
-{
-    /// <summary>Refined as far as the motion reveals it. A rotation that is plainly wrong is replaced.</summary>
-    Refine,
-
-    /// <summary>Taken as exact.</summary>
-    Fixed,
-
-    /// <summary>The stated rotation is ignored: the estimator waits until turns about two axes have revealed it.</summary>
-    Find,
-}
-
-/// <summary>Where a camera's residual is measured.</summary>
-public enum CameraResidual
-{
-    /// <summary>On the unit sphere, which serves any lens.</summary>
-    Sphere,
-
-    /// <summary>On the normalised image plane. Points over 80° off the axis are not used.</summary>
-    Plane,
-}
 
 /// <summary>The estimator's settings. The defaults are meant for every rig.</summary>
 public sealed record EstimatorOptions
@@ -87,6 +66,12 @@ public sealed record EstimatorOptions
 
     /// <summary>Whether residuals are differentiated numerically, to compare with the analytic Jacobians.</summary>
     public bool NumericJacobians { get; init; }
+
+    /// <summary>
+    /// Makes the sensor for each of the rig's aids of kind <see cref="AidingKind.Custom"/>. It must return a new one at each
+    /// call: the estimator tries out starts on a second set.
+    /// </summary>
+    public Func<SensorContext, AidingSensor>? CustomSensor { get; init; }
 
     internal EstimatorOptions Validated()
     {

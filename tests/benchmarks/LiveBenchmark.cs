@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json;
+using Midpoint.Estimation.Initialization;
 
 namespace Midpoint.Benchmarks;
 

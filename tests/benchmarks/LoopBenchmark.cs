@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Midpoint.Estimation.Loops;
+using Midpoint.Estimation.Loops.Graph;
 using Midpoint.Estimation.Tests.Loops;
 using Midpoint.Geometry;
 using Midpoint.Sensors;

@@ -31,15 +31,15 @@ internal sealed class MarginalisationBenchmark : IBenchmark
     private static (double[] Solves, double[] Slides) Pass(int keyframes)
     {
         List<double> solves = [], slides = [];
-        FilledWindow.Step(new Scenario { Duration = 30 }, new EstimatorOptions { Keyframes = keyframes }, (stepper, frame) =>
+        FilledWindow.Step(new Scenario { Duration = 30 }, new EstimatorOptions { Keyframes = keyframes }, (parts, frame) =>
         {
             long start = Stopwatch.GetTimestamp();
-            stepper.Solve(frame);
-            if (stepper.Window.Newest.IsKeyframe)
+            parts.Stepper.Solve(frame);
+            if (parts.Window.Newest.IsKeyframe)
             {
                 solves.Add(Timing.Since(start));
                 start = Stopwatch.GetTimestamp();
-                stepper.Slide();
+                parts.Slider.Slide();
                 slides.Add(Timing.Since(start));
             }
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Midpoint.Estimation;
 using Midpoint.Estimation.Tests.Window;
+using Midpoint.Estimation.Visual;
 using Midpoint.Geometry;
 using Midpoint.Optimization;
 using Midpoint.Simulation;
@@ -27,10 +28,10 @@ internal sealed class WindowBenchmark : IBenchmark
         var table = new Table("States", "Landmarks", "Observations", "Solver", "Iterations", "Final cost", "ms", "Ratio");
         foreach (int keyframes in (int[])[10, 20])
         {
-            WindowStepper stepper = Fill(keyframes);
-            Action displace = Displacer(stepper);
+            EstimatorParts parts = Fill(keyframes);
+            Action displace = Displacer(parts);
             var solver = new Solver();
-            Problem problem = stepper.Window.Problem;
+            Problem problem = parts.Window.Problem;
             double target = problem.Cost() * 1.0002;
             SolverOptions options = Steps with { MaxIterations = 0 };
             void Solve()
@@ -47,12 +48,12 @@ internal sealed class WindowBenchmark : IBenchmark
             while (problem.Cost() > target && options.MaxIterations < Steps.MaxIterations);
 
             double seconds = Timing.Of(Solve).Seconds, cost = problem.Cost();
-            List<Landmark> landmarks = stepper.Map.Term.Landmarks;
+            List<Landmark> landmarks = parts.Map.Term.Landmarks;
             string[] size = [$"{keyframes}", $"{landmarks.Count}", $"{landmarks.Sum(landmark => landmark.Observations.Length)}"];
             table.Row([.. size, "Midpoint", $"{solver.Summary.Iterations.Count}", $"{cost:F1}", $"{seconds * 1e3:F2}", "1"]);
 
             displace();
-            WindowExport.Write(folder["window.bin"], stepper);
+            WindowExport.Write(folder["window.bin"], parts);
             foreach (string[] cells in ceres?.Run(folder["window.bin"], $"{target}").Select(line => line.Split(' ')) ?? [])
             {
                 double[] figures = [.. cells[1..].Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))];
@@ -62,9 +63,9 @@ internal sealed class WindowBenchmark : IBenchmark
         }
     }
 
-    private static WindowStepper Fill(int keyframes)
+    private static EstimatorParts Fill(int keyframes)
     {
-        WindowStepper stepper = FilledWindow.Of(new Scenario { Duration = 10 }, new EstimatorOptions
+        EstimatorParts parts = FilledWindow.Of(new Scenario { Duration = 10 }, new EstimatorOptions
         {
             Keyframes = keyframes,
             PixelDrift = 0.001,
@@ -72,29 +73,29 @@ internal sealed class WindowBenchmark : IBenchmark
             Extrinsic = ExtrinsicMode.Fixed,
             EstimateTimeOffset = false,
         });
-        stepper.Window.States[0].PoseBlock.IsConstant = true;
-        stepper.Map.Term.Landmarks.RemoveAll(landmark => !landmark.HasDepth || landmark.Observations.Length < 2);
-        stepper.Map.Term.Eliminator.GuessTrust = 0;
+        parts.Window.States[0].PoseBlock.IsConstant = true;
+        parts.Map.Term.Landmarks.RemoveAll(landmark => !landmark.HasDepth || landmark.Observations.Length < 2);
+        parts.Map.Term.Eliminator.GuessTrust = 0;
 
         // This makes the noise VINS-Mono's 1.5 pixels, and stops each track's own weight from being learnt.
-        stepper.Map.Noise.Inflation = 3;
-        stepper.Map.Term.Landmarks.ForEach(landmark => landmark.NoiseScale = 1);
-        new Solver().Solve(stepper.Window.Problem, Steps);
-        return stepper;
+        parts.Map.Noise.Inflation = 3;
+        parts.Map.Term.Landmarks.ForEach(landmark => landmark.NoiseScale = 1);
+        new Solver().Solve(parts.Window.Problem, Steps);
+        return parts;
     }
 
     /// <summary>Gives an action that puts every unknown at the same place, about two centimetres or five per cent off.</summary>
-    private static Action Displacer(WindowStepper stepper)
+    private static Action Displacer(EstimatorParts parts)
     {
         var random = new Random(1);
         Vector3D Draw(double size) =>
             new Vector3D(random.NextDouble() - 0.5, random.NextDouble() - 0.5, random.NextDouble() - 0.5) * (2 * size);
-        var states = stepper.Window.States.Skip(1).Select(state => (state, values: state.Values with
+        var states = parts.Window.States.Skip(1).Select(state => (state, values: state.Values with
         {
             WorldFromBody = state.WorldFromBody * new Pose(Rotation.Exp(Draw(0.001)), Draw(0.02)),
             Velocity = state.Velocity + Draw(0.05),
         })).ToList();
-        var landmarks = stepper.Map.Term.Landmarks
+        var landmarks = parts.Map.Term.Landmarks
             .Select(landmark =>
                 (landmark, values: (landmark.Origin, landmark.Direction, landmark.InverseDepth * (1 + Draw(0.05).X)))).ToList();
         return () =>

@@ -1,4 +1,6 @@
 using Midpoint.Estimation;
+using Midpoint.Estimation.Visual;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Optimization;
@@ -8,25 +10,25 @@ namespace Midpoint.Benchmarks;
 /// <summary>Writes a window with no prior as a run of doubles, in the order in which Peers/ceres_window.cpp reads them.</summary>
 internal sealed class WindowExport(BinaryWriter writer)
 {
-    public static void Write(string path, WindowStepper stepper)
+    public static void Write(string path, EstimatorParts parts)
     {
         using var writer = new BinaryWriter(File.Create(path));
-        new WindowExport(writer).Write(stepper);
+        new WindowExport(writer).Write(parts);
     }
 
-    private void Write(WindowStepper stepper)
+    private void Write(EstimatorParts parts)
     {
-        List<WindowState> states = [.. stepper.Window.States];
-        List<Landmark> landmarks = stepper.Map.Term.Landmarks;
+        List<WindowState> states = [.. parts.Window.States];
+        List<Landmark> landmarks = parts.Map.Term.Landmarks;
         Write(states.Count, landmarks.Count);
         states.ForEach(state => Write([.. state.PoseBlock.Values, .. state.MotionBlock.Values]));
         landmarks.ForEach(landmark => Write(0, 0, landmark.InverseDepth));
-        states[1..].ForEach(state => Write(state.Incoming!, stepper.Window.Gravity));
+        states[1..].ForEach(state => Write(state.Incoming!, parts.Window.Gravity));
         PriorFactor prior =
-            stepper.Window.Problem.Factors.OfType<PriorFactor>().First(factor => factor.Blocks[0] == states[0].MotionBlock);
+            parts.Window.Problem.Factors.OfType<PriorFactor>().First(factor => factor.Blocks[0] == states[0].MotionBlock);
         Write(prior.Mean);
         WriteWhitening(prior);
-        Pose bodyFromCamera = stepper.Cameras.BodyFromFirst;
+        Pose bodyFromCamera = parts.Cameras.BodyFromFirst;
         Write(bodyFromCamera.Position);
         foreach (Landmark landmark in landmarks)
         {

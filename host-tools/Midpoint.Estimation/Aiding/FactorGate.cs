@@ -1,10 +1,7 @@
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry.Dense;
 
 namespace Midpoint.Estimation.Aiding;
-
-/// <summary>What the gate made of a reading.</summary>
-/// <param name="Surprise">Its distance from the prediction in standard deviations, as an RMS over its rows.</param>
-internal readonly record struct Verdict(bool IsAccepted, double Surprise);
 
 /// <summary>What a gate does with a reading.</summary>
 internal enum Gating
@@ -12,7 +9,7 @@ internal enum Gating
     /// <summary>Lets it in unseen.</summary>
     None,
 
-    /// <summary>Measures its surprise, and lets it in.</summary>
+    /// <summary>Measures its error, and lets it in.</summary>
     Watch,
 
     /// <summary>Lets it in only if it is near the prediction.</summary>
@@ -21,6 +18,8 @@ internal enum Gating
 
 /// <summary>
 /// The way by which aiding factors enter a window: it lends them out, tests them, and learns from their residuals.
+/// The test is that of the normalised innovation squared: Bar-Shalom, Li and Kirubarajan, "Estimation with Applications to
+/// Tracking and Navigation", 2001, section 5.4.2.
 /// </summary>
 internal sealed class FactorGate(SlidingWindow window, bool learns)
 {
@@ -28,12 +27,12 @@ internal sealed class FactorGate(SlidingWindow window, bool learns)
     /// The window's covariance counts this many times over. A prediction is more often overconfident than a sensor is, most of
     /// all after an outage, and a good reading that is turned away makes the next one look worse still.
     /// </summary>
-    private const double SelfDoubt = 9, SelfDoubtAfterOutage = 400;
+    private const double Inflation = 9, InflationAfterOutage = 400;
 
-    /// <summary>A row's square counts as at most this in learning, so that an outlier is not taken for noise.</summary>
-    private const double MostSurprise = 16;
+    /// <summary>A reading that misses the gate by less than this factor may be noisier than stated, and no outlier.</summary>
+    private const double NearMiss = 16;
 
-    private const int MostRows = 9;
+    private const int MostRows = AidingFactor.MostRows;
 
     private readonly List<AidingFactor> _factors = [];
     private readonly DenseMatrix _scatter = new();
@@ -68,7 +67,7 @@ internal sealed class FactorGate(SlidingWindow window, bool learns)
     public Verdict Offer(AidingFactor factor, Verdict? known = null, bool endsOutage = false)
     {
         Verdict verdict = known
-            ?? (Gating == Gating.None ? new Verdict(true, 0) : Test(factor, endsOutage ? SelfDoubtAfterOutage : SelfDoubt));
+            ?? (Gating == Gating.None ? new Verdict(true, 0) : Test(factor, endsOutage ? InflationAfterOutage : Inflation));
         if (verdict.IsAccepted)
         {
             window.Problem.Add(factor);
@@ -104,27 +103,31 @@ internal sealed class FactorGate(SlidingWindow window, bool learns)
         }
     }
 
-    private Verdict Test(AidingFactor factor, double doubt)
+    /// <summary>For one to nine rows, within a tenth of the chi-square that a sound reading exceeds once in 100,000 times.</summary>
+    private static double ChiSquareLimit(int rows) => 16 + 3 * rows;
+
+    private Verdict Test(AidingFactor factor, double inflation)
     {
         int rows = factor.ResidualSize;
-        double chiSquare = ChiSquare(factor), doubted = Gating == Gating.Reject ? ChiSquare(rows, doubt) : 0, limit = 16 + 3 * rows;
+        double chiSquare = ChiSquare(factor), limit = ChiSquareLimit(rows);
+        double tested = Gating == Gating.Reject ? ChiSquare(rows, inflation) : 0;
 
-        // Readings that only just miss may be noisier than stated: learning from them opens the gate.
-        if (learns && doubted > limit && doubted < 16 * limit)
+        // Learning from near misses opens the gate.
+        if (learns && tested > limit && tested < NearMiss * limit)
         {
             Learn(factor, isInside: false);
         }
 
-        return new Verdict(doubted <= limit, Math.Sqrt(chiSquare / rows));
+        return new Verdict(tested <= limit, Math.Sqrt(chiSquare / rows));
     }
 
-    /// <summary>rᵀ(I + doubt C)⁻¹r, for the last prediction.</summary>
-    private double ChiSquare(int rows, double doubt)
+    /// <summary>rᵀ(I + inflation C)⁻¹r, for the last prediction.</summary>
+    private double ChiSquare(int rows, double inflation)
     {
         _scatter.Reset(rows, rows + 1);
         for (int row = 0; row < rows; row++)
         {
-            DenseKernels.AddScaled(doubt, _explained.AsSpan(row * rows, rows), _scatter.Row(row)[..rows]);
+            DenseKernels.AddScaled(inflation, _explained.AsSpan(row * rows, rows), _scatter.Row(row)[..rows]);
             _scatter[row, row] += 1;
             _scatter[row, rows] = _residual[row];
         }
@@ -149,7 +152,7 @@ internal sealed class FactorGate(SlidingWindow window, bool learns)
             double redundancy = isInside ? Math.Max(1 - explained, 0) : 1 / (1 + explained);
             square *= isInside ? 1 : redundancy * redundancy;
             var (noise, scale) = factor.RowNoise[row];
-            noise?.Learn(scale, new ResidualShare(Math.Min(square, MostSurprise * redundancy), redundancy));
+            noise?.Learn(scale, new ResidualShare(Math.Min(square, VarianceEstimate.MostSquaredSigmas * redundancy), redundancy));
         }
     }
 }

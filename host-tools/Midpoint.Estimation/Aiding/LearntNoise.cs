@@ -1,15 +1,18 @@
+using Midpoint.Estimation.Window;
+
 namespace Midpoint.Estimation.Aiding;
 
 /// <summary>A sensor's noise as a multiple of its stated or default figure, learnt from the residuals.</summary>
 /// <param name="isFloor">Whether that figure is the least that is believed, as a stated one is. A default may be too large.</param>
-internal sealed class LearntNoise(bool isFloor)
+public sealed class LearntNoise(bool isFloor)
 {
     private const double LeastOfDefault = 0.25, Most = 30;
 
     private VarianceEstimate _estimate = new(1, trust: 10, memory: 300);
 
+    /// <summary>The multiple.</summary>
     public double Scale { get; private set; } = 1;
 
-    public void Learn(double assumedScale, in ResidualShare share) =>
+    internal void Learn(double assumedScale, in ResidualShare share) =>
         Scale = Math.Clamp(_estimate.Add(assumedScale, share), isFloor ? 1 : LeastOfDefault, Most);
 }

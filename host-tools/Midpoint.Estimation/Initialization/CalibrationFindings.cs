@@ -1,35 +1,41 @@
+using Midpoint.Estimation.Visual;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Sensors;
 using static System.FormattableString;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Initialization;
 
 /// <summary>Words for what the estimator has found to differ from the stated calibration.</summary>
 internal static class CalibrationFindings
 {
+    private const double NotableOffset = 0.016, NotableNoise = 8;
+
+    /// <summary>A rotation is taken for inverted when it is this far from the measured one, and its inverse this near.</summary>
+    private const double LeastInvertedDegrees = 20, MostInverseDegrees = 10;
+
     /// <summary>Null when the difference is too small to matter.</summary>
     public static Finding? TimeOffset(CameraRig rig)
     {
         string name = rig.Stated[0].Name;
         double error = rig.TimeOffset - rig.Stated[0].TimeOffset;
-        return Math.Abs(error) < 0.016 ? null : new Finding("time-offset", Severity.Warning,
+        return Math.Abs(error) < NotableOffset ? null : new Finding("time-offset", Severity.Warning,
             Invariant($"The stamps of {name} are {Math.Abs(error) * 1e3:F0} ms too {(error > 0 ? "early" : "late")} ")
             + "for the IMU's clock. "
             + Invariant($"The run corrects that; to be right from the first frame, set {name}.time_offset={rig.TimeOffset:F4}."));
     }
 
-    public static Finding Rotation(CameraRig rig, ExtrinsicMode mode)
+    public static Finding Rotation(CameraRig rig)
     {
         string name = rig.Stated[0].Name;
         Rotation stated = rig.Stated[0].BodyFromCamera.Rotation, found = rig.BodyFromFirst.Rotation;
         double degrees = double.RadiansToDegrees((stated.Inverse() * found).Angle);
-        if (mode == ExtrinsicMode.Find)
+        if (rig.Extrinsic == ExtrinsicMode.Find)
         {
             return new Finding("extrinsic-found", Severity.Info, $"The rotation of {name} on the body is the quaternion {found}.");
         }
 
-        return degrees > 20 && double.RadiansToDegrees((stated * found).Angle) < 10
+        return degrees > LeastInvertedDegrees && double.RadiansToDegrees((stated * found).Angle) < MostInverseDegrees
             ? new Finding("extrinsic-inverted", Severity.Warning,
                 $"The gyroscope agrees with the inverse of {name}'s T_BS, as if Kalibr's T_cam_imu had been pasted in. "
                 + "The run uses the rotation that it measured; invert the matrix to correct the position too.")
@@ -43,7 +49,7 @@ internal static class CalibrationFindings
     {
         double gyroscope = learnt.GyroscopeNoiseDensity / stated.GyroscopeNoiseDensity;
         double accelerometer = learnt.AccelerometerNoiseDensity / stated.AccelerometerNoiseDensity;
-        return Math.Max(gyroscope, accelerometer) < 8 ? null : new Finding("noise-implausible", Severity.Info,
+        return Math.Max(gyroscope, accelerometer) < NotableNoise ? null : new Finding("noise-implausible", Severity.Info,
             Invariant($"The residuals show {gyroscope:F1} times the stated gyroscope noise and {accelerometer:F1} times the ")
             + "accelerometer's, as vibration, a scale error or a wrong focal length would. The run adapts to that; the densities "
             + Invariant($"that fit are gyroscope_noise_density={learnt.GyroscopeNoiseDensity:G2} and ")

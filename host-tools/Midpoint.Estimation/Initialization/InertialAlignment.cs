@@ -2,15 +2,23 @@ using Midpoint.Geometry;
 using Midpoint.Geometry.Dense;
 using Midpoint.Geometry.Inertial;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Initialization;
 
 /// <summary>
 /// Fits a camera's path, known up to scale, to the IMU's: s c_i − l_i = p + v t_i − ½ g t_i² + α_i, where l_i is the lever arm.
-/// That is linear in the start p, its velocity v, gravity g and the scale s.
+/// That is linear in the start p, its velocity v, gravity g and the scale s. Compare Qin, Li and Shen, "VINS-Mono", 2018,
+/// section V-B.
 /// </summary>
 internal sealed class InertialAlignment
 {
-    private const int Unknowns = 10, GravityColumn = 6, ScaleColumn = 9;
+    private const int Unknowns = 10, GravityColumn = 6, ScaleColumn = 9, GravityRounds = 4;
+
+    /// <summary>In radians: a free fit of gravity that is further from the mean force is not started from.</summary>
+    private const double MostTilt = 0.5;
+
+    /// <summary>In s²: the weight of the row that holds gravity's length.</summary>
+    private const double LengthWeight = 0.05;
+
     private readonly List<(double Time, Vector3D Inertial, Vector3D Centre)> _points = [];
     private readonly DenseMatrix _rows = new(), _normal = new();
 
@@ -33,9 +41,9 @@ internal sealed class InertialAlignment
     public void Align(Vector3D up, double gravity, double? scale)
     {
         Solve(scale, 0, default);
-        for (int round = 0; round < 4; round++)
+        for (int round = 0; round < GravityRounds; round++)
         {
-            Solve(scale, gravity, (round == 0 && Result.Gravity.AngleTo(up) > 0.5 ? up : Result.Gravity).Normalized());
+            Solve(scale, gravity, (round == 0 && Result.Gravity.AngleTo(up) > MostTilt ? up : Result.Gravity).Normalized());
         }
     }
 
@@ -58,8 +66,8 @@ internal sealed class InertialAlignment
 
         // The accelerometer's bias along gravity is unknown too, so the length is held only about as firmly as one point.
         Span<double> length = _rows.Row(3 * _points.Count);
-        (up * 0.05).Write(length[GravityColumn..]);
-        length[Unknowns] = gravity * 0.05;
+        (up * LengthWeight).Write(length[GravityColumn..]);
+        length[Unknowns] = gravity * LengthWeight;
         DenseKernels.Gram(_rows, _normal);
         Cholesky.Factor(_normal);
         Span<double> x = stackalloc double[Unknowns];

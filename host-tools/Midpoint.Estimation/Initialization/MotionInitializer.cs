@@ -1,16 +1,25 @@
+using Midpoint.Estimation.Intake;
+using Midpoint.Estimation.Visual;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Optimization;
 using static System.FormattableString;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Initialization;
+
+/// <summary>Why an attempt to start in motion failed.</summary>
+/// <param name="Lack">What was measured, what is needed, and what helps.</param>
+/// <param name="WasCostly">Whether it got as far as solving, which takes time.</param>
+internal sealed record Shortfall(string Lack, bool WasCostly);
 
 /// <summary>
-/// Starts the window from the last seconds of a moving rig, in three steps: the camera's path up to scale, with the gyroscope
+/// Finds a start in the last seconds of a moving rig, in three steps: the camera's path up to scale, with the gyroscope
 /// but hardly any accelerometer; a linear fit of scale, gravity and velocity; and the full problem. The result counts only
-/// if it fits the tracks and its scale is well determined.
+/// if it fits the tracks and its scale is well determined. The plan is that of Qin, Li and Shen, "VINS-Mono", 2018, section V.
 /// </summary>
-internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, CameraRig rig, EstimatorOptions options)
+internal sealed class MotionInitializer(
+    SlidingWindow window, LandmarkMap map, CameraRig rig, PublishedPoses published, double accelerometerBiasSigma)
 {
     public const int MostStates = 16;
 
@@ -24,7 +33,13 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
     private const double ScaleLimit = 0.06;
 
     /// <summary>In m/s²/√Hz: so much that the accelerometer has no say in the structure.</summary>
-    private const double DeafAccelerometer = 10;
+    private const double StructureAccelerometerNoise = 10;
+
+    /// <summary>In m/s: the prior on a velocity of which nothing is known.</summary>
+    private const double AnySpeed = 30;
+
+    /// <summary>The share by which the fitted gravity may miss the known one.</summary>
+    private const double GravityTolerance = 0.2;
 
     // The way to the right scale is a curved valley, which full steps follow far sooner than tested ones.
     private static readonly SolverOptions Steps =
@@ -34,46 +49,37 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
     private readonly InertialAlignment _alignment = new();
     private readonly Solver _solver = new();
 
-    /// <summary>What the last attempt lacked.</summary>
-    public string Lack { get; private set; } = "";
-
-    /// <summary>Whether the last attempt got as far as solving, which takes time.</summary>
-    public bool WasCostly { get; private set; }
-
     private bool IsStereo => _frames[^1].IsComplete && rig.Count > 1;
 
-    /// <summary>On success the window holds the solved states, and the last frame's is the newest.</summary>
-    /// <param name="patience">From 1 upwards: how much more scale error is accepted for having waited long.</param>
-    public bool TryStart(IReadOnlyList<Frame> recent, Vector3D gyroscopeBias, double patience)
+    /// <summary>The window is its workspace. On success that holds the solved states, of which the last frame's is the newest.</summary>
+    /// <param name="relaxation">From 1 upwards: how much more error is accepted for having waited long.</param>
+    /// <returns>Null on success.</returns>
+    public Shortfall? Solve(IReadOnlyList<Frame> recent, Vector3D gyroscopeBias, double relaxation)
     {
         var bias = new ImuBias(default, gyroscopeBias);
-        WasCostly = Select(recent) && IsExcited(bias);
-        if (!WasCostly)
+        string? lack = SelectFrames(recent) ?? CheckExcitation(bias);
+        if (lack is not null)
         {
-            return false;
+            return new Shortfall(lack, WasCostly: false);
         }
 
         ImuNoise noise = window.Noise;
-        window.Noise = noise with { AccelerometerNoiseDensity = DeafAccelerometer };
+        window.Noise = noise with { AccelerometerNoiseDensity = StructureAccelerometerNoise };
         Factor[] gauge = SolveStructure(bias);
         window.Noise = noise;
         Array.ForEach(gauge, window.Problem.Remove);
-        if (Align() && SolveAll(patience))
+        lack = Align() ?? SolveAll(relaxation);
+        if (lack is null)
         {
-            return true;
+            return null;
         }
 
         rig.Revert();
-        return false;
+        return new Shortfall(lack, WasCostly: true);
     }
 
-    private bool Fail(string lack)
-    {
-        Lack = lack;
-        return false;
-    }
-
-    private bool Select(IReadOnlyList<Frame> recent)
+    // Each step from here on returns what it lacks, or null.
+    private string? SelectFrames(IReadOnlyList<Frame> recent)
     {
         _frames.Clear();
         for (int i = recent.Count - 1; i >= 0 && _frames.Count < MostStates && recent[i][0].Length >= LeastTracks; i--)
@@ -85,12 +91,12 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
             }
         }
 
-        return _frames.Count >= LeastStates || Fail(recent[^1][0].Length < LeastTracks
+        return _frames.Count >= LeastStates ? null : recent[^1][0].Length < LeastTracks
             ? $"The camera has {recent[^1][0].Length} tracks, and {LeastTracks} are needed. Point it at a lit, textured scene."
-            : $"{_frames.Count} keyframes with tracks and IMU data have come, and {LeastStates} are needed: about a second.");
+            : $"{_frames.Count} keyframes with tracks and IMU data have come, and {LeastStates} are needed: about a second.";
     }
 
-    private bool IsExcited(in ImuBias bias)
+    private string? CheckExcitation(in ImuBias bias)
     {
         long firstNs = rig.ToImuTime(_frames[0].CameraTimeNs);
         _alignment.Clear();
@@ -102,10 +108,10 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         }
 
         double excitation = _alignment.Excitation();
-        return IsStereo || excitation >= LeastExcitation || Fail(
-            Invariant($"The motion strays {excitation * 1e3:F1} mm from steady acceleration, and {LeastExcitation * 1e3:F0} ")
+        return IsStereo || excitation >= LeastExcitation ? null
+            : Invariant($"The motion strays {excitation * 1e3:F1} mm from steady acceleration, and {LeastExcitation * 1e3:F0} ")
             + "mm are needed to see the scale. Speed up and slow down, move from side to side, or stand still for "
-            + "half a second.");
+            + "half a second.";
     }
 
     /// <returns>The factors that held the gauge.</returns>
@@ -115,7 +121,7 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         Vector3D up = InertialAlignment.MeanForce(window.Inertial, firstNs, rig.ToImuTime(_frames[^1].CameraTimeNs), bias);
         var start = new StartState(
             new BodyState(firstNs, new Pose(Rotation.Between(up, Vector3D.UnitZ), default), default, bias),
-            VelocitySigma: 30, TiltSigma: 1e-3, GyroscopeBiasSigma: 0.01);
+            VelocitySigma: AnySpeed, TiltSigma: 1e-3, GyroscopeBiasSigma: 0.01);
         WindowState first = window.Begin(start.State);
         map.Begin();
         map.TypicalInverseDepth = LandmarkMap.FirstInverseDepth;
@@ -137,14 +143,14 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
             landmark.InverseDepth = IsStereo ? landmark.InverseDepth : landmark.GuessedInverseDepth;
         }
 
-        Solve(iterations: 1, inflation: 100, guessTrust: IsStereo ? null : 1e6);
-        Solve(iterations: 3, inflation: 10, guessTrust: IsStereo ? null : 1);
-        Solve(iterations: 3, inflation: 1.5, guessTrust: IsStereo ? null : 1);
+        Iterate(iterations: 1, inflation: 100, guessTrust: IsStereo ? null : 1e6);
+        Iterate(iterations: 3, inflation: 10, guessTrust: IsStereo ? null : 1);
+        Iterate(iterations: 3, inflation: 1.5, guessTrust: IsStereo ? null : 1);
         rig.Hold(false);
         return gauge;
     }
 
-    private void Solve(int iterations, double inflation, double? guessTrust = null)
+    private void Iterate(int iterations, double inflation, double? guessTrust = null)
     {
         (map.Noise.Inflation, map.Term.Eliminator.GuessTrust) = (inflation, guessTrust);
         _solver.Solve(window.Problem, Steps with { MaxIterations = iterations });
@@ -152,14 +158,13 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
     }
 
     /// <summary>Scales the structure, turns it upright, and gives the states their velocities.</summary>
-    private bool Align()
+    private string? Align()
     {
         int withDepth = map.Landmarks.Count(landmark => landmark.HasDepth);
         if (withDepth < LeastTracks)
         {
-            return Fail(
-                $"{withDepth} tracks show parallax, and {LeastTracks} are needed. Move sideways, not only turning, "
-                + "or stand still for half a second.");
+            return $"{withDepth} tracks show parallax, and {LeastTracks} are needed. Move sideways, not only turning, "
+                + "or stand still for half a second.";
         }
 
         BodyState first = window.States[0].Values;
@@ -173,13 +178,12 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
                 state.WorldFromBody * lever);
         }
 
-        _alignment.Align(window.Gravity, options.Gravity, IsStereo ? 1 : null);
+        _alignment.Align(window.Gravity, window.Gravity.Z, IsStereo ? 1 : null);
         var (velocity, gravity, scale) = _alignment.Result;
-        if (!(scale > 0 && Math.Abs(gravity.Length - options.Gravity) < 0.2 * options.Gravity))
+        if (!(scale > 0 && Math.Abs(gravity.Length - window.Gravity.Z) < GravityTolerance * window.Gravity.Z))
         {
-            return Fail(
-                Invariant($"The camera's path does not fit the accelerometer's (scale {scale:G2}, gravity ")
-                + Invariant($"{gravity.Length:F1} m/s²). Move more briskly, and check the accelerometer's unit and axes."));
+            return Invariant($"The camera's path does not fit the accelerometer's (scale {scale:G2}, gravity ")
+                + Invariant($"{gravity.Length:F1} m/s²). Move more briskly, and check the accelerometer's unit and axes.");
         }
 
         Rotation upright = Rotation.Between(gravity, Vector3D.UnitZ);
@@ -195,7 +199,7 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         }
 
         MoveLandmarks(new Pose(upright, default), scale);
-        return true;
+        return null;
     }
 
     private void MoveLandmarks(in Pose newFromOld, double scale)
@@ -218,12 +222,12 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
     /// </summary>
     private void FixGauge()
     {
-        int published = _frames.FindIndex(frame => frame.Published is not null);
-        WindowState held = published < 0 ? window.Newest : window.States[published];
+        int tied = _frames.FindIndex(frame => published.Of(frame) is not null);
+        WindowState held = tied < 0 ? window.Newest : window.States[tied];
         var start = new StartState(
             held.Values with { WorldFromBody = held.WorldFromBody with { Position = default } },
-            VelocitySigma: 30, TiltSigma: 1, GyroscopeBiasSigma: 0.05);
-        start = published < 0 ? start : start.TiedTo(_frames[published].Published!.Value);
+            VelocitySigma: AnySpeed, TiltSigma: 1, GyroscopeBiasSigma: 0.05);
+        start = tied < 0 ? start : start.TiedTo(published.Of(_frames[tied])!.Value);
         Pose move = start.State.WorldFromBody * held.WorldFromBody.Inverse();
         foreach (WindowState state in window.States)
         {
@@ -232,39 +236,38 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
 
         MoveLandmarks(move, 1);
         window.Problem.Add(start.Anchor(held));
-        window.Problem.Add(start.MotionPrior(window.States[0], options.AccelerometerBiasSigma));
+        window.Problem.Add(start.MotionPrior(window.States[0], accelerometerBiasSigma));
     }
 
-    private bool SolveAll(double patience)
+    private string? SolveAll(double relaxation)
     {
         FixGauge();
         window.Reintegrate(all: true);
         map.RefreshVelocities();
-        Solve(iterations: 2, inflation: 2);
+        Iterate(iterations: 2, inflation: 2);
         window.Reintegrate(all: false);
         map.RefreshVelocities();
-        Solve(iterations: 6, inflation: 1);
+        Iterate(iterations: 6, inflation: 1);
         if (_solver.Summary.Termination != Termination.Converged)
         {
-            return Fail("The fit of scale and gravity does not settle. Speed up and slow down, or move from side to side.");
+            return "The fit of scale and gravity does not settle. Speed up and slow down, or move from side to side.";
         }
 
         double[] misfits = [.. map.Landmarks.Where(landmark => landmark.Observations.Length > 2)
             .Select(landmark =>
                 landmark.Factorization.Misfit * landmark.NoiseScale / (2 * landmark.Observations.Length - 3)).Order()];
         double pixels = misfits.Length == 0 ? double.NaN : Math.Sqrt(misfits[misfits.Length / 2]) * map.Noise.White;
-        double tolerated = 2 * map.Noise.White * patience;
+        double tolerated = 2 * map.Noise.White * relaxation;
         if (!(pixels < tolerated))
         {
-            return Fail(
-                Invariant($"The tracks miss the fitted motion by {pixels:F1} pixels, and under {tolerated:F1} is needed. ")
-                + "Check the camera's intrinsics, its pose on the body and its time offset.");
+            return Invariant($"The tracks miss the fitted motion by {pixels:F1} pixels, and under {tolerated:F1} is needed. ")
+                + "Check the camera's intrinsics, its pose on the body and its time offset.";
         }
 
-        double error = ScaleError(), limit = ScaleLimit * patience;
-        return error < limit || Fail(
-            Invariant($"The scale is known to {error * 100:F0} %, and {limit * 100:F0} % is needed. Speed up and slow down, ")
-            + "or move from side to side.");
+        double error = ScaleError(), limit = ScaleLimit * relaxation;
+        return error < limit ? null
+            : Invariant($"The scale is known to {error * 100:F0} %, and {limit * 100:F0} % is needed. Speed up and slow down, ")
+            + "or move from side to side.";
     }
 
     /// <summary>The relative standard deviation of the longest distance from the newest state.</summary>
@@ -273,9 +276,11 @@ internal sealed class MotionInitializer(SlidingWindow window, LandmarkMap map, C
         Vector3D here = window.Newest.WorldFromBody.Position;
         WindowState farthest = window.States.MaxBy(state => (state.WorldFromBody.Position - here).Length)!;
         Vector3D travel = farthest.WorldFromBody.Position - here;
-        Span<double> joint = stackalloc double[144];
+        const int Second = WindowState.PoseSize;
+        Span<double> joint = stackalloc double[2 * Second * 2 * Second];
         window.Problem.Posterior.Covariance([farthest.PoseBlock, window.Newest.PoseBlock], joint);
-        Matrix3D relative = Matrix3D.Read(joint, 12) + Matrix3D.Read(joint[78..], 12) - Matrix3D.Read(joint[6..], 12) * 2;
+        Matrix3D relative =
+            Covariances.Block(joint, 0, 0) + Covariances.Block(joint, Second, Second) - Covariances.Block(joint, 0, Second) * 2;
         return Math.Sqrt(travel.Dot(relative * travel)) / travel.SquaredLength;
     }
 }

@@ -1,10 +1,19 @@
 using System.Runtime.InteropServices;
+using Midpoint.Estimation.Intake;
+using Midpoint.Estimation.Visual;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
-using Midpoint.Sensors;
 using Midpoint.Vision;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Initialization;
+
+/// <summary>What a comparison with the gyroscope has changed.</summary>
+internal enum MountingCorrection
+{
+    None,
+    TimeOffset,
+    Rotation,
+}
 
 /// <summary>
 /// Compares the camera's turns with the gyroscope's until they confirm the time offset and the camera's rotation. It
@@ -23,21 +32,31 @@ internal sealed class MountingMonitor
     /// <summary>Offsets that differ by less than this, in seconds, are left to the window.</summary>
     private const double Close = 0.015;
 
-    private const int MostTurns = 40, LeastTurns = 6;
+    private const int MostTurns = 40, LeastTurns = 6, LeastTurnsToFit = 3;
+
+    /// <summary>
+    /// The calibration is confirmed when turns about a second axis are this many times the misfit, and a shift of this many
+    /// seconds either way makes the misfit this many times as large.
+    /// </summary>
+    private const double ConfirmingSpread = 3, ProbeShift = 0.05, ProbeMisfit = 1.5;
+
+    /// <summary>A turn of fewer pixels is rest.</summary>
+    private const double StillPixels = 1.5;
+
+    private const long LongestSearchIntervalNs = 2 * Nanoseconds.PerSecond;
 
     private readonly CameraRig _rig;
-    private readonly EstimatorOptions _options;
     private readonly RelativeRotation _relative = new();
     private readonly GyroscopeAlignment _alignment;
     private readonly List<CameraTurn> _turns = [];
     private readonly List<BearingPair> _pairs = [];
-    private long _nextTurnNs = long.MinValue, _nextSearchNs = long.MinValue, _patienceNs = SpacingNs;
+    private long _nextTurnNs = long.MinValue, _nextSearchNs = long.MinValue, _searchIntervalNs = SpacingNs;
     private int _stillTurns;
     private double? _candidate;
 
-    public MountingMonitor(InertialHistory inertial, CameraRig rig, EstimatorOptions options)
+    public MountingMonitor(InertialHistory inertial, CameraRig rig)
     {
-        (_rig, _options, HasRotation) = (rig, options, options.Extrinsic != ExtrinsicMode.Find);
+        (_rig, HasRotation) = (rig, rig.Extrinsic != ExtrinsicMode.Find);
         _alignment = new GyroscopeAlignment((fromNs, toNs) => inertial.IntegrateMean(fromNs, toNs, default).Rotation.Log());
     }
 
@@ -58,44 +77,45 @@ internal sealed class MountingMonitor
 
     private ReadOnlySpan<CameraTurn> Turns => CollectionsMarshal.AsSpan(_turns);
 
-    /// <summary>Takes in the last of the frames, and returns whether that has corrected the calibration.</summary>
-    /// <param name="finding">What was wrong with the rotation. The offset is reported once it has been refined.</param>
-    public bool Update(IReadOnlyList<Frame> frames, out Finding? finding)
+    /// <summary>Takes in the last of the frames, and corrects the rig's calibration where the turns call for it.</summary>
+    public MountingCorrection Update(IReadOnlyList<Frame> frames)
     {
-        finding = null;
         long nowNs = frames[^1].CameraTimeNs;
-        if (nowNs < _nextTurnNs || !AddTurn(frames) || _turns.Count < 3)
+        bool hasNewTurn = nowNs >= _nextTurnNs && AddTurn(frames);
+        if (!hasNewTurn || _turns.Count < LeastTurnsToFit)
         {
-            return false;
+            return MountingCorrection.None;
         }
 
         Rotation rotation = _rig.BodyFromFirst.Rotation;
-        GyroscopeFit fit = (Fit = _alignment.Fit(Turns, _rig.TimeOffset, rotation)).Value;
+        GyroscopeFit fit = _alignment.Fit(Turns, _rig.TimeOffset, rotation);
+        Fit = fit;
         if (IsConfirmed || _turns.Count < LeastTurns)
         {
-            return false;
+            return MountingCorrection.None;
         }
 
-        IsConfirmed = HasRotation && _turns.Count >= 2 * LeastTurns && fit.Spread.Y > 3 * fit.Misfit
-            && _alignment.Fit(Turns, _rig.TimeOffset - 0.05, rotation).Misfit > 1.5 * fit.Misfit
-            && _alignment.Fit(Turns, _rig.TimeOffset + 0.05, rotation).Misfit > 1.5 * fit.Misfit;
+        IsConfirmed = HasRotation && _turns.Count >= 2 * LeastTurns && fit.Spread.Y > ConfirmingSpread * fit.Misfit
+            && _alignment.Fit(Turns, _rig.TimeOffset - ProbeShift, rotation).Misfit > ProbeMisfit * fit.Misfit
+            && _alignment.Fit(Turns, _rig.TimeOffset + ProbeShift, rotation).Misfit > ProbeMisfit * fit.Misfit;
         if (IsConfirmed || (HasRotation && fit.Misfit < NoiseFloor))
         {
             _candidate = null;
-            return false;
+            return MountingCorrection.None;
         }
 
         if (nowNs < _nextSearchNs && _candidate is null)
         {
-            return false;
+            return MountingCorrection.None;
         }
 
         // Searches that find nothing come ever more rarely.
-        _nextSearchNs = nowNs + (_patienceNs = Math.Min(_patienceNs + _patienceNs / 4, 2 * Nanoseconds.PerSecond));
-        bool isShifted = HasRotation && SearchOffset(fit);
-        finding = !isShifted && SearchRotation(fit) ? CalibrationFindings.Rotation(_rig, _options.Extrinsic) : null;
+        _searchIntervalNs = Math.Min(_searchIntervalNs + _searchIntervalNs / 4, LongestSearchIntervalNs);
+        _nextSearchNs = nowNs + _searchIntervalNs;
+        MountingCorrection correction = HasRotation ? CorrectOffset(fit) : MountingCorrection.None;
+        correction = correction == MountingCorrection.None ? CorrectRotation(fit) : correction;
         Fit = _alignment.Fit(Turns, _rig.TimeOffset, _rig.BodyFromFirst.Rotation);
-        return isShifted || finding is not null;
+        return correction;
     }
 
     /// <summary>Forgets the turns so far: after a divergence, either sensor's may be false.</summary>
@@ -128,8 +148,8 @@ internal sealed class MountingMonitor
         }
 
         // Rest fits every offset and rotation. More than a little of it would outvote the turns that tell.
-        _stillTurns = turn.Angle < 1.5 * _rig.PixelAngle ? _stillTurns + 1 : 0;
-        if (_stillTurns > 1 && _turns.Count >= 3)
+        _stillTurns = turn.Angle < StillPixels * _rig.PixelAngle ? _stillTurns + 1 : 0;
+        if (_stillTurns > 1 && _turns.Count >= LeastTurnsToFit)
         {
             return false;
         }
@@ -141,15 +161,16 @@ internal sealed class MountingMonitor
     private GyroscopeFit Search(Rotation? rotation)
     {
         double stated = _rig.Stated[0].TimeOffset;
-        return _options.EstimateTimeOffset
+        return _rig.EstimatesTimeOffset
             ? _alignment.Search(Turns, stated - SearchRange, stated + SearchRange, rotation)
             : _alignment.Fit(Turns, stated, rotation);
     }
 
-    private bool SearchOffset(in GyroscopeFit present)
+    private MountingCorrection CorrectOffset(in GyroscopeFit present)
     {
+        const double MostOfPresentMisfit = 0.4, MostOfSpread = 0.25;
         GyroscopeFit best = Search(present.BodyFromCamera);
-        bool isBetter = best.Misfit < 0.4 * present.Misfit && best.Misfit < 0.25 * best.Spread.X
+        bool isBetter = best.Misfit < MostOfPresentMisfit * present.Misfit && best.Misfit < MostOfSpread * best.Spread.X
             && Math.Abs(best.TimeOffset - present.TimeOffset) > Close;
 
         // A rate that changes steadily fits any offset with another bias, so two searches in a row must agree.
@@ -157,30 +178,31 @@ internal sealed class MountingMonitor
         _candidate = isBetter && !isRepeated ? best.TimeOffset : null;
         if (!isRepeated)
         {
-            return false;
+            return MountingCorrection.None;
         }
 
         _rig.TimeOffset = best.TimeOffset;
-        return true;
+        return MountingCorrection.TimeOffset;
     }
 
-    private bool SearchRotation(in GyroscopeFit present)
+    private MountingCorrection CorrectRotation(in GyroscopeFit present)
     {
-        if (_options.Extrinsic == ExtrinsicMode.Fixed || _turns.Count < 2 * LeastTurns
-            || (HasRotation && present.Misfit < 0.2 * present.Spread.X))
+        const double TolerableMisfit = 0.2, NeededSpread = 4, MostScaleError = 0.15, MostOfPresentMisfit = 0.3;
+        bool fitsAsStated = HasRotation && present.Misfit < TolerableMisfit * present.Spread.X;
+        if (_rig.Extrinsic == ExtrinsicMode.Fixed || _turns.Count < 2 * LeastTurns || fitsAsStated)
         {
-            return false;
+            return MountingCorrection.None;
         }
 
         GyroscopeFit best = Search(null);
-        if (best.Spread.Y < 4 * best.Misfit || Math.Abs(best.Scale - 1) > 0.15
-            || (HasRotation && best.Misfit > 0.3 * present.Misfit))
+        bool isUndetermined = best.Spread.Y < NeededSpread * best.Misfit || Math.Abs(best.Scale - 1) > MostScaleError;
+        if (isUndetermined || (HasRotation && best.Misfit > MostOfPresentMisfit * present.Misfit))
         {
-            return false;
+            return MountingCorrection.None;
         }
 
         (_rig.BodyFromFirst, _rig.TimeOffset, HasRotation) =
             (_rig.BodyFromFirst with { Rotation = best.BodyFromCamera }, best.TimeOffset, true);
-        return true;
+        return MountingCorrection.Rotation;
     }
 }

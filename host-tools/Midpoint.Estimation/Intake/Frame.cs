@@ -3,7 +3,7 @@ using Midpoint.Geometry;
 using Midpoint.Sensors;
 using Midpoint.Vision;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Intake;
 
 /// <summary>A track point with its unit bearing, and the derivatives of its pixel by that bearing.</summary>
 internal readonly record struct Sighting(TrackPoint Point, Vector3D Bearing, VectorPair Lens);
@@ -16,9 +16,6 @@ internal sealed class Frame(int cameras)
 
     public long CameraTimeNs { get; private set; }
 
-    /// <summary>The pose that was published for it, to which a new start can be tied.</summary>
-    public Estimate? Published { get; set; }
-
     public bool IsComplete => Array.IndexOf(_arrived, false) < 0;
 
     public ReadOnlySpan<Sighting> this[int camera] => CollectionsMarshal.AsSpan(_sightings[camera]);
@@ -27,7 +24,7 @@ internal sealed class Frame(int cameras)
 
     public void Begin(long cameraTimeNs)
     {
-        (CameraTimeNs, Published) = (cameraTimeNs, null);
+        CameraTimeNs = cameraTimeNs;
         Array.Clear(_arrived);
         Array.ForEach(_sightings, static list => list.Clear());
     }
@@ -37,7 +34,8 @@ internal sealed class Frame(int cameras)
     public void Fill(int camera, CameraModel lens, ReadOnlySpan<TrackPoint> points, double leastForward)
     {
         List<Sighting> list = _sightings[camera];
-        bool isOrdered = _arrived[camera] = true;
+        bool isOrdered = true;
+        _arrived[camera] = true;
         foreach (TrackPoint point in points)
         {
             if (lens.TryUnproject(point.U, point.V, out Vector3D bearing) && bearing.Z >= leastForward

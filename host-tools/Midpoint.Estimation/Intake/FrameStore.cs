@@ -2,12 +2,13 @@ using Midpoint.Geometry;
 using Midpoint.Sensors;
 using Midpoint.Vision;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Intake;
 
 /// <summary>
 /// Groups the cameras' tracks into frames, holds them until the IMU has caught up, and remembers the last few seconds.
 /// </summary>
-internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, CameraResidual residual)
+/// <param name="leastForward">The least z that a bearing may have.</param>
+internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, double leastForward)
 {
     /// <summary>Cameras whose stamps are this close fired together.</summary>
     public const long TogetherNs = 2_000_000;
@@ -36,7 +37,8 @@ internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, CameraResidu
     public bool Add(TrackMeasurement tracks)
     {
         bool joins = _latest is not null && Math.Abs(tracks.TimeNs - _latest.CameraTimeNs) <= TogetherNs;
-        if (joins ? _waiting.Count == 0 || _latest!.Has(tracks.Camera) : tracks.TimeNs < _latest?.CameraTimeNs)
+        bool isTooLate = joins ? _waiting.Count == 0 || _latest!.Has(tracks.Camera) : tracks.TimeNs < _latest?.CameraTimeNs;
+        if (isTooLate)
         {
             return false;
         }
@@ -51,7 +53,6 @@ internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, CameraResidu
             _waiting.Enqueue(_latest);
         }
 
-        double leastForward = residual == CameraResidual.Plane ? PlaneResidual.LeastForward : -1;
         _latest!.Fill(tracks.Camera, lenses[tracks.Camera], tracks.Points.Span, leastForward);
         return !isFull;
     }

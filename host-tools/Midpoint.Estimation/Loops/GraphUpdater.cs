@@ -1,3 +1,5 @@
+using Midpoint.Estimation.Loops.Graph;
+
 namespace Midpoint.Estimation.Loops;
 
 /// <summary>Solves the graph when asked: at once, or on another thread while the estimator goes on.</summary>

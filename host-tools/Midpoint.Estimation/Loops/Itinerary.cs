@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Midpoint.Estimation.Loops.Graph;
 using Midpoint.Geometry;
 
 namespace Midpoint.Estimation.Loops;

@@ -1,3 +1,4 @@
+using Midpoint.Estimation.Loops.Graph;
 using Midpoint.Estimation.Pipeline;
 using Midpoint.Geometry;
 using Midpoint.Sensors;
@@ -8,6 +9,8 @@ namespace Midpoint.Estimation.Loops;
 /// <summary>
 /// Removes an estimator's drift when the camera returns to a place, and finds a run's pose in an earlier run's map. The
 /// estimator keeps its own smooth frame; this class gives the correction from there to the map. Use it on the estimator's thread.
+/// Relocalisation in the window and a pose graph in four degrees of freedom follow Qin, Li and Shen, "VINS-Mono", 2018, sections
+/// VII and VIII.
 /// </summary>
 public sealed class LoopCloser
 {
@@ -17,7 +20,7 @@ public sealed class LoopCloser
     private const double PositionPerMetre = 1e-5, PositionPerSecond = 1e-6, YawPerMetre = 1e-7, YawPerSecond = 2e-8;
 
     /// <summary>The chi-square from which a loop is news enough to solve the graph for.</summary>
-    private const double Surprise = 15;
+    private const double NewsChiSquare = 15;
 
     private readonly Estimator _estimator;
     private readonly KeyframeDescriber _describer;
@@ -152,8 +155,9 @@ public sealed class LoopCloser
         _drift += _lastKeyframe is { } previous ? DriftBetween(previous, _latest) : default;
         (_lastKeyframe, _bodyFromCamera) = (_latest, keyframe.BodyFromCamera);
         _founder.Refresh(keyframe, _window!.States[0].TimeNs);
-        if (!(keyframe.TimeNs - _queriedNs < QueryIntervalNs) && _latest.Health != Health.Lost
-            && _describer.Describe(keyframe) is { } view)
+        bool isDue = (_queriedNs is null || keyframe.TimeNs - _queriedNs >= QueryIntervalNs) && _latest.Health != Health.Lost;
+        DescribedView? described = isDue ? _describer.Describe(keyframe) : null;
+        if (described is { } view)
         {
             _queriedNs = keyframe.TimeNs;
             Pose worldFromCamera = keyframe.WorldFromBody * keyframe.BodyFromCamera;
@@ -204,7 +208,7 @@ public sealed class LoopCloser
             _recogniser.Forget();
         }
 
-        if (visit.EdgeFrom(previous) is { } edge && edge.ChiSquare(graph.Poses[edge.From], graph.Poses[edge.To]) > Surprise)
+        if (visit.EdgeFrom(previous) is { } edge && edge.ChiSquare(graph.Poses[edge.From], graph.Poses[edge.To]) > NewsChiSquare)
         {
             _updater.Request();
         }

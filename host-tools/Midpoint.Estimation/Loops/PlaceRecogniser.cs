@@ -1,3 +1,4 @@
+using Midpoint.Estimation.Loops.Graph;
 using Midpoint.Geometry;
 using Midpoint.Vision;
 
@@ -37,7 +38,13 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
     /// <summary>
     /// Each view that fits two places asks for one more confirmation, up to a limit; ten other views take one back.
     /// </summary>
-    private const double MostSuspicion = 12, Forgiveness = 0.1;
+    private const double MostAmbiguity = 12, AmbiguityDecay = 0.1;
+
+    /// <summary>As shares of the scene's depth: how near a look-alike may be, and how uncertain a match.</summary>
+    private const double LookAlikeDistance = 0.25, MostMatchSigma = 0.03;
+
+    /// <summary>Two matches agree within these metres plus this share of the scene's depth, and within these radians.</summary>
+    private const double AgreeingDistance = 0.1, AgreeingShare = 0.04, AgreeingYaw = 0.05;
 
     private const long LongestPauseNs = 3 * Nanoseconds.PerSecond / 2;
 
@@ -45,7 +52,7 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
     private readonly List<Recognition> _verified = [];
     private float[] _votes = [];
     private Recognition? _previous;
-    private double _suspicion;
+    private double _ambiguity;
     private int _streak;
 
     /// <summary>How many places the latest keyframe matched, before confirmation.</summary>
@@ -58,7 +65,7 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
     /// <param name="drifts">From the latest visit to each place; empty when nothing joins the keyframe to the map.</param>
     public Recognition? Recognise(in PlaceQuery query, int places, ReadOnlySpan<Drift> drifts)
     {
-        _suspicion = Math.Max(0, _suspicion - Forgiveness);
+        _ambiguity = Math.Max(0, _ambiguity - AmbiguityDecay);
         if (FindBest(query, places, drifts) is not { } best)
         {
             return null;
@@ -69,17 +76,18 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
             ? _streak + 1
             : 1;
         _previous = best;
-        if (!isBounded && HasRival(best, query, drifts))
+        bool isAmbiguous = !isBounded && FindRival(best, query, drifts);
+        if (isAmbiguous)
         {
-            (_previous, _suspicion) = (null, Math.Min(MostSuspicion, _suspicion + 1));
+            (_previous, _ambiguity) = (null, Math.Min(MostAmbiguity, _ambiguity + 1));
             return null;
         }
 
-        return _streak >= (isBounded ? Confirmations : UnboundedConfirmations + (int)_suspicion) ? best : null;
+        return _streak >= (isBounded ? Confirmations : UnboundedConfirmations + (int)_ambiguity) ? best : null;
     }
 
     /// <summary>Whether odometry leaves too little room for a look-alike to be taken for the place.</summary>
-    private static bool IsBounded(Recognition found, in PlaceQuery query) => found.Drift.PositionLimit < 0.25 * query.Depth;
+    private static bool IsBounded(Recognition found, in PlaceQuery query) => found.Drift.PositionLimit < LookAlikeDistance * query.Depth;
 
     private static bool IsPlausible(Recognition found, in PlaceQuery query) => AreWithin(
         found.MapFromWorld, query.MapFromWorld, query,
@@ -95,7 +103,8 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
 
     private bool Agree(Recognition a, Recognition b, in PlaceQuery query, double leniency = 1) =>
         map.Graph.Parts[a.Place] == map.Graph.Parts[b.Place]
-        && AreWithin(a.MapFromWorld, b.MapFromWorld, query, leniency * (0.1 + 0.04 * query.Depth), leniency * 0.05);
+        && AreWithin(a.MapFromWorld, b.MapFromWorld, query, leniency * (AgreeingDistance + AgreeingShare * query.Depth),
+            leniency * AgreeingYaw);
 
     private Recognition? FindBest(in PlaceQuery query, int places, ReadOnlySpan<Drift> drifts)
     {
@@ -119,7 +128,8 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
                 }
             }
 
-            if (next >= 0 && Verify(next, query, drifts) is { } found && IsPlausible(found, query)
+            Recognition? found = next >= 0 ? Verify(next, query, drifts) : null;
+            if (found is not null && IsPlausible(found, query)
                 && (best is null || (!found.IsNews, found.Match.Variance).CompareTo((!best.IsNews, best.Match.Variance)) < 0))
             {
                 best = found;
@@ -130,7 +140,7 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
     }
 
     /// <summary>Looks further down the votes for a place that fits too and lies elsewhere, or where the camera cannot be.</summary>
-    private bool HasRival(Recognition best, in PlaceQuery query, ReadOnlySpan<Drift> drifts)
+    private bool FindRival(Recognition best, in PlaceQuery query, ReadOnlySpan<Drift> drifts)
     {
         for (int candidate = 0; candidate < RivalCandidates; candidate++)
         {
@@ -159,7 +169,7 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
     private Recognition? Verify(int place, in PlaceQuery query, ReadOnlySpan<Drift> drifts)
     {
         _votes[place] = 0;
-        if (_matcher.Match(map[place], query.View) is not { } match || Math.Sqrt(match.Variance) > 0.03 * query.Depth)
+        if (_matcher.Match(map[place], query.View) is not { } match || Math.Sqrt(match.Variance) > MostMatchSigma * query.Depth)
         {
             return null;
         }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Midpoint.Estimation.Loops.Graph;
 using Midpoint.Geometry;
 
 namespace Midpoint.Estimation.Loops;
@@ -37,7 +38,9 @@ internal sealed class Route
         {
             approach += stop.Approach;
             bool continues = kept.Count > 0 && kept[^1].Stop.Leg == stop.Leg;
-            if (stop.IsLoop && loops++ % stride != 0 && continues)
+            bool isThinned = stop.IsLoop && loops % stride != 0 && continues;
+            loops += stop.IsLoop ? 1 : 0;
+            if (isThinned)
             {
                 continue;
             }

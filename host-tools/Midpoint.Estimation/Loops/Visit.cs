@@ -1,3 +1,4 @@
+using Midpoint.Estimation.Loops.Graph;
 using Midpoint.Geometry;
 
 namespace Midpoint.Estimation.Loops;

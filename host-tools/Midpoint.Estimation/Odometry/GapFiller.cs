@@ -1,6 +1,7 @@
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Odometry;
 
 /// <summary>
 /// What is published between two windows: the last good estimate, carried on by the IMU for as long as that is of use.

@@ -1,7 +1,8 @@
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using static System.FormattableString;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Odometry;
 
 /// <summary>Judges each solved state: whether something holds it, and whether the window has diverged.</summary>
 internal sealed class HealthMonitor

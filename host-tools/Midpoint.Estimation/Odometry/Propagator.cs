@@ -1,4 +1,6 @@
-namespace Midpoint.Estimation;
+using Midpoint.Estimation.Window;
+
+namespace Midpoint.Estimation.Odometry;
 
 /// <summary>Carries the window's newest state on to each IMU sample or knot, once each and in order.</summary>
 internal sealed class Propagator(SlidingWindow window)

@@ -1,6 +1,7 @@
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Odometry;
 
 /// <summary>
 /// Remembers each published estimate until the keyframe before it leaves the window, and then gives it again, refined.

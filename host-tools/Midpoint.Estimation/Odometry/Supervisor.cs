@@ -1,37 +1,27 @@
+using Midpoint.Estimation.Initialization;
+using Midpoint.Estimation.Intake;
+using Midpoint.Estimation.Visual;
 using Midpoint.Geometry;
 using Midpoint.Sensors;
 using static System.FormattableString;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Odometry;
 
 /// <summary>
 /// Takes frames and ticks in order, and sees to it that there is a window: it starts one, steps it, and replaces it.
+/// <see cref="Process"/> and <see cref="Step"/> are the estimator's main loop.
 /// </summary>
-internal sealed class Supervisor
+internal sealed class Supervisor(
+    SlidingWindow window, FrameStore frames, CameraRig cameras, MountingMonitor mounting, Starter starter, WindowStepper stepper,
+    AidingStage aids, WindowSlider slider, HealthMonitor health, RestartPolicy restarts, Publisher publisher)
 {
-    /// <summary>A start is made again this often at most: an IMU may really be as biased as it seems.</summary>
-    private const int MostFalseStarts = 2;
+    /// <summary>The time between states where no frame gives one.</summary>
+    public const long TickNs = 100_000_000;
 
-    /// <summary>A young window is built again for a better time offset this often at most.</summary>
-    private const int MostRebuilds = 6;
+    /// <summary>How much is kept of the frames after a false start. The oldest are its likely cause.</summary>
+    private const long KeptAfterFalseStartNs = Nanoseconds.PerSecond / 2;
 
-    private readonly WindowStepper _stepper;
-    private readonly FrameStore _frames;
-    private readonly Starter _starter;
-    private readonly GapFiller _gaps;
-    private Estimate? _lastGood;
-    private int _falseStarts, _rebuilds;
-    private double _yawVariance;
     private long? _firstNs;
-
-    public Supervisor(WindowStepper stepper, FrameStore frames, EstimatorOptions options)
-    {
-        (_stepper, _frames, _starter) = (stepper, frames, new Starter(stepper, frames, options));
-        _gaps = new GapFiller(stepper.Window);
-        stepper.Smoother.Refined += (causal, refined) => Smoothed?.Invoke(refined.Into(causal));
-    }
-
-    public event Action<Estimate>? Estimated, Smoothed;
 
     public event Action<Frame>? KeyframeAdded;
 
@@ -41,28 +31,17 @@ internal sealed class Supervisor
 
     public int Resets { get; private set; }
 
-    public string Lack => _starter.Lack;
-
     /// <summary>The time of the last frame or tick.</summary>
     public long? TimeNs { get; private set; }
-
-    /// <summary>The last estimate that was published.</summary>
-    public Estimate Latest { get; private set; }
 
     /// <param name="frame">The last of the recent frames, or null for a tick.</param>
     public void Process(long timeNs, Frame? frame)
     {
         _firstNs ??= timeNs;
-        if (frame is not null && !(IsRunning && _starter.Mounting.IsConfirmed)
-            && _starter.Mounting.Update(_frames.Recent, out Finding? finding))
+        if (frame is not null)
         {
-            // The window was built on a wrong calibration. The remembered frames let a new one take over at once.
-            Stop(isTrusted: true);
-            timeNs = _stepper.Cameras.ToImuTime(frame.CameraTimeNs);
-            if (finding is not null)
-            {
-                Reported?.Invoke(finding);
-            }
+            CheckMounting();
+            timeNs = cameras.ToImuTime(frame.CameraTimeNs);
         }
 
         if (timeNs <= TimeNs)
@@ -71,108 +50,165 @@ internal sealed class Supervisor
         }
 
         TimeNs = timeNs;
-        _stepper.Listen(timeNs);
-        if (IsRunning
-            && (_stepper.Aids.HasBetterStart(timeNs) || (frame is not null && _stepper.IsMisplaced && _rebuilds++ < MostRebuilds)))
+        stepper.UpdateNoise(timeNs);
+        if (IsRunning)
         {
-            Stop(isTrusted: true);
+            StopIfOutdated(timeNs, frame);
+        }
+
+        if (!IsRunning)
+        {
+            TryToStart(timeNs, frame);
         }
 
         if (IsRunning)
         {
-            _stepper.Advance(timeNs, frame);
-        }
-        else if (timeNs > _stepper.Window.Inertial.EndNs + Scheduler.TickNs
-            || !(IsRunning = _starter.TryStart(timeNs, frame, _lastGood)))
-        {
-            Hold(timeNs, frame);
-            return;
+            Step(timeNs, frame);
         }
 
-        Step(frame);
+        if (!IsRunning)
+        {
+            publisher.Bridge(timeNs, frame);
+        }
     }
 
-    /// <summary>Ends the window, and gives the last refinement of what it held.</summary>
-    private void Stop(bool isTrusted)
+    /// <summary>One step of the window. While it catches up with the present, nothing is judged or published.</summary>
+    private void Step(long timeNs, Frame? frame)
     {
-        if (IsRunning && isTrusted)
+        bool isPresent = timeNs == TimeNs;
+        if (timeNs > window.Newest.TimeNs)
         {
-            _stepper.Smoother.ReleaseAll();
+            stepper.Advance(timeNs, frame);
         }
 
-        while (_stepper.Smoother.TryTake(out Estimate estimate))
+        Estimate solved = stepper.Solve(frame);
+        if (isPresent)
         {
-            Smoothed?.Invoke(estimate);
+            solved = publisher.KeepYawVariance(solved, aids.HasAnchoredSensor || window.HasOutsideFactors);
+            StopIfWrong(timeNs, frame);
         }
 
-        IsRunning = false;
-        _starter.Rearm();
+        if (!IsRunning)
+        {
+            return;
+        }
+
+        Estimate qualified = aids.AfterSolve(solved);
+        if (isPresent)
+        {
+            publisher.Publish(solved, qualified, frame);
+        }
+
+        if (isPresent && frame is not null && window.Newest.IsKeyframe)
+        {
+            KeyframeAdded?.Invoke(frame);
+        }
+
+        slider.Slide();
     }
 
-    private void Step(Frame? frame)
+    private void TryToStart(long nowNs, Frame? now)
     {
-        Estimate local = KeepYawVariance(_stepper.Solve(frame));
-        if ((_stepper.Health.Divergence ?? _stepper.Aids.Divergence) is { } reason)
+        bool hasInertialData = nowNs <= window.Inertial.EndNs + TickNs;
+        Start? start = hasInertialData ? starter.Find(nowNs, now, publisher.LastGood) : null;
+        if (start is null)
         {
-            Resets++;
-            Reported?.Invoke(new Finding("diverged", Severity.Warning,
-                Invariant($"After {Nanoseconds.ToSeconds(local.TimeNs - _firstNs!.Value):F1} s {reason}. The estimate starts ")
-                + "again from its last good pose; run `midpoint check` on the recording to look for a cause."));
-            Stop(isTrusted: false);
-            _stepper.Cameras.Revert();
-            _frames.ForgetBefore(long.MaxValue);
-            _starter.Mounting.Forget();
-            Hold(local.TimeNs, frame);
             return;
         }
 
-        if (frame is not null && _falseStarts < MostFalseStarts && _stepper.IsFalseStart)
+        // The window refines the offset as it goes, so the frames' times are settled first.
+        long offsetNs = cameras.ToImuTime(0);
+        if (start.Value.First is { } first)
         {
-            // The oldest frames are the likely cause, as when a passing vehicle filled the view.
-            _falseStarts++;
-            Stop(isTrusted: false);
-            _stepper.Cameras.Revert();
-            _frames.ForgetBefore(frame.CameraTimeNs - Nanoseconds.PerSecond / 2);
-            Hold(local.TimeNs, frame);
-            return;
+            stepper.Begin(first, frames.Recent.FirstOrDefault(frame => frame.CameraTimeNs + offsetNs == first.State.TimeNs));
         }
 
-        _lastGood = local.Health is Health.Tracking or Health.Initialising || _lastGood is null ? local : _lastGood;
-        Latest = _stepper.Aids.AfterSolve(local);
-        _stepper.Smoother.Add(Latest);
-        Estimated?.Invoke(Latest);
-        if (frame is not null)
+        stepper.Adopt();
+        slider.Begin();
+        IsRunning = true;
+        CatchUp(nowNs, offsetNs, isTick: now is null);
+    }
+
+    /// <summary>Steps through the frames, or ticks, between the window's newest state and the present.</summary>
+    private void CatchUp(long nowNs, long offsetNs, bool isTick)
+    {
+        foreach (Frame frame in frames.Recent)
         {
-            frame.Published = local;
-            if (_stepper.Window.Newest.IsKeyframe)
+            long timeNs = frame.CameraTimeNs + offsetNs;
+            if (timeNs > window.Newest.TimeNs && timeNs < nowNs)
             {
-                KeyframeAdded?.Invoke(frame);
+                Step(timeNs, frame);
             }
         }
 
-        _stepper.Slide();
-    }
-
-    /// <summary>
-    /// Yaw's variance dips a little whenever the gyroscope's bias becomes better known. Unless something can measure yaw,
-    /// it is published at the most that it has been.
-    /// </summary>
-    private Estimate KeepYawVariance(in Estimate estimate)
-    {
-        Matrix3D attitude = estimate.Covariance.Attitude;
-        _yawVariance = _stepper.CanMeasureYaw || attitude.Row2.Z > _yawVariance ? attitude.Row2.Z : _yawVariance;
-        attitude = attitude with { Row2 = attitude.Row2 with { Z = _yawVariance } };
-        return estimate with { Covariance = estimate.Covariance with { Attitude = attitude } };
-    }
-
-    private void Hold(long timeNs, Frame? frame)
-    {
-        if (_lastGood is { } last)
+        while (isTick && window.Newest.TimeNs + TickNs < nowNs)
         {
-            Latest = _gaps.At(timeNs, last);
-            frame?.Published = Latest;
-            Estimated?.Invoke(Latest);
-            Smoothed?.Invoke(Latest);
+            Step(window.Newest.TimeNs + TickNs, null);
         }
+    }
+
+    /// <summary>A window built on a wrong calibration ends. The remembered frames let a new one take over at once.</summary>
+    private void CheckMounting()
+    {
+        bool isSettled = IsRunning && mounting.IsConfirmed;
+        MountingCorrection correction = isSettled ? MountingCorrection.None : mounting.Update(frames.Recent);
+        if (correction != MountingCorrection.None)
+        {
+            Stop(isTrusted: IsRunning);
+        }
+
+        // The offset is reported once it has been refined.
+        if (correction == MountingCorrection.Rotation)
+        {
+            Reported?.Invoke(CalibrationFindings.Rotation(cameras));
+        }
+    }
+
+    /// <summary>Ends a sound window if a better one can be had.</summary>
+    private void StopIfOutdated(long timeNs, Frame? frame)
+    {
+        bool hasBetterStart = aids.SeekBetterStart(timeNs);
+        if (hasBetterStart)
+        {
+            Stop(isTrusted: true);
+        }
+        else if (frame is not null && restarts.NeedsRebuild)
+        {
+            restarts.CountRebuild();
+            Stop(isTrusted: true);
+        }
+    }
+
+    /// <summary>Ends a window that has diverged, or that began wrongly, as when a passing vehicle filled the view.</summary>
+    private void StopIfWrong(long timeNs, Frame? frame)
+    {
+        if ((health.Divergence ?? aids.Divergence) is { } reason)
+        {
+            Resets++;
+            Reported?.Invoke(new Finding("diverged", Severity.Warning,
+                Invariant($"After {Nanoseconds.ToSeconds(timeNs - _firstNs!.Value):F1} s {reason}. The estimate starts ")
+                + "again from its last good pose; run `midpoint check` on the recording to look for a cause."));
+            Abandon(keepsFramesFromNs: long.MaxValue);
+            mounting.Forget();
+        }
+        else if (frame is not null && restarts.IsFalseStart)
+        {
+            restarts.CountFalseStart();
+            Abandon(frame.CameraTimeNs - KeptAfterFalseStartNs);
+        }
+    }
+
+    private void Abandon(long keepsFramesFromNs)
+    {
+        Stop(isTrusted: false);
+        cameras.Revert();
+        frames.ForgetBefore(keepsFramesFromNs);
+    }
+
+    private void Stop(bool isTrusted)
+    {
+        publisher.EndWindow(isTrusted);
+        IsRunning = false;
+        starter.Rearm();
     }
 }

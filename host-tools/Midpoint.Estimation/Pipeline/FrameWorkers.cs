@@ -62,7 +62,8 @@ internal sealed class FrameWorkers : IDisposable
 
             lock (_untracked)
             {
-                if (++job.Stage == FrameStage.Tracked)
+                job.Stage++;
+                if (job.Stage == FrameStage.Tracked)
                 {
                     _untracked.Dequeue();
                 }

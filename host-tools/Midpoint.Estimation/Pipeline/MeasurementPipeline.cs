@@ -1,3 +1,4 @@
+using Midpoint.Estimation.Intake;
 using Midpoint.Geometry;
 using Midpoint.Sensors;
 using Midpoint.Vision;

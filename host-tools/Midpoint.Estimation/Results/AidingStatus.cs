@@ -10,6 +10,9 @@ namespace Midpoint.Estimation;
 /// <param name="NoiseScale">Its noise as learnt, over the stated or default figure.</param>
 public sealed record AidingStatus(AidingCalibration Calibration, int Accepted, int Rejected, double NoiseScale)
 {
+    /// <summary>What the sensor observes.</summary>
+    public Observables Observes { get; init; }
+
     /// <summary>For wheels: the true speed over the speed that they give.</summary>
     public double? Scale { get; init; }
 

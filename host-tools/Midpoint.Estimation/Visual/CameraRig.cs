@@ -1,32 +1,31 @@
+using Midpoint.Estimation.Intake;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Dense;
 using Midpoint.Optimization;
 using Midpoint.Sensors;
 using Midpoint.Vision;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Visual;
 
 /// <summary>
 /// The cameras as one rigid head, whose pose on the body and whose time offset are unknowns of the window.
-/// Their priors keep them at the stated values for as long as the motion says nothing about them.
+/// Their priors keep them at the stated values for as long as the motion says nothing about them. See Li and Mourikis,
+/// "Online Temporal Calibration for Camera-IMU Systems", 2014.
 /// </summary>
 internal sealed class CameraRig
 {
-    /// <summary>Six for the pose, and one for the offset.</summary>
-    public const int Unknowns = 7;
-
     /// <summary>
     /// How good a usual calibration is, in metres, radians and seconds. The data overrule these soon where it is worse.
     /// </summary>
     private const double PositionSigma = 0.015, RotationSigma = 0.01, TimeSigma = 0.015;
 
     private readonly Pose[] _firstFromCamera;
-    private readonly EstimatorOptions _options;
     private (Pose BodyFromFirst, double TimeOffset) _joined = (Pose.Identity, 0);
 
-    public CameraRig(IReadOnlyList<CameraCalibration> cameras, EstimatorOptions options)
+    public CameraRig(IReadOnlyList<CameraCalibration> cameras, ExtrinsicMode extrinsic, bool estimatesTimeOffset)
     {
-        (Stated, _options) = (cameras, options);
+        (Stated, Extrinsic, EstimatesTimeOffset) = (cameras, extrinsic, estimatesTimeOffset);
         Lenses = [.. cameras.Select(camera => CameraModel.Create(camera.Intrinsics))];
         _firstFromCamera = [.. cameras.Select(camera => cameras[0].BodyFromCamera.Inverse() * camera.BodyFromCamera)];
         ExtrinsicBlock.UsesFirstEstimate = TimeOffsetBlock.UsesFirstEstimate = false;
@@ -39,6 +38,10 @@ internal sealed class CameraRig
     public IReadOnlyList<CameraCalibration> Stated { get; }
 
     public IReadOnlyList<CameraModel> Lenses { get; }
+
+    public ExtrinsicMode Extrinsic { get; }
+
+    public bool EstimatesTimeOffset { get; }
 
     public int Count => Stated.Count;
 
@@ -85,8 +88,8 @@ internal sealed class CameraRig
 
     public void Hold(bool isHeld)
     {
-        ExtrinsicBlock.IsConstant = isHeld || _options.Extrinsic == ExtrinsicMode.Fixed;
-        TimeOffsetBlock.IsConstant = isHeld || !_options.EstimateTimeOffset;
+        ExtrinsicBlock.IsConstant = isHeld || Extrinsic == ExtrinsicMode.Fixed;
+        TimeOffsetBlock.IsConstant = isHeld || !EstimatesTimeOffset;
     }
 
     /// <summary>

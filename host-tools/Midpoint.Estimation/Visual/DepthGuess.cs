@@ -1,6 +1,8 @@
+using Midpoint.Estimation.Aiding;
 using Midpoint.Geometry;
+using Midpoint.Optimization;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Visual;
 
 /// <summary>
 /// The prior that holds a landmark without parallax at its guessed depth, so that it still tells of turns and of small

@@ -1,11 +1,21 @@
+using Midpoint.Estimation.Intake;
 using Midpoint.Vision;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Visual;
 
 /// <summary>Tells from the tracks alone whether the camera has moved.</summary>
 internal sealed class ImageFlow(CameraRig rig)
 {
+    /// <summary>The time over which a still image means rest.</summary>
+    public const long RestNs = 450_000_000;
+
     private const int LeastTracks = 15;
+
+    /// <summary>In pixels: more is always motion, and less never is.</summary>
+    private const double MostFlow = 3, LeastFlow = 0.25;
+
+    private const double NoiseMargin = 1.25;
+
     private readonly List<BearingPair> _pairs = [];
     private readonly List<double> _flows = [];
 
@@ -16,7 +26,7 @@ internal sealed class ImageFlow(CameraRig rig)
     public bool IsStill(Frame from, Frame neighbour, Frame to)
     {
         double flow = Median(from, to);
-        return flow < 3 && flow < 1.25 * Median(from, neighbour) + 0.25;
+        return flow < MostFlow && flow < NoiseMargin * Median(from, neighbour) + LeastFlow;
     }
 
     /// <summary>In pixels; NaN when the frames share too few tracks.</summary>

@@ -1,7 +1,9 @@
 using System.Runtime.CompilerServices;
+using Midpoint.Estimation.Intake;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Visual;
 
 /// <summary>A landmark in one view, with what its last linearisation found.</summary>
 internal struct Observation
@@ -22,13 +24,17 @@ internal struct Observation
 /// <summary>
 /// A point at <see cref="Origin"/> + <see cref="Direction"/> / <see cref="InverseDepth"/>. The origin is where a camera first saw
 /// it, and no unknown; direction and inverse depth are the three unknowns. So an observation involves its own view alone,
-/// and a point at infinity is an ordinary one. Landmarks are reused.
+/// and a point at infinity is an ordinary one. Landmarks are reused. See Civera, Davison and Montiel, "Inverse Depth
+/// Parametrization for Monocular SLAM", 2008.
 /// </summary>
 /// <param name="capacity">The most views that a window has.</param>
 internal sealed class Landmark(int capacity)
 {
     /// <summary>Nothing is nearer than 5 cm.</summary>
     public const double NearestInverseDepth = 20;
+
+    /// <summary>The square of an inverse depth over its standard deviation, from which it counts as measured.</summary>
+    public const double DepthChiSquare = 25;
 
     public Vector3D Origin, Direction;
     public double InverseDepth;
@@ -56,7 +62,7 @@ internal sealed class Landmark(int capacity)
     public double NoiseScale { get; set; }
 
     /// <summary>Whether the parallax gives the depth to a fifth or better.</summary>
-    public bool HasDepth => InverseDepth > 0 && InverseDepth * InverseDepth * DepthInformation > 25;
+    public bool HasDepth => InverseDepth > 0 && InverseDepth * InverseDepth * DepthInformation > DepthChiSquare;
 
     /// <summary>The inverse depth with which its weights were last set.</summary>
     public double WeighedInverseDepth { get; private set; }
@@ -74,7 +80,8 @@ internal sealed class Landmark(int capacity)
     }
 
     /// <summary>
-    /// Before a linearisation: updates the noise scale from the last one's misfit, as for a Student's t distribution.
+    /// Before a linearisation: updates the noise scale from the last one's misfit, as for a Student's t distribution: Lange,
+    /// Little and Taylor, "Robust Statistical Modeling Using the t Distribution", 1989.
     /// </summary>
     /// <param name="isFinal">False while the noise is inflated, when a misfit says nothing of the track.</param>
     public void Reweigh(bool isFinal)

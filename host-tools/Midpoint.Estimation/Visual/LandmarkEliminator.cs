@@ -1,14 +1,18 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using Midpoint.Estimation.Aiding;
+using Midpoint.Estimation.Intake;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Dense;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Visual;
 
 /// <summary>
 /// Linearises one landmark at a time and eliminates it. With J by the views, K by the landmark, W from
-/// <see cref="TrackWeights"/> and LLᵀ = KᵀWK, the views gain JᵀWJ − ZᵀZ, where Z = L⁻¹KᵀWJ.
+/// <see cref="TrackWeights"/> and LLᵀ = KᵀWK, the views gain JᵀWJ − ZᵀZ, where Z = L⁻¹KᵀWJ. That is the Schur complement of
+/// Triggs, McLauchlan, Hartley and Fitzgibbon, "Bundle Adjustment: A Modern Synthesis", 2000, section 6.1.
 /// </summary>
 internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int capacity)
 {

@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
 using Midpoint.Geometry;
+using Midpoint.Optimization;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Visual;
 
 /// <summary>The Cholesky factor L of a landmark's own 3x3 block, and what else its step needs.</summary>
 internal struct LandmarkFactorization

@@ -1,8 +1,11 @@
 using System.Runtime.Intrinsics;
+using Midpoint.Estimation.Initialization;
+using Midpoint.Estimation.Intake;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Visual;
 
 /// <summary>
 /// The window's landmarks: which track each belongs to, when it starts, when it is cut and when it leaves for the prior.
@@ -34,6 +37,12 @@ internal sealed class LandmarkMap
     /// </summary>
     private const double Gate = 15;
 
+    /// <summary>A landmark whose inverse depth is this many standard deviations below zero lies behind the camera.</summary>
+    private const double BehindSigmas = 4;
+
+    /// <summary>The scene's depth is taken from this many landmarks at least, and as 100 m at most.</summary>
+    private const double LeastDepths = 10, LeastTypicalInverseDepth = 0.01;
+
     private readonly SlidingWindow _window;
     private readonly CameraRig _rig;
     private readonly int _mostViews;
@@ -43,10 +52,10 @@ internal sealed class LandmarkMap
     private readonly List<double> _inverseDepths = [];
     private LandmarkView[] _described = [];
 
-    public LandmarkMap(SlidingWindow window, CameraRig rig, EstimatorOptions options, int mostStates)
+    public LandmarkMap(SlidingWindow window, CameraRig rig, TrackNoise noise, CameraResidual residual, int mostStates)
     {
-        (_window, _rig, _mostViews, Noise) = (window, rig, mostStates * rig.Count, new TrackNoise(options));
-        Term = new LandmarkTerm(window, rig, Noise, options, mostStates) { Landmarks = _all };
+        (_window, _rig, _mostViews, Noise) = (window, rig, mostStates * rig.Count, noise);
+        Term = new LandmarkTerm(window, rig, Noise, residual, mostStates) { Landmarks = _all };
         if (rig.Count > 0)
         {
             // Memory that is first touched during a frame makes that frame late by several frames' time.
@@ -174,17 +183,18 @@ internal sealed class LandmarkMap
             {
                 _byTrack[landmark.TrackId] = landmark;
                 withDepth += landmark.HasDepth ? 1 : 0;
-                if (landmark.DepthInformation * TypicalInverseDepth * TypicalInverseDepth > 25 || landmark.HasDepth)
+                if (landmark.DepthInformation * TypicalInverseDepth * TypicalInverseDepth > Landmark.DepthChiSquare
+                    || landmark.HasDepth)
                 {
                     _inverseDepths.Add(landmark.InverseDepth);
                 }
             }
         }
 
-        if (withDepth >= Math.Max(10, _byTrack.Count / 3))
+        if (withDepth >= Math.Max(LeastDepths, _byTrack.Count / 3))
         {
             _inverseDepths.Sort();
-            TypicalInverseDepth = Math.Max(_inverseDepths[_inverseDepths.Count / 2], 0.01);
+            TypicalInverseDepth = Math.Max(_inverseDepths[_inverseDepths.Count / 2], LeastTypicalInverseDepth);
         }
 
         for (int camera = 0; camera < _rig.Count && frame is not null; camera++)
@@ -280,7 +290,7 @@ internal sealed class LandmarkMap
             }
         }
 
-        return landmark.InverseDepth * Math.Sqrt(landmark.DepthInformation) > -4;
+        return landmark.InverseDepth * Math.Sqrt(landmark.DepthInformation) > -BehindSigmas;
     }
 
     private void Recycle(List<Landmark> landmarks)

@@ -1,16 +1,17 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Dense;
 using Midpoint.Optimization;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Visual;
 
 /// <summary>The camera factors of a list of landmarks, as one term of the window's problem.</summary>
-internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoise noise, EstimatorOptions options, int mostStates)
+internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoise noise, CameraResidual residual, int mostStates)
     : ReducedTerm
 {
-    private const double MostRescaling = 0.5;
+    private const double MostRescaling = 0.5, MostShrinking = 0.9;
 
     private readonly int _mostStates = mostStates;
     private readonly ViewSystem _system = new(rig);
@@ -19,7 +20,7 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
     private double _innerDecrease;
 
     public LandmarkEliminator Eliminator { get; } =
-        new(rig, noise, mostStates * rig.Count) { UseNumericJacobians = options.NumericJacobians };
+        new(rig, noise, mostStates * rig.Count) { UseNumericJacobians = window.Problem.UseNumericJacobians };
 
     /// <summary>Those with a single observation take no part.</summary>
     public List<Landmark> Landmarks { get; set; } = [];
@@ -63,7 +64,7 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
         {
             Landmark landmark = Landmarks[(int)key];
             landmark.Factorization.Couplings = offset;
-            cost += 0.5 * (options.Residual == CameraResidual.Sphere
+            cost += 0.5 * (residual == CameraResidual.Sphere
                 ? Eliminator.Eliminate<SphereResidual>(landmark, _system, _couplings.AsSpan(offset))
                 : Eliminator.Eliminate<PlaneResidual>(landmark, _system, _couplings.AsSpan(offset)));
             _innerDecrease += 0.5 * landmark.Factorization.Pull.SquaredLength;
@@ -80,7 +81,7 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
         foreach (Landmark landmark in Landmarks)
         {
             sum += landmark.Factorization.Couplings < 0 ? 0
-                : options.Residual == CameraResidual.Sphere ? Eliminator.Misfit<SphereResidual>(landmark)
+                : residual == CameraResidual.Sphere ? Eliminator.Misfit<SphereResidual>(landmark)
                 : Eliminator.Misfit<PlaneResidual>(landmark);
         }
 
@@ -91,7 +92,7 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
     public override void Move(double ownFraction)
     {
         ReadOnlySpan<Vector512<double>> steps = _system.Steps();
-        double rescaling = Math.Max(Rescaling(), -0.9);
+        double rescaling = Math.Max(Rescaling(), -MostShrinking);
         foreach (Landmark landmark in Landmarks)
         {
             ref LandmarkFactorization factor = ref landmark.Factorization;

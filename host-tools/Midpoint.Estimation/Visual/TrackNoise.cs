@@ -1,19 +1,23 @@
 using System.Runtime.CompilerServices;
+using Midpoint.Estimation.Loops.Graph;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Visual;
 
 /// <summary>The error of a track: white noise, plus a random walk as the patch slides over the surface.</summary>
-internal sealed class TrackNoise(EstimatorOptions options)
+/// <param name="white">The value to start from; likewise the drift.</param>
+internal sealed class TrackNoise(double white, double drift, bool adapts)
 {
     public const double WearPerSecond = 0.3, WearPerParallax = 6;
 
     private const double Memory = 6000, Trust = 60;
     private const double LeastWhite = 0.15, LeastDrift = 0.03;
 
-    private VarianceEstimate _white = new(options.PixelNoise, Trust, Memory),
-        _drift = new(options.PixelDrift, Trust / 3, Memory / 6);
-    private double _whiteSigma = options.PixelNoise, _driftSigma = options.PixelDrift;
+    private readonly double _leastWhite = Math.Min(LeastWhite, white);
+    private readonly double _mostWhite = 4 * Math.Max(white, 0.5), _mostDrift = 10 * Math.Max(drift, 0.5);
+    private VarianceEstimate _white = new(white, Trust, Memory), _drift = new(drift, Trust / 3, Memory / 6);
+    private double _whiteSigma = white, _driftSigma = drift;
 
     /// <summary>In pixels.</summary>
     public double White => _whiteSigma * Inflation;
@@ -37,13 +41,12 @@ internal sealed class TrackNoise(EstimatorOptions options)
     public double ResidualVariance(double wear) => White * White + Drift * Drift * wear / 3;
 
     /// <summary>Learns from landmarks that have been fitted for the last time.</summary>
-    public void Learn(in ResidualShare white, in ResidualShare drift)
+    public void Learn(in ResidualShare ofWhite, in ResidualShare ofDrift)
     {
-        if (options.AdaptNoise)
+        if (adapts)
         {
-            _whiteSigma = Math.Clamp(
-                _white.Add(White, white), Math.Min(LeastWhite, options.PixelNoise), 4 * Math.Max(options.PixelNoise, 0.5));
-            _driftSigma = Math.Clamp(_drift.Add(Drift, drift), LeastDrift, 10 * Math.Max(options.PixelDrift, 0.5));
+            _whiteSigma = Math.Clamp(_white.Add(White, ofWhite), _leastWhite, _mostWhite);
+            _driftSigma = Math.Clamp(_drift.Add(Drift, ofDrift), LeastDrift, _mostDrift);
         }
     }
 }

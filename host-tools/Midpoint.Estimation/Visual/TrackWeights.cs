@@ -1,13 +1,15 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Midpoint.Estimation.Window;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Visual;
 
 /// <summary>
 /// The inverse covariance W of one landmark's residuals under white noise plus a random walk, one walk for each camera.
 /// With D the white weights, W = D − DΣD, where Σ is the covariance that a Kalman smoother gives the walk. Off the
 /// diagonal Σ is a product of smoother gains, so W_ij = D_i δ_ij + U_i V_j for i ≤ j: it is applied in linear time, and it
-/// adds just two rows to the landmark's three in the Schur complement.
+/// adds just two rows to the landmark's three in the Schur complement. The smoother is that of Rauch, Tung and Striebel,
+/// "Maximum Likelihood Estimates of Linear Dynamic Systems", 1965.
 /// </summary>
 internal sealed class TrackWeights(int capacity)
 {
@@ -48,12 +50,14 @@ internal sealed class TrackWeights(int capacity)
                     variance + rate * (previous is null ? FirstStep : TrackNoise.Wear(previous, observation.View, inverseDepth));
                 if (length > 0)
                 {
-                    product *= gains[length - 1] = variance / predicted;
+                    gains[length - 1] = variance / predicted;
+                    product *= gains[length - 1];
                 }
 
                 filtered[length] = variance = predicted / (1 + predicted * observation.Weight);
                 (u[i], v[i]) = (observation.Weight / product, -observation.Weight * product);
-                weighted[i] = sum += values[i] * u[i];
+                sum += values[i] * u[i];
+                weighted[i] = sum;
                 (chain[length++], previous) = (i, observation.View);
             }
 

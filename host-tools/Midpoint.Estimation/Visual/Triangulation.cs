@@ -1,7 +1,8 @@
 using System.Runtime.Intrinsics;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Visual;
 
 /// <summary>Places a landmark from its observations and the views as they are.</summary>
 internal static class Triangulation

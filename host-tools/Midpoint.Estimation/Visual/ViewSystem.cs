@@ -1,9 +1,10 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry.Dense;
 using Midpoint.Optimization;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Visual;
 
 /// <summary>
 /// The normal equations of the views' steps, six columns each, as landmarks are eliminated into them. A landmark adds a
@@ -46,7 +47,8 @@ internal sealed class ViewSystem(CameraRig rig)
             _blocks.Add(states[i].PoseBlock);
             foreach (CameraView view in states[i].Views)
             {
-                view.Column = (columns += 6) - 6;
+                view.Column = columns;
+                columns += 6;
             }
         }
 
@@ -87,7 +89,7 @@ internal sealed class ViewSystem(CameraRig rig)
     public DenseMatrix Finish()
     {
         Flush();
-        int size = _normal.Rows, columns = 6 * _states.Count + CameraRig.Unknowns;
+        int size = _normal.Rows, columns = 6 * _states.Count + CameraView.CalibrationUnknowns;
         for (int row = 0; row < size; row++)
         {
             DenseKernels.AddScaled(1, _diagonal.Row(row)[..6], _normal.Row(row).Slice(row - row % 6, 6));
@@ -115,7 +117,7 @@ internal sealed class ViewSystem(CameraRig rig)
     public ReadOnlySpan<Vector512<double>> Steps()
     {
         _steps.Reset(_normal.Rows / 6, 6);
-        Span<double> calibration = stackalloc double[CameraRig.Unknowns];
+        Span<double> calibration = stackalloc double[CameraView.CalibrationUnknowns];
         rig.ExtrinsicBlock.Step.CopyTo(calibration);
         calibration[6] = rig.TimeOffsetBlock.Step[0];
         foreach (WindowState state in _states)

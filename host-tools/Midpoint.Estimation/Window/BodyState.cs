@@ -1,7 +1,7 @@
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Window;
 
 /// <summary>The values of the IMU's state at one time.</summary>
 internal readonly record struct BodyState(long TimeNs, Pose WorldFromBody, Vector3D Velocity, ImuBias Bias)

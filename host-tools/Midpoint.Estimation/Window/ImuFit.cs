@@ -2,16 +2,19 @@ using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Optimization;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Window;
 
 /// <summary>What a solve left of one IMU factor's residual, sorted by the noise that it bears on.</summary>
 /// <param name="Turning">The gyroscope's share.</param>
 /// <param name="Moving">The accelerometer's share.</param>
 /// <param name="Jump">The step in position that would best explain the residual.</param>
-/// <param name="Surprise">That step's chi-square, with three degrees of freedom.</param>
-internal readonly record struct ImuFit(ResidualShare Turning, ResidualShare Moving, Vector3D Jump, double Surprise)
+/// <param name="JumpChiSquare">That step's chi-square, with three degrees of freedom.</param>
+internal readonly record struct ImuFit(ResidualShare Turning, ResidualShare Moving, Vector3D Jump, double JumpChiSquare)
 {
     private const int Size = ImuDelta.Size;
+
+    /// <summary>The residual's first three groups of three rows.</summary>
+    private const int Alpha = 0, Theta = 1, Beta = 2;
 
     /// <summary>A sound factor passes this once in a thousand.</summary>
     private const double JumpLimit = 16;
@@ -20,7 +23,7 @@ internal readonly record struct ImuFit(ResidualShare Turning, ResidualShare Movi
     /// The variance that the factor's position needs to pass over a step that the camera saw and the IMU did not, as a late
     /// stamp makes; zero if there is none. The IMU is so stiff that the window would rather bend its scale to explain it.
     /// </summary>
-    public double JumpVariance => Surprise > JumpLimit ? Jump.SquaredLength * (1 - JumpLimit / Surprise) : 0;
+    public double JumpVariance => JumpChiSquare > JumpLimit ? Jump.SquaredLength * (1 - JumpLimit / JumpChiSquare) : 0;
 
     /// <summary>
     /// The whitened residual r should scatter as I − C, with C from the posterior. With A the whitened directions of a
@@ -51,8 +54,8 @@ internal readonly record struct ImuFit(ResidualShare Turning, ResidualShare Movi
             information += Matrix3D.Outer(row, unexplained);
             pull += row * residual[i];
             var share = new ResidualShare(residual[i] * residual[i], 1 - explained[i * (Size + 1)]);
-            turning += i / 3 == 1 ? share : default;
-            translating += i / 3 is 0 or 2 ? share : default;
+            turning += i / 3 == Theta ? share : default;
+            translating += i / 3 is Alpha or Beta ? share : default;
         }
 
         Vector3D jump = information.Inverse() * pull;

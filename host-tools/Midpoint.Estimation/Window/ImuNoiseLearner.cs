@@ -1,7 +1,7 @@
 using Midpoint.Geometry.Inertial;
 using Midpoint.Optimization;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Window;
 
 /// <summary>
 /// Learns how much noisier than its bench figures the IMU is on this vehicle. Vibration gives a first guess at once: most
@@ -22,6 +22,8 @@ internal sealed class ImuNoiseLearner
     /// <summary>With a camera, the scales start a little high: too much noise costs less than too little.</summary>
     private const double FirstGyroscope = 1.3, FirstAccelerometer = 1.7;
 
+    private const double FirstGyroscopeWithoutCamera = 3, FirstAccelerometerWithoutCamera = 10;
+
     /// <summary>In degrees of freedom: what the first scales are worth, and how much evidence is remembered.</summary>
     private const double Trust = 4, Memory = 60;
 
@@ -41,7 +43,9 @@ internal sealed class ImuNoiseLearner
     public ImuNoiseLearner(InertialHistory inertial, ImuNoise bench, bool adapts, bool hasCamera)
     {
         (_bench, _guess, _vibration) = (bench, bench, adapts ? new VibrationMeter(inertial) : null);
-        (_gyroscopeScale, _accelerometerScale) = !adapts ? (1, 1) : hasCamera ? (FirstGyroscope, FirstAccelerometer) : (3, 10);
+        (_gyroscopeScale, _accelerometerScale) = !adapts ? (1, 1)
+            : hasCamera ? (FirstGyroscope, FirstAccelerometer)
+            : (FirstGyroscopeWithoutCamera, FirstAccelerometerWithoutCamera);
         _wanders = hasCamera;
         _gyroscope = new VarianceEstimate(_gyroscopeScale, Trust, Memory);
         _accelerometer = new VarianceEstimate(_accelerometerScale, Trust, Memory);

@@ -1,11 +1,15 @@
 using System.Runtime.InteropServices;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Optimization;
 
 namespace Midpoint.Estimation;
 
-/// <summary>The states being estimated, oldest first, joined by IMU factors, and the problem that holds them.</summary>
+/// <summary>
+/// The states being estimated, oldest first, joined by IMU factors, and the problem that holds them: a fixed-lag smoother, as in
+/// Qin, Li and Shen, "VINS-Mono", 2018, section VI.
+/// </summary>
 public sealed class SlidingWindow
 {
     /// <summary>A delta whose bias is this far off, in radians over its length, is integrated again.</summary>
@@ -17,12 +21,12 @@ public sealed class SlidingWindow
     private readonly SymmetryTransport _transport;
     private readonly int _cameras;
 
-    internal SlidingWindow(InertialHistory inertial, ImuNoise noise, int cameras, EstimatorOptions options)
+    internal SlidingWindow(InertialHistory inertial, ImuNoise noise, int cameras, double gravity, bool numericJacobians = false)
     {
         (Inertial, Noise, _cameras) = (inertial, noise, cameras);
         _transport = new SymmetryTransport(this, hasFreeScale: cameras == 1);
-        Gravity = Vector3D.UnitZ * options.Gravity;
-        Problem = new Problem { UseNumericJacobians = options.NumericJacobians };
+        Gravity = Vector3D.UnitZ * gravity;
+        Problem = new Problem { UseNumericJacobians = numericJacobians };
     }
 
     /// <summary>The states, oldest first.</summary>
@@ -149,11 +153,13 @@ public sealed class SlidingWindow
     /// <summary>The covariance of a state's pose after a solve, with the attitude's error turned into the world frame.</summary>
     internal PoseCovariance CovarianceOf(WindowState state)
     {
-        Span<double> joint = stackalloc double[36];
+        Span<double> joint = stackalloc double[WindowState.PoseSize * WindowState.PoseSize];
         Problem.Posterior.Covariance([state.PoseBlock], joint);
         Matrix3D turn = PoseManifold.Read(state.PoseBlock.LinearizationPoint).Rotation.ToMatrix(), back = turn.Transposed();
         return new PoseCovariance(
-            Matrix3D.Read(joint, 6), turn * Matrix3D.Read(joint[21..], 6) * back, Matrix3D.Read(joint[3..], 6) * back);
+            Covariances.Block(joint, 0, 0),
+            turn * Covariances.Block(joint, WindowState.Attitude, WindowState.Attitude) * back,
+            Covariances.Block(joint, 0, WindowState.Attitude) * back);
     }
 
     private WindowState Take(in BodyState values)

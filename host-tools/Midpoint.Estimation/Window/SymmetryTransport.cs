@@ -2,12 +2,14 @@ using System.Runtime.InteropServices;
 using Midpoint.Geometry;
 using Midpoint.Optimization;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Window;
 
 /// <summary>
 /// Carries the prior from the states' first estimates to their present values so that a shift, a turn or (for one camera)
 /// a change of scale of the whole window here is the same shift, turn or change of scale there. First estimates that are
 /// never renewed keep those unobservable too, but their Jacobians go wrong once a correction moves the window far.
+/// First-estimate Jacobians (FEJ) are from Huang, Mourikis and Roumeliotis, "A First-Estimates Jacobian EKF for Improving SLAM
+/// Consistency", 2008. Their renewal is our own, and is derived in docs/estimator.md.
 /// </summary>
 internal sealed class SymmetryTransport(SlidingWindow window, bool hasFreeScale) : IPriorTransport
 {
@@ -23,12 +25,13 @@ internal sealed class SymmetryTransport(SlidingWindow window, bool hasFreeScale)
         for (int i = 0; i < window.States.Count; i++)
         {
             WindowState state = window.States[i];
-            if (ColumnOf(state.PoseBlock, blocks) is var pose and >= 0)
+            int pose = ColumnOf(state.PoseBlock, blocks);
+            if (pose >= 0)
             {
                 Pose first = PoseManifold.Read(state.PoseBlock.LinearizationPoint), now = state.WorldFromBody;
                 _parts.Add(new Part(pose, ColumnOf(state.MotionBlock, blocks), first.Rotation.ToMatrix(), now.Rotation.ToMatrix(),
                     first.Position - now.Position, Vector3D.Read(state.MotionBlock.LinearizationPoint) - state.Velocity,
-                        now.Position));
+                    now.Position));
                 sum += now.Position;
             }
         }
@@ -55,18 +58,20 @@ internal sealed class SymmetryTransport(SlidingWindow window, bool hasFreeScale)
         foreach (ref Part part in parts)
         {
             Vector3D byPosition = Vector3D.Read(row[part.Pose..]);
-            Vector3D byTurn = part.First * Vector3D.Read(row[(part.Pose + 3)..]) + part.PositionOffset.Cross(byPosition);
+            Vector3D byTurn = part.First * Vector3D.Read(row[(part.Pose + WindowState.Attitude)..])
+                + part.PositionOffset.Cross(byPosition);
             byScale += byPosition.Dot(part.PositionOffset);
             if (part.Motion >= 0)
             {
-                Vector3D byVelocity = Vector3D.Read(row[part.Motion..]), byBias = Vector3D.Read(row[(part.Motion + 3)..]);
+                Vector3D byVelocity = Vector3D.Read(row[part.Motion..]);
+                Vector3D byBias = Vector3D.Read(row[(part.Motion + WindowState.AccelerometerBias)..]);
 
                 // Without turns, a tilt and the accelerometer's bias cannot be told apart either.
                 byTurn += part.VelocityOffset.Cross(byVelocity) + window.Gravity.Cross(part.First * byBias - part.Now * byBias);
                 byScale += byVelocity.Dot(part.VelocityOffset);
             }
 
-            part.Now.TransposeTimes(byTurn).Write(row[(part.Pose + 3)..]);
+            part.Now.TransposeTimes(byTurn).Write(row[(part.Pose + WindowState.Attitude)..]);
         }
 
         foreach (ref Part part in parts)
@@ -94,5 +99,5 @@ internal sealed class SymmetryTransport(SlidingWindow window, bool hasFreeScale)
     /// <summary>One state: its columns in the prior, its attitudes, and its first estimates less its present values.</summary>
     private record struct Part(
         int Pose, int Motion, Matrix3D First, Matrix3D Now, Vector3D PositionOffset, Vector3D VelocityOffset,
-            Vector3D ScaleByPosition);
+        Vector3D ScaleByPosition);
 }

@@ -1,4 +1,4 @@
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Window;
 
 /// <summary>The part of a fit's residuals that is due to one source of noise.</summary>
 /// <param name="Squares">Their whitened sum of squares.</param>
@@ -14,7 +14,8 @@ internal readonly record struct ResidualShare(double Squares, double Redundancy)
 
 /// <summary>
 /// Learns a standard deviation from residuals by variance component estimation: the assumed variance times squares over
-/// redundancy, whose fixed point is the restricted maximum likelihood. Old evidence fades.
+/// redundancy, whose fixed point is the restricted maximum likelihood. Old evidence fades. See Förstner, "Ein Verfahren
+/// zur Schätzung von Varianz- und Kovarianzkomponenten", 1979.
 /// </summary>
 /// <param name="sigma">The value to start from.</param>
 /// <param name="trust">How many degrees of freedom that value is worth.</param>
@@ -22,7 +23,7 @@ internal readonly record struct ResidualShare(double Squares, double Redundancy)
 internal struct VarianceEstimate(double sigma, double trust, double memory)
 {
     /// <summary>No one residual counts as more than four standard deviations.</summary>
-    private const double MostSurprise = 16;
+    public const double MostSquaredSigmas = 16;
 
     private double _variance = sigma * sigma, _weight = trust;
 
@@ -34,7 +35,7 @@ internal struct VarianceEstimate(double sigma, double trust, double memory)
     {
         if (share.Redundancy > 0 && share.Squares >= 0)
         {
-            double squares = Math.Min(share.Squares, MostSurprise * share.Redundancy);
+            double squares = Math.Min(share.Squares, MostSquaredSigmas * share.Redundancy);
             _variance = (_variance * _weight + assumedSigma * assumedSigma * squares) / (_weight + share.Redundancy);
             _weight = Math.Min(_weight + share.Redundancy / 2, memory);
         }

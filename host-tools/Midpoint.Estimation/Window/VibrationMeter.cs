@@ -1,7 +1,7 @@
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 
-namespace Midpoint.Estimation;
+namespace Midpoint.Estimation.Window;
 
 /// <summary>
 /// Measures the IMU's signal around 15 Hz, above a vehicle's motion, as the white noise density that would give as much.
@@ -39,7 +39,8 @@ internal sealed class VibrationMeter(InertialHistory inertial)
             Vector3D rate = Difference(_rates, motion.Rotation.Log() / duration),
                 force = Difference(_forces, motion.Beta / duration);
             _reachedNs = endNs;
-            if (_pieces++ >= _rates.Length)
+            _pieces++;
+            if (_pieces > _rates.Length)
             {
                 _powers[_pieces % Memory] = (rate.SquaredLength * duration / Gain, force.SquaredLength * duration / Gain);
             }

@@ -1,3 +1,5 @@
+using Midpoint.Estimation.Aiding.BuiltIn;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Optimization;
@@ -7,6 +9,12 @@ namespace Midpoint.Estimation;
 /// <summary>The unknowns of one moment in the window. The object is reused once it has left the window.</summary>
 public sealed class WindowState
 {
+    /// <summary>The length of a pose's step, and where the attitude's part of it starts.</summary>
+    internal const int PoseSize = 6, Attitude = 3;
+
+    /// <summary>The length of <see cref="MotionBlock"/>, and where each bias starts in it.</summary>
+    internal const int MotionSize = 9, AccelerometerBias = 3, GyroscopeBias = 6;
+
     private (long ToNs, Vector3D Velocity) _chord;
 
     internal WindowState(int cameras)
@@ -28,7 +36,7 @@ public sealed class WindowState
     /// Nine values: velocity in the world, accelerometer bias, gyroscope bias. For factors only while
     /// <see cref="HasMotion"/>.
     /// </summary>
-    public ParameterBlock MotionBlock { get; } = new(new EuclideanManifold(9));
+    public ParameterBlock MotionBlock { get; } = new(new EuclideanManifold(MotionSize));
 
     /// <summary>False once velocity and biases have been marginalised, and only the pose is left.</summary>
     public bool HasMotion { get; internal set; }
@@ -53,8 +61,8 @@ public sealed class WindowState
             TimeNs = value.TimeNs;
             PoseManifold.Write(value.WorldFromBody, PoseBlock.Values);
             value.Velocity.Write(MotionBlock.Values);
-            value.Bias.Accelerometer.Write(MotionBlock.Values[3..]);
-            value.Bias.Gyroscope.Write(MotionBlock.Values[6..]);
+            value.Bias.Accelerometer.Write(MotionBlock.Values[AccelerometerBias..]);
+            value.Bias.Gyroscope.Write(MotionBlock.Values[GyroscopeBias..]);
         }
     }
 
@@ -97,5 +105,6 @@ public sealed class WindowState
         _chord = (next.TimeNs, chord);
     }
 
-    internal static ImuBias BiasOf(ReadOnlySpan<double> motion) => new(Vector3D.Read(motion[3..]), Vector3D.Read(motion[6..]));
+    internal static ImuBias BiasOf(ReadOnlySpan<double> motion) =>
+        new(Vector3D.Read(motion[AccelerometerBias..]), Vector3D.Read(motion[GyroscopeBias..]));
 }

@@ -1,4 +1,6 @@
 using Midpoint.Estimation.Aiding;
+using Midpoint.Estimation.Aiding.BuiltIn;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Optimization;
@@ -27,7 +29,7 @@ public class AidingFactorTests
 
     public AidingFactorTests()
     {
-        _window = new SlidingWindow(History(_simulator), _simulator.Rig.Imu.Noise, 0, new EstimatorOptions());
+        _window = new SlidingWindow(History(_simulator), _simulator.Rig.Imu.Noise, 0, 9.81);
         TrueState truth = _simulator.TruthAt(_simulator.StartNs + 500 * Millisecond);
         _from = _window.Begin(new BodyState(truth.TimeNs, truth.WorldFromBody, truth.Velocity, truth.Bias));
         _to = _window.Append(truth.TimeNs + 400 * Millisecond);
@@ -43,7 +45,7 @@ public class AidingFactorTests
         var tie = new FrameTie(new(1, 2, 3), new(-20, 30, 5), 2);
         Pose fixedFromSensor = tie.FixedFromWorld * truth.WorldFromBody * Mounting;
         var (position, attitude, velocity) = (new PositionFactor(), new AttitudeFactor(), new VelocityFactor());
-        FixFactor[] factors = [position, attitude, velocity];
+        ReadingFactor[] factors = [position, attitude, velocity];
         Array.ForEach(factors, factor => factor.Join(_window, _from, tie, truth.TimeNs, Mounting));
         position.Measure(fixedFromSensor.Position, Ones);
         attitude.Measure(fixedFromSensor.Rotation, 1);

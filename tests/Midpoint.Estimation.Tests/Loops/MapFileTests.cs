@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
 using Midpoint.Estimation.Loops;
+using Midpoint.Estimation.Loops.Graph;
 using Midpoint.Geometry;
 using Midpoint.Sensors;
 using Midpoint.Vision;

@@ -1,5 +1,6 @@
 using System.Runtime.Intrinsics;
 using Midpoint.Estimation.Loops;
+using Midpoint.Estimation.Loops.Graph;
 using Midpoint.Geometry;
 using Midpoint.Optimization;
 using Midpoint.Vision;

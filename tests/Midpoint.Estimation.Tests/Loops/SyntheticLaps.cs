@@ -1,4 +1,4 @@
-using Midpoint.Estimation.Loops;
+using Midpoint.Estimation.Loops.Graph;
 using Midpoint.Geometry;
 
 namespace Midpoint.Estimation.Tests.Loops;

@@ -1,3 +1,4 @@
+using Midpoint.Estimation.Aiding;
 using Midpoint.Optimization;
 using Midpoint.Recordings;
 using Midpoint.Recordings.Evaluation;

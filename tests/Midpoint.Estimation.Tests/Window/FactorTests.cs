@@ -1,3 +1,4 @@
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Optimization;
 using Midpoint.Simulation;

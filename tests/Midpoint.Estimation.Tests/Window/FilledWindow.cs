@@ -1,3 +1,5 @@
+using Midpoint.Estimation.Intake;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry.Inertial;
 using Midpoint.Sensors;
 using Midpoint.Simulation;
@@ -10,20 +12,20 @@ namespace Midpoint.Estimation.Tests.Window;
 internal static class FilledWindow
 {
     /// <summary>Solves each frame: to the scenario's end if it slides, or else until the window is full.</summary>
-    public static WindowStepper Of(Scenario scenario, EstimatorOptions options, bool slides = false) =>
-        Step(scenario, options, (stepper, frame) =>
+    public static EstimatorParts Of(Scenario scenario, EstimatorOptions options, bool slides = false) =>
+        Step(scenario, options, (parts, frame) =>
         {
-            stepper.Solve(frame);
+            parts.Stepper.Solve(frame);
             if (slides)
             {
-                stepper.Slide();
+                parts.Slider.Slide();
             }
 
-            return slides || stepper.Window.States.Count < options.Keyframes;
+            return slides || parts.Window.States.Count < options.Keyframes;
         });
 
     /// <param name="goesOn">Called once each frame is in the window.</param>
-    public static WindowStepper Step(Scenario scenario, EstimatorOptions options, Func<WindowStepper, Frame, bool> goesOn)
+    public static EstimatorParts Step(Scenario scenario, EstimatorOptions options, Func<EstimatorParts, Frame, bool> goesOn)
     {
         var simulator = new Simulator(scenario);
         Measurement[] measurements = [.. simulator.Measurements()];
@@ -33,31 +35,33 @@ internal static class FilledWindow
             inertial.Add(imu.Sample);
         }
 
-        var stepper = new WindowStepper(simulator.Rig, inertial, options);
+        var parts = new EstimatorParts(simulator.Rig, inertial, options);
         foreach (TrackMeasurement tracks in measurements.OfType<TrackMeasurement>().Where(tracks => tracks.TimeNs < inertial.EndNs))
         {
-            stepper.Frames.Add(tracks);
-            if (!stepper.Frames.Next!.IsComplete)
+            parts.Frames.Add(tracks);
+            if (!parts.Frames.Next!.IsComplete)
             {
                 continue;
             }
 
-            Frame frame = stepper.Frames.Take();
-            if (stepper.Window.States.Count == 0)
+            Frame frame = parts.Frames.Take();
+            if (parts.Window.States.Count == 0)
             {
                 TrueState truth = simulator.TruthAt(frame.CameraTimeNs);
-                stepper.Begin(new StartState(
+                parts.Stepper.Begin(new StartState(
                     new BodyState(truth.TimeNs, truth.WorldFromBody, truth.Velocity, truth.Bias), 0.2, 0.1, 0.01), frame);
+                parts.Stepper.Adopt();
+                parts.Slider.Begin();
                 continue;
             }
 
-            stepper.Advance(frame.CameraTimeNs, frame);
-            if (!goesOn(stepper, frame))
+            parts.Stepper.Advance(frame.CameraTimeNs, frame);
+            if (!goesOn(parts, frame))
             {
                 break;
             }
         }
 
-        return stepper;
+        return parts;
     }
 }

@@ -1,3 +1,6 @@
+using Midpoint.Estimation.Aiding;
+using Midpoint.Estimation.Visual;
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Dense;
 using Midpoint.Optimization;
@@ -22,12 +25,12 @@ public class LandmarkTermTests
     public void The_gradient_by_poses_mounting_offset_and_landmarks_meets_finite_differences(
         CameraResidual residual, bool isElaborate)
     {
-        WindowStepper stepper = Fill(residual, isElaborate, trackNoise: 0.5);
-        LandmarkTerm term = stepper.Map.Term;
+        EstimatorParts parts = Fill(residual, isElaborate, trackNoise: 0.5);
+        LandmarkTerm term = parts.Map.Term;
         term.Eliminator.GuessTrust = 1;
-        Nudge(stepper.Cameras.TimeOffsetBlock, 0, 5e-4);
-        Nudge(stepper.Window.States[2].PoseBlock, 4, 1e-3);
-        double[] gradient = Gradient(stepper);
+        Nudge(parts.Cameras.TimeOffsetBlock, 0, 5e-4);
+        Nudge(parts.Window.States[2].PoseBlock, 4, 1e-3);
+        double[] gradient = Gradient(parts);
         double largest = gradient.Max(Math.Abs);
         Assert.All(Unknowns(term).Zip(gradient), pair =>
         {
@@ -48,19 +51,19 @@ public class LandmarkTermTests
     [MemberData(nameof(Kinds))]
     public void The_Hessian_is_the_derivative_of_the_gradient_as_the_landmarks_follow(CameraResidual residual, bool isElaborate)
     {
-        WindowStepper stepper = Fill(residual, isElaborate, trackNoise: 0);
-        LandmarkTerm term = stepper.Map.Term;
+        EstimatorParts parts = Fill(residual, isElaborate, trackNoise: 0);
+        LandmarkTerm term = parts.Map.Term;
         term.Eliminator.GuessTrust = 0;
-        Gradient(stepper);
+        Gradient(parts);
         DenseMatrix hessian = new();
         hessian.CopyFrom(term.Linearize(out _));
         hessian.MirrorUpper();
         foreach (var (column, (block, index)) in Unknowns(term).Index().Where(unknown => unknown.Index % 5 == 2))
         {
             Nudge(block, index, 1e-6);
-            double[] ahead = Gradient(stepper);
+            double[] ahead = Gradient(parts);
             Nudge(block, index, -2e-6);
-            double[] behind = Gradient(stepper);
+            double[] behind = Gradient(parts);
             Nudge(block, index, 1e-6);
             for (int row = 0; row < ahead.Length; row++)
             {
@@ -73,10 +76,10 @@ public class LandmarkTermTests
     [Fact]
     public void Shifting_or_turning_everything_stays_unobservable_away_from_the_first_estimates()
     {
-        WindowStepper stepper =
+        EstimatorParts parts =
             FilledWindow.Of(new Scenario { Duration = 3 }, new EstimatorOptions { Keyframes = 8 }, slides: true);
-        LandmarkTerm term = stepper.Map.Term;
-        foreach (var (index, state) in stepper.Window.States.Index())
+        LandmarkTerm term = parts.Map.Term;
+        foreach (var (index, state) in parts.Window.States.Index())
         {
             Nudge(state.PoseBlock, index % 6, 0.01);
         }
@@ -128,7 +131,7 @@ public class LandmarkTermTests
         Assert.Equal(before, DenseKernels.Dot(row, Yaw(false)), 1e-10);
     }
 
-    private static WindowStepper Fill(CameraResidual residual, bool isElaborate, double trackNoise)
+    private static EstimatorParts Fill(CameraResidual residual, bool isElaborate, double trackNoise)
     {
         var camera = new CameraOptions
         {
@@ -142,15 +145,15 @@ public class LandmarkTermTests
     }
 
     /// <summary>The term's gradient once the landmarks alone have converged.</summary>
-    private static double[] Gradient(WindowStepper stepper)
+    private static double[] Gradient(EstimatorParts parts)
     {
-        foreach (ParameterBlock block in stepper.Window.Problem.Blocks)
+        foreach (ParameterBlock block in parts.Window.Problem.Blocks)
         {
             block.IsConstant = true;
         }
 
-        new Solver().Solve(stepper.Window.Problem, Exact);
-        DenseMatrix reduced = stepper.Map.Term.Linearize(out _);
+        new Solver().Solve(parts.Window.Problem, Exact);
+        DenseMatrix reduced = parts.Map.Term.Linearize(out _);
         return [.. Enumerable.Range(0, reduced.Rows).Select(row => reduced.Row(row)[^1])];
     }
 

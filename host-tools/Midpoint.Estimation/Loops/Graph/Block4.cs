@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
-namespace Midpoint.Estimation.Loops;
+namespace Midpoint.Estimation.Loops.Graph;
 
 /// <summary>A 4x4 matrix, a vector to a row.</summary>
 internal readonly record struct Block4(

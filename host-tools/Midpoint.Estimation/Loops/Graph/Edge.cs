@@ -1,6 +1,7 @@
+using Midpoint.Estimation.Aiding;
 using Midpoint.Geometry;
 
-namespace Midpoint.Estimation.Loops;
+namespace Midpoint.Estimation.Loops.Graph;
 
 /// <summary>How uncertain a relative pose is. Along a chain of them it adds up.</summary>
 /// <param name="Position">The variance on each axis, in m².</param>

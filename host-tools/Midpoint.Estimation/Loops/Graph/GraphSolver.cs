@@ -1,15 +1,21 @@
 using System.Runtime.Intrinsics;
 using Midpoint.Geometry;
 
-namespace Midpoint.Estimation.Loops;
+namespace Midpoint.Estimation.Loops.Graph;
 
 /// <summary>
 /// Solves a pose graph in position and yaw by Gauss-Newton. Loops are weighted by dynamic covariance scaling, under which the
-/// pull of one that disagrees with the rest fades to nothing.
+/// pull of one that disagrees with the rest fades to nothing: Agarwal, Tipaldi, Spinello, Stachniss and Burgard, "Robust Map
+/// Optimization using Dynamic Covariance Scaling", 2013.
 /// </summary>
 internal static class GraphSolver
 {
     private const int MostIterations = 12;
+
+    /// <summary>For this many iterations a new loop has its full weight.</summary>
+    private const int UnweightedIterations = 2;
+
+    private const double Damping = 1e-6, AnchorWeight = 1e14;
 
     /// <summary>The chi-square up to which a loop has its full weight.</summary>
     private const double Trusted = 20;
@@ -27,17 +33,17 @@ internal static class GraphSolver
             system.Clear();
             for (int node = 0; node < poses.Length; node++)
             {
-                system.Diagonal(node) = Block4.Diagonal(1e-6, 1e-6);
+                system.Diagonal(node) = Block4.Diagonal(Damping, Damping);
             }
 
             foreach (int anchor in anchors)
             {
-                system.Diagonal(anchor) = Block4.Diagonal(1e14, 1e14);
+                system.Diagonal(anchor) = Block4.Diagonal(AnchorWeight, AnchorWeight);
             }
 
             foreach (ref readonly Edge edge in edges)
             {
-                Add(system, edge, poses[edge.From], poses[edge.To], isRobust: edge.IsLoop && !(edge.IsNew && iteration < 2));
+                Add(system, edge, poses[edge.From], poses[edge.To], isRobust: edge.IsLoop && !(edge.IsNew && iteration < UnweightedIterations));
             }
 
             system.Solve();
@@ -50,7 +56,7 @@ internal static class GraphSolver
                 largest = Math.Max(largest, Vector256.Dot(step, step));
             }
 
-            if (largest < Tolerance * Tolerance && iteration >= 2)
+            if (largest < Tolerance * Tolerance && iteration >= UnweightedIterations)
             {
                 return;
             }

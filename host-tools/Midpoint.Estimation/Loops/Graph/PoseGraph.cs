@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace Midpoint.Estimation.Loops;
+namespace Midpoint.Estimation.Loops.Graph;
 
 /// <summary>
 /// The poses of places and the edges between them. Two places have at most one edge, so travelling a known route again adds

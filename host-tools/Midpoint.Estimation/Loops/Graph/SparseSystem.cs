@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
-namespace Midpoint.Estimation.Loops;
+namespace Midpoint.Estimation.Loops.Graph;
 
 /// <summary>
 /// A symmetric positive definite system of 4x4 blocks with a graph's pattern, solved by block LDLᵀ. Nodes are eliminated

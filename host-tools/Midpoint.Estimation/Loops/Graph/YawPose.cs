@@ -1,6 +1,6 @@
 using Midpoint.Geometry;
 
-namespace Midpoint.Estimation.Loops;
+namespace Midpoint.Estimation.Loops.Graph;
 
 /// <summary>A position and a turn about the vertical: the four degrees of freedom in which a camera and an IMU drift.</summary>
 internal readonly record struct YawPose(Vector3D Position, double Yaw)

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
 using System.Text;
+using Midpoint.Estimation.Loops.Maps;
 using Midpoint.Geometry;
 using Midpoint.Sensors;
 using static System.FormattableString;

@@ -1,8 +1,9 @@
 using System.Numerics;
+using Midpoint.Estimation.Loops.Graph;
 using Midpoint.Geometry;
 using Midpoint.Vision;
 
-namespace Midpoint.Estimation.Loops;
+namespace Midpoint.Estimation.Loops.Maps;
 
 /// <summary>The body of a map file, little-endian: its places, then its edges. docs/loops.md gives the layout.</summary>
 internal static class MapFormat

@@ -1,0 +1,95 @@
+using Midpoint.Estimation.Aiding.BuiltIn;
+using Midpoint.Estimation.Initialization;
+using Midpoint.Estimation.Intake;
+using Midpoint.Estimation.Odometry;
+using Midpoint.Estimation.Visual;
+using Midpoint.Estimation.Window;
+using Midpoint.Geometry.Inertial;
+using Midpoint.Optimization;
+using Midpoint.Sensors;
+
+namespace Midpoint.Estimation;
+
+/// <summary>The one place where the estimator's parts are made, each with the parts and the options that it needs.</summary>
+internal sealed class EstimatorParts
+{
+    public EstimatorParts(Rig rig, InertialHistory inertial, EstimatorOptions options)
+    {
+        bool hasCamera = rig.Cameras.Count > 0;
+        double biasSigma = options.AccelerometerBiasSigma;
+
+        // The states and the IMU.
+        Noise = new ImuNoiseLearner(inertial, rig.Imu.Noise, options.AdaptNoise, hasCamera);
+        Window = new SlidingWindow(inertial, Noise.Noise, rig.Cameras.Count, options.Gravity, options.NumericJacobians);
+
+        // The cameras.
+        Cameras = new CameraRig(rig.Cameras, options.Extrinsic, options.EstimateTimeOffset);
+        Frames = new FrameStore(Cameras.Lenses, options.Residual == CameraResidual.Plane ? PlaneResidual.LeastForward : -1);
+        var trackNoise = new TrackNoise(options.PixelNoise, options.PixelDrift, options.AdaptNoise);
+        int mostStates = Math.Max(options.Keyframes, MotionInitializer.MostStates) + 2;
+        Map = new LandmarkMap(Window, Cameras, trackNoise, options.Residual, mostStates);
+        var visualStandstill = new VisualStandstill(Window, Map, Cameras, Frames);
+
+        // The aiding sensors.
+        var recipe = new SensorRecipe(rig.Aids, options.AdaptNoise, options.NoSideslip, options.CustomSensor);
+        Sensors = new SensorSet(recipe, Window);
+        var standstill = new Standstill(Window, Sensors.Gate, rig.Imu.Noise, isAlone: !Sensors.BoundsDrift);
+
+        // Starting.
+        var published = new PublishedPoses(Frames);
+        var mounting = new MountingMonitor(inertial, Cameras);
+        var atRest = new RestInitializer(inertial, Cameras, published, options.Gravity);
+        var aided = new AidedInitializer(Window, new TrialWindow(Window, rig.Imu.Noise, recipe, biasSigma), standstill, hasCamera);
+        var inMotion = new MotionInitializer(Window, Map, Cameras, published, biasSigma);
+        Starter = new Starter(Frames, mounting, atRest, aided, inMotion, hasCamera);
+
+        // Stepping.
+        LandmarkMap? map = hasCamera ? Map : null;
+        var health = new HealthMonitor();
+        var smoother = new Smoother(Window);
+        var keyframes =
+            new KeyframePolicy(Window, Map, options.MinKeyframeInterval, options.MaxKeyframeInterval, options.KeyframeParallax);
+        Aids = new AidingStage(Window, Sensors, standstill, aided, hasCamera, usesStandstill: options.Standstill && !hasCamera);
+        Solver = new WindowSolver(Window, options.Solver, options.MaxIterations, hasCamera);
+        Stepper = new WindowStepper(Window, map, visualStandstill, Aids, Noise, Solver, keyframes, health, biasSigma);
+        Slider = new WindowSlider(Window, map, Noise, smoother, new WindowShape(options.Keyframes, options.InertialKeyframes));
+
+        // Supervising and publishing.
+        Publisher = new Publisher(smoother, new GapFiller(Window), published);
+        smoother.Refined += Publisher.PublishRefined;
+        var restarts = new RestartPolicy(Window, Slider, Cameras, biasSigma);
+        Supervisor = new Supervisor(Window, Frames, Cameras, mounting, Starter, Stepper, Aids, Slider, health, restarts, Publisher);
+        Scheduler = new Scheduler(Window, Frames, Cameras, Aids, Supervisor);
+        Propagator = new Propagator(Window);
+    }
+
+    public ImuNoiseLearner Noise { get; }
+
+    public SlidingWindow Window { get; }
+
+    public CameraRig Cameras { get; }
+
+    public FrameStore Frames { get; }
+
+    public LandmarkMap Map { get; }
+
+    public SensorSet Sensors { get; }
+
+    public Starter Starter { get; }
+
+    public AidingStage Aids { get; }
+
+    public WindowSolver Solver { get; }
+
+    public WindowStepper Stepper { get; }
+
+    public WindowSlider Slider { get; }
+
+    public Publisher Publisher { get; }
+
+    public Supervisor Supervisor { get; }
+
+    public Scheduler Scheduler { get; }
+
+    public Propagator Propagator { get; }
+}

@@ -1,0 +1,75 @@
+using Midpoint.Estimation.Aiding;
+using Midpoint.Estimation.Initialization;
+using Midpoint.Sensors;
+using static System.FormattableString;
+
+namespace Midpoint.Estimation.Odometry;
+
+/// <summary>Puts into words what a run has shown of the aiding sensors.</summary>
+internal static class AidingFindings
+{
+    private const double NotableShare = 0.1, NotableNoise = 3;
+
+    /// <param name="lackingHeadingSigma">How well the heading is known, if that is not well enough.</param>
+    public static IEnumerable<Finding> Of(IReadOnlyList<AidingSensor> sensors, bool hasCamera, double? lackingHeadingSigma)
+    {
+        if (!hasCamera && !sensors.Any(static sensor => sensor.BoundsDrift))
+        {
+            yield return new Finding("imu-only", Severity.Warning,
+                "With an IMU alone, roll and pitch hold and yaw drifts slowly, but position drifts by metres within " +
+                "seconds of any motion: do not use it. Add a camera, GNSS, wheels or odometry.");
+        }
+
+        if (lackingHeadingSigma is double sigma)
+        {
+            double known = Math.Min(double.RadiansToDegrees(sigma), 180);
+            double needed = double.RadiansToDegrees(AidedInitializer.NeededHeadingSigma);
+            yield return new Finding("heading-unknown", Severity.Warning,
+                Invariant($"The motion showed the heading to {known:F0} degrees, and {needed:F0} are needed, so yaw is a guess. ")
+                + "Speed up, slow down or turn.");
+        }
+
+        foreach (AidingSensor sensor in sensors)
+        {
+            foreach (Finding finding in Of(sensor))
+            {
+                yield return finding;
+            }
+        }
+    }
+
+    private static IEnumerable<Finding> Of(AidingSensor sensor)
+    {
+        (AidingCalibration stated, AidingStatus status) = (sensor.Calibration, sensor.Status);
+        int total = status.Accepted + status.Rejected;
+        if (total == 0)
+        {
+            yield return new Finding("aiding-unused", Severity.Warning, $"No reading of {stated.Name} was used. " + (
+                sensor is AnchoredSensor && !sensor.Observes.HasFlag(Observables.Yaw)
+                    ? "Its frame is tied to the estimate's once the rig has moved well beyond its noise. "
+                        + "Check that it did, and the sensor's clock."
+                    : "Check its clock."));
+            yield break;
+        }
+
+        if (status.Rejected > 0)
+        {
+            bool isNotable = status.Rejected > NotableShare * total;
+            yield return new Finding("aiding-rejected", isNotable ? Severity.Warning : Severity.Info,
+                $"{status.Rejected} of {total} readings of {stated.Name} were rejected as outliers."
+                    + (isNotable ? " Check its T_BS, its clock and its units." : ""));
+        }
+
+        if (status.NoiseScale > NotableNoise)
+        {
+            yield return new Finding("noise-implausible", Severity.Info,
+                Invariant($"The residuals of {stated.Name} are {status.NoiseScale:F1} times as large as its stated or default ")
+                + "noise, and it was weighted accordingly.");
+        }
+
+        foreach (Finding finding in sensor.Findings())
+        {
+            yield return finding;
+        }
+    }
+}

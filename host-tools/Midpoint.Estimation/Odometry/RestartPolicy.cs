@@ -1,0 +1,46 @@
+using Midpoint.Estimation.Visual;
+using Midpoint.Geometry;
+
+namespace Midpoint.Estimation.Odometry;
+
+/// <summary>Says when a young window, though it has not diverged, is better made again. Each reason has a budget.</summary>
+internal sealed class RestartPolicy(SlidingWindow window, WindowSlider slider, CameraRig cameras, double accelerometerBiasSigma)
+{
+    /// <summary>An accelerometer bias of this many of its prior's standard deviations means that the start was wrong.</summary>
+    private const double FalseStartSigmas = 6;
+
+    /// <summary>An IMU may really be as biased as it seems, so a start is called false only so often.</summary>
+    private const int MostFalseStarts = 2, MostRebuilds = 6;
+
+    private const long MostShiftNs = 15_000_000, YouthNs = 3 * Nanoseconds.PerSecond;
+
+    private int _falseStarts, _rebuilds;
+
+    /// <summary>Whether a window that has put nothing into its prior yet can only explain its frames by an absurd bias.</summary>
+    public bool IsFalseStart => _falseStarts < MostFalseStarts && slider.IsFilling
+        && window.Newest.Bias.Accelerometer.Length > FalseStartSigmas * accelerometerBiasSigma;
+
+    /// <summary>
+    /// Whether the time offset has moved too far for states to be carried along linearly, while the start of the motion is
+    /// still among the remembered frames.
+    /// </summary>
+    public bool NeedsRebuild
+    {
+        get
+        {
+            bool isYoung = false, isShifted = false;
+            for (int i = 0; i < window.States.Count; i++)
+            {
+                WindowState state = window.States[i];
+                isYoung |= (state.IsStill || state.Serial == 0) && window.Newest.TimeNs - state.TimeNs < YouthNs;
+                isShifted |= !state.IsStill && Math.Abs(cameras.ToImuTime(state.CameraTimeNs) - state.TimeNs) > MostShiftNs;
+            }
+
+            return _rebuilds < MostRebuilds && isYoung && isShifted;
+        }
+    }
+
+    public void CountFalseStart() => _falseStarts++;
+
+    public void CountRebuild() => _rebuilds++;
+}

@@ -1,0 +1,77 @@
+using Midpoint.Estimation.Initialization;
+using Midpoint.Estimation.Intake;
+using Midpoint.Estimation.Visual;
+using Midpoint.Geometry.Inertial;
+
+namespace Midpoint.Estimation.Odometry;
+
+/// <summary>Decides which state comes next: a frame that the IMU has reached, or a tick where a frame is overdue.</summary>
+internal sealed class Scheduler(SlidingWindow window, FrameStore frames, CameraRig cameras, AidingStage aids, Supervisor supervisor)
+{
+    private const long TickNs = Supervisor.TickNs;
+
+    private InertialHistory Inertial => window.Inertial;
+
+    /// <summary>Processes all that is ready.</summary>
+    /// <param name="clockNs">The latest stamp of any measurement.</param>
+    /// <param name="isLast">Whether no more will come, so that nothing is worth waiting for.</param>
+    public void Drain(long clockNs, bool isLast)
+    {
+        while (!Inertial.IsEmpty)
+        {
+            if (DueTick(clockNs, isLast) is long tickNs)
+            {
+                supervisor.Process(tickNs, null);
+            }
+            else if (DueFrame(clockNs, isLast) is long frameNs)
+            {
+                Frame frame = frames.Take();
+                if (frameNs >= Inertial.StartNs)
+                {
+                    supervisor.Process(frameNs, frame);
+                }
+            }
+            else
+            {
+                return;
+            }
+
+            long neededNs = (supervisor.TimeNs ?? Inertial.StartNs) - Math.Max(MountingMonitor.MemoryNs, aids.MemoryNs);
+            Inertial.DropBefore(supervisor.IsRunning ? Math.Min(neededNs, window.States[0].TimeNs) : neededNs);
+        }
+    }
+
+    private long? DueTick(long clockNs, bool isLast)
+    {
+        long lastNs = supervisor.TimeNs ?? Inertial.StartNs;
+        long tickNs = Math.Min(lastNs + TickNs, aids.NextRareFix(lastNs));
+        bool isDue = tickNs <= Inertial.EndNs && (cameras.Count == 0 ? isLast || tickNs < clockNs : IsInOutage(tickNs, clockNs));
+        return isDue ? tickNs : null;
+    }
+
+    /// <summary>A tick waits two frames' time for one that may be on its way, and never lands just before one.</summary>
+    private bool IsInOutage(long tickNs, long clockNs)
+    {
+        long graceNs = Math.Max(2 * frames.PeriodNs, TickNs / 2);
+        if (frames.Next is not { } next)
+        {
+            return tickNs + graceNs < Math.Min(cameras.ToImuTime(clockNs), clockNs);
+        }
+
+        bool hasBegun = frames.Recent.Count == 0 || tickNs > cameras.ToImuTime(frames.Recent[^1].CameraTimeNs) + TickNs * 3 / 2;
+        return tickNs + (hasBegun ? TickNs / 10 : graceNs) < cameras.ToImuTime(next.CameraTimeNs);
+    }
+
+    /// <summary>The next frame's time in the IMU's clock, once it is complete and the IMU has reached it.</summary>
+    private long? DueFrame(long clockNs, bool isLast)
+    {
+        if (frames.Next is not { } frame)
+        {
+            return null;
+        }
+
+        long timeNs = cameras.ToImuTime(frame.CameraTimeNs);
+        bool isDue = isLast ? timeNs <= Inertial.EndNs + TickNs : timeNs <= Inertial.EndNs && FrameStore.IsClosed(frame, clockNs);
+        return isDue ? timeNs : null;
+    }
+}
