@@ -52,6 +52,12 @@ public sealed record EstimatorOptions
     /// <summary>How far the accelerometer's bias may be from zero at the start, in m/s² (one standard deviation).</summary>
     public double AccelerometerBiasSigma { get; init; } = 0.2;
 
+    /// <summary>
+    /// How far the gyroscope's bias may be from zero at the start, in rad/s (one standard deviation). Null stands for any
+    /// uncalibrated chip.
+    /// </summary>
+    public double? GyroscopeBiasSigma { get; init; }
+
     /// <summary>What is done with the stated pose of the cameras.</summary>
     public ExtrinsicMode Extrinsic { get; init; }
 
@@ -85,6 +91,7 @@ public sealed record EstimatorOptions
         Require("pixel_noise", PixelNoise, 0.01, 20);
         Require("pixel_drift", PixelDrift, 0.001, 20);
         Require("accelerometer_bias_sigma", AccelerometerBiasSigma, 1e-4, 5);
+        Require("gyroscope_bias_sigma", GyroscopeBiasSigma ?? 1, 1e-7, 1);
         return this;
     }
 

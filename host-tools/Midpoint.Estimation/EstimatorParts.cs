@@ -36,12 +36,14 @@ internal sealed class EstimatorParts
         var standstill = new Standstill(Window, Sensors.Gate, rig.Imu.Noise, isAlone: !Sensors.BoundsDrift);
 
         // Starting.
-        var published = new PublishedPoses(Frames);
+        var world = new WorldFrame(Frames, Sensors);
         var mounting = new MountingMonitor(inertial, Cameras);
-        var atRest = new RestInitializer(inertial, Cameras, published, options.Gravity);
-        var aided = new AidedInitializer(Window, new TrialWindow(Window, rig.Imu.Noise, recipe, biasSigma), standstill, hasCamera);
-        var inMotion = new MotionInitializer(Window, Map, Cameras, published, biasSigma);
-        Starter = new Starter(Frames, mounting, atRest, aided, inMotion, hasCamera);
+        var atRest = new RestInitializer(inertial, Cameras, world, options.Gravity);
+        var trials = new TrialWindow(Window, rig.Imu.Noise, recipe, biasSigma);
+        double unknownGyroscopeBias = Math.Max(options.GyroscopeBiasSigma ?? 0, StartState.UnknownGyroscopeBias);
+        var aided = new AidedInitializer(Window, trials, standstill, hasCamera, unknownGyroscopeBias);
+        var inMotion = new MotionInitializer(Window, Map, Cameras, world, biasSigma);
+        Starter = new Starter(Frames, mounting, atRest, aided, inMotion, world, hasCamera);
 
         // Stepping.
         LandmarkMap? map = hasCamera ? Map : null;
@@ -49,13 +51,15 @@ internal sealed class EstimatorParts
         var smoother = new Smoother(Window);
         var keyframes =
             new KeyframePolicy(Window, Map, options.MinKeyframeInterval, options.MaxKeyframeInterval, options.KeyframeParallax);
-        Aids = new AidingStage(Window, Sensors, standstill, aided, hasCamera, usesStandstill: options.Standstill && !hasCamera);
+        GyroscopeBiasGuess? biasGuess = hasCamera || options.GyroscopeBiasSigma is not null ? null : new(Window);
+        Aids = new AidingStage(Window, Sensors, standstill, aided, biasGuess, hasCamera, options.Standstill && !hasCamera);
         Solver = new WindowSolver(Window, options.Solver, options.MaxIterations, hasCamera);
-        Stepper = new WindowStepper(Window, map, visualStandstill, Aids, Noise, Solver, keyframes, health, biasSigma);
+        Stepper = new WindowStepper(
+            Window, map, visualStandstill, Aids, Noise, Solver, keyframes, health, biasSigma, options.GyroscopeBiasSigma);
         Slider = new WindowSlider(Window, map, Noise, smoother, new WindowShape(options.Keyframes, options.InertialKeyframes));
 
         // Supervising and publishing.
-        Publisher = new Publisher(smoother, new GapFiller(Window), published);
+        Publisher = new Publisher(smoother, new GapFiller(Window), world);
         smoother.Refined += Publisher.PublishRefined;
         var restarts = new RestartPolicy(Window, Slider, Cameras, biasSigma);
         Supervisor = new Supervisor(Window, Frames, Cameras, mounting, Starter, Stepper, Aids, Slider, health, restarts, Publisher);

@@ -1,3 +1,4 @@
+using Midpoint.Estimation.Aiding;
 using Midpoint.Geometry;
 using Midpoint.Recordings.Evaluation;
 using Midpoint.Sensors;
@@ -9,11 +10,12 @@ namespace Midpoint.Estimation.Tests;
 internal sealed class SimulatedRun
 {
     /// <param name="tamper">Changes the measurements on their way in.</param>
+    /// <param name="describe">Changes what the estimator is told of the rig.</param>
     public SimulatedRun(Scenario scenario, EstimatorOptions? options = null, Func<IEnumerable<Measurement>,
-        IEnumerable<Measurement>>? tamper = null)
+        IEnumerable<Measurement>>? tamper = null, Func<Rig, Rig>? describe = null)
     {
         Simulator = new Simulator(scenario);
-        Estimator = new Estimator(Simulator.Rig, options);
+        Estimator = new Estimator(describe?.Invoke(Simulator.Rig) ?? Simulator.Rig, options);
         Estimator.Estimated += Estimates.Add;
         Estimator.Smoothed += Smoothed.Add;
         Estimator.Reported += Findings.Add;

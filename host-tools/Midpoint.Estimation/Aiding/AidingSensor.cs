@@ -111,6 +111,21 @@ public abstract class AidingSensor
     /// <summary>What a user should know at the end of a run in which readings were used, beyond their counts and noise.</summary>
     protected internal virtual IEnumerable<Finding> Findings() => [];
 
+    /// <summary>
+    /// For a sensor that knows north: the turn about the vertical that takes the world to east, north and up, given the body's
+    /// attitude in that world at a time. Windows start from it.
+    /// </summary>
+    protected internal virtual Heading? FindNorth(long timeNs, in Rotation worldFromBody) => null;
+
+    /// <summary>The window has been solved for a keyframe: the moment to ask for <see cref="Covariance"/>.</summary>
+    protected internal virtual void Solved()
+    {
+    }
+
+    /// <summary>Within <see cref="Solved"/>: the covariance of one of the sensor's own blocks, row after row.</summary>
+    protected void Covariance(ParameterBlock block, Span<double> covariance) =>
+        Window.Problem.Posterior.Covariance([block], covariance);
+
     /// <summary>The window is new, and has none of this sensor's blocks or factors: the moment to add its own unknowns.</summary>
     protected virtual void Begin()
     {

@@ -11,9 +11,6 @@ namespace Midpoint.Estimation.Aiding;
 /// </summary>
 public abstract class AnchoredSensor(SensorContext context) : PointSensor(context)
 {
-    /// <summary>After this many seconds of rejected readings, the fault is taken to be the estimate's or the tie's.</summary>
-    internal const double LongestLockOut = 4;
-
     private readonly TieFinder _finder = new();
     private FrameTie? _tie, _lastTie;
 
@@ -58,17 +55,15 @@ public abstract class AnchoredSensor(SensorContext context) : PointSensor(contex
         base.Restart();
     }
 
-    internal sealed override void Attach()
+    /// <summary>Gives up the tie, so that a new one is sought. A window in the sensor's own frame starts again instead.</summary>
+    protected sealed override void Recover()
     {
-        if (_tie is not null && !DefinesWorld && LockedOutFor > LongestLockOut)
+        if (_tie is not null && !DefinesWorld)
         {
             Marginalize(_tie.Block);
             _finder.Clear();
-            RejectedInARow = 0;
             _tie = null;
         }
-
-        base.Attach();
     }
 
     /// <summary>

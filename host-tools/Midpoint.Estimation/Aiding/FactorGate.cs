@@ -152,7 +152,11 @@ internal sealed class FactorGate(SlidingWindow window, bool learns)
             double redundancy = isInside ? Math.Max(1 - explained, 0) : 1 / (1 + explained);
             square *= isInside ? 1 : redundancy * redundancy;
             var (noise, scale) = factor.RowNoise[row];
-            noise?.Learn(scale, new ResidualShare(Math.Min(square, VarianceEstimate.MostSquaredSigmas * redundancy), redundancy));
+            if (noise is not null && (isInside || noise.LearnsFromNearMisses))
+            {
+                double squares = Math.Min(square, VarianceEstimate.MostSquaredSigmas * redundancy);
+                noise.Learn(scale, new ResidualShare(squares, redundancy));
+            }
         }
     }
 }

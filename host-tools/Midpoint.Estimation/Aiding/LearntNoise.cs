@@ -10,6 +10,12 @@ public sealed class LearntNoise(bool isFloor)
 
     private VarianceEstimate _estimate = new(1, trust: 10, memory: 300);
 
+    /// <summary>
+    /// Whether readings that only just miss the gate count as noise, which opens the gate for a sensor that is far noisier than
+    /// stated. Turn it off where errors last, or it would open for a disturbance too.
+    /// </summary>
+    public bool LearnsFromNearMisses { get; init; } = true;
+
     /// <summary>The multiple.</summary>
     public double Scale { get; private set; } = 1;
 

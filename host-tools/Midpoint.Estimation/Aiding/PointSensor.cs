@@ -24,6 +24,9 @@ public abstract class PointSensor(SensorContext context) : AidingSensor(context)
     /// <summary>In a trial of a long stretch: only one reading in this time is used.</summary>
     internal long SpacingNs { get; set; }
 
+    /// <summary>After this many seconds of rejected readings, the fault is no longer taken to be theirs.</summary>
+    protected internal virtual double LongestLockOut => 4;
+
     /// <summary>Readings that come sooner than this many seconds after the last are dropped, as when errors last longer.</summary>
     protected virtual double LeastInterval => 0;
 
@@ -46,8 +49,14 @@ public abstract class PointSensor(SensorContext context) : AidingSensor(context)
         base.Restart();
     }
 
-    internal override void Attach()
+    internal sealed override void Attach()
     {
+        if (LockedOutFor > LongestLockOut)
+        {
+            RejectedInARow = 0;
+            Recover();
+        }
+
         _attachedNs = _settledNs;
         for (int i = Readings.After(_settledNs); i < Readings.Count && Readings[i].TimeNs <= Window.Newest.TimeNs; i++)
         {
@@ -79,6 +88,11 @@ public abstract class PointSensor(SensorContext context) : AidingSensor(context)
     /// </summary>
     /// <returns>The verdict that stands for the reading in counts and reports.</returns>
     protected abstract Verdict Fuse(Reading reading);
+
+    /// <summary>Every reading has been rejected for <see cref="LongestLockOut"/>: the moment to learn an offset anew.</summary>
+    protected virtual void Recover()
+    {
+    }
 
     /// <summary>Within <see cref="Fuse"/>: a factor that sees the sensor at the reading's time.</summary>
     /// <param name="own">The blocks of the sensor's own unknowns that the factor takes.</param>

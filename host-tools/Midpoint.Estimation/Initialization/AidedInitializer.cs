@@ -8,7 +8,8 @@ using static System.FormattableString;
 namespace Midpoint.Estimation.Initialization;
 
 /// <summary>Decides when and where the aiding sensors, or the IMU alone, can start a window.</summary>
-internal sealed class AidedInitializer(SlidingWindow window, TrialWindow trials, Standstill standstill, bool hasCamera)
+internal sealed class AidedInitializer(
+    SlidingWindow window, TrialWindow trials, Standstill standstill, bool hasCamera, double unknownGyroscopeBias)
 {
     /// <summary>
     /// The most data that a trial takes in. A slow vehicle with a poor receiver needs this long to show its heading.
@@ -48,8 +49,7 @@ internal sealed class AidedInitializer(SlidingWindow window, TrialWindow trials,
     /// <summary>How well the last trial knew the heading, in radians.</summary>
     public double HeadingSigma { get; private set; }
 
-    private double GyroscopeBiasSigma =>
-        _gyroscopeBias is null ? StartState.UnknownGyroscopeBias : StartState.RestedGyroscopeBias;
+    private double GyroscopeBiasSigma => _gyroscopeBias is null ? unknownGyroscopeBias : StartState.RestedGyroscopeBias;
 
     public void Add(AidingMeasurement measurement) => trials.Sensors.All[measurement.Sensor].Add(measurement);
 

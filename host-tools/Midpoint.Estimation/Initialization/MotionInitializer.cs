@@ -19,7 +19,7 @@ internal sealed record Shortfall(string Lack, bool WasCostly);
 /// if it fits the tracks and its scale is well determined. The plan is that of Qin, Li and Shen, "VINS-Mono", 2018, section V.
 /// </summary>
 internal sealed class MotionInitializer(
-    SlidingWindow window, LandmarkMap map, CameraRig rig, PublishedPoses published, double accelerometerBiasSigma)
+    SlidingWindow window, LandmarkMap map, CameraRig rig, WorldFrame world, double accelerometerBiasSigma)
 {
     public const int MostStates = 16;
 
@@ -222,12 +222,12 @@ internal sealed class MotionInitializer(
     /// </summary>
     private void FixGauge()
     {
-        int tied = _frames.FindIndex(frame => published.Of(frame) is not null);
+        int tied = _frames.FindIndex(frame => world.PublishedFor(frame) is not null);
         WindowState held = tied < 0 ? window.Newest : window.States[tied];
         var start = new StartState(
             held.Values with { WorldFromBody = held.WorldFromBody with { Position = default } },
             VelocitySigma: AnySpeed, TiltSigma: 1, GyroscopeBiasSigma: 0.05);
-        start = tied < 0 ? start : start.TiedTo(published.Of(_frames[tied])!.Value);
+        start = world.Place(start, tied < 0 ? null : world.PublishedFor(_frames[tied]));
         Pose move = start.State.WorldFromBody * held.WorldFromBody.Inverse();
         foreach (WindowState state in window.States)
         {

@@ -10,7 +10,7 @@ namespace Midpoint.Estimation.Initialization;
 /// Finds half a second of rest among the remembered frames. Gravity then gives the tilt, and the gyroscope its own bias. The
 /// image must confirm the rest, since an IMU cannot tell it from cruising.
 /// </summary>
-internal sealed class RestInitializer(InertialHistory inertial, CameraRig rig, PublishedPoses published, double gravity)
+internal sealed class RestInitializer(InertialHistory inertial, CameraRig rig, WorldFrame world, double gravity)
 {
     /// <summary>By how much the first half of the span may differ from the whole: in radians, and in m/s.</summary>
     private const double MostTurn = 0.005, MostSpeedChange = 0.05;
@@ -36,7 +36,7 @@ internal sealed class RestInitializer(InertialHistory inertial, CameraRig rig, P
             _searchedNs = frames[i].CameraTimeNs;
             if (RestAt(frames, i) is { } start)
             {
-                return published.Of(frames[i]) is { } anchor ? start.TiedTo(anchor) : start;
+                return world.Place(start, world.PublishedFor(frames[i]));
             }
         }
 

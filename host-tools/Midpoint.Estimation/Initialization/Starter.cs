@@ -8,7 +8,7 @@ namespace Midpoint.Estimation.Initialization;
 /// <summary>Finds a start in the first way that the data allow: at rest, from the aiding sensors, or in motion.</summary>
 internal sealed class Starter(
     FrameStore frames, MountingMonitor mounting, RestInitializer rest, AidedInitializer aided, MotionInitializer motion,
-    bool hasCamera)
+    WorldFrame world, bool hasCamera)
 {
     /// <summary>The time between attempts in motion. It doubles once they have failed for a while.</summary>
     private const long RetryNs = 390_000_000, SlowRetryAfterNs = 4 * Nanoseconds.PerSecond;
@@ -50,7 +50,7 @@ internal sealed class Starter(
     {
         StartState? start = aided.Find(nowNs);
         Lack = start is null && !hasCamera ? aided.Lack : Lack;
-        return start is { IsAbsolute: false } relative && anchor is { } last ? relative.TiedTo(last) : start;
+        return start is { IsAbsolute: false } relative ? world.Place(relative, anchor) : start;
     }
 
     private Start? InMotion(long nowNs)

@@ -56,7 +56,20 @@ internal sealed class TrialWindow
         Build(fromNs, toNs, reference, gyroscopeBias, gyroscopeBiasSigma);
         bool seeksHeading = reference is not null && !reference.Observes.HasFlag(Observables.Yaw);
         var (heading, concentration) = seeksHeading ? SeekHeading() : (0, double.PositiveInfinity);
-        double cost = reference is null ? SolveAt(heading, Pinned, Pinned) : SolveAt(heading, FreeAngle, FreePosition);
+        double yawSigma = FreeAngle;
+        if (reference?.Earth is not null && Sensors.FindNorth(_guesses[_guesses.Count / 2]) is { } north)
+        {
+            // Independent evidence on an angle adds as vectors, as for the von Mises distribution.
+            double weight = 1 / (north.Sigma * north.Sigma);
+            double cosine = concentration * Math.Cos(heading) + weight * Math.Cos(north.Turn);
+            double sine = concentration * Math.Sin(heading) + weight * Math.Sin(north.Turn);
+            (heading, concentration) = (Math.Atan2(sine, cosine), double.Hypot(sine, cosine));
+
+            // The trial has no factors of that sensor, so the anchor stands for them.
+            yawSigma = Math.Min(yawSigma, north.Sigma / 10);
+        }
+
+        double cost = reference is null ? SolveAt(heading, Pinned, Pinned) : SolveAt(heading, yawSigma, FreePosition);
 
         // No vehicle accelerates so hard that its specific force is this far from the vertical for long: it is a false minimum.
         double tilt = (_window.States[0].WorldFromBody.Rotation * _guesses[0].WorldFromBody.Rotation.Inverse() * Vector3D.UnitZ)

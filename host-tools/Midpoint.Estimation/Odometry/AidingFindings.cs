@@ -8,10 +8,11 @@ namespace Midpoint.Estimation.Odometry;
 /// <summary>Puts into words what a run has shown of the aiding sensors.</summary>
 internal static class AidingFindings
 {
-    private const double NotableShare = 0.1, NotableNoise = 3;
+    private const double NotableShare = 0.1, NotableNoise = 3, NotableYawSigma = 0.2;
 
     /// <param name="lackingHeadingSigma">How well the heading is known, if that is not well enough.</param>
-    public static IEnumerable<Finding> Of(IReadOnlyList<AidingSensor> sensors, bool hasCamera, double? lackingHeadingSigma)
+    public static IEnumerable<Finding> Of(
+        IReadOnlyList<AidingSensor> sensors, bool hasCamera, double? lackingHeadingSigma, (double Guessed, double Published) yawSigmas)
     {
         if (!hasCamera && !sensors.Any(static sensor => sensor.BoundsDrift))
         {
@@ -27,6 +28,15 @@ internal static class AidingFindings
             yield return new Finding("heading-unknown", Severity.Warning,
                 Invariant($"The motion showed the heading to {known:F0} degrees, and {needed:F0} are needed, so yaw is a guess. ")
                 + "Speed up, slow down or turn.");
+        }
+
+        bool restsOnGuess = yawSigmas.Published > Math.Max(NotableYawSigma, 2 * yawSigmas.Guessed);
+        if (restsOnGuess && lackingHeadingSigma is null && sensors.Any(static sensor => sensor.BoundsDrift))
+        {
+            yield return new Finding("heading-drifts", Severity.Warning,
+                "Nothing measured the gyroscope's bias about the vertical, so by the end the heading is known only to "
+                + Invariant($"{Math.Min(double.RadiansToDegrees(yawSigmas.Published), 180):F0} degrees. Stand still for a second, ")
+                + "state the wheels' track_width, or set estimator.gyroscope_bias_sigma for a calibrated gyroscope.");
         }
 
         foreach (AidingSensor sensor in sensors)

@@ -12,7 +12,8 @@ namespace Midpoint.Estimation.Odometry;
 /// there is one. With a camera it stays where the window started, free of jumps, and each absolute sensor's frame is tied to it.
 /// </summary>
 internal sealed class AidingStage(
-    SlidingWindow window, SensorSet sensors, Standstill standstill, AidedInitializer initializer, bool hasCamera, bool usesStandstill)
+    SlidingWindow window, SensorSet sensors, Standstill standstill, AidedInitializer initializer, GyroscopeBiasGuess? biasGuess,
+    bool hasCamera, bool usesStandstill)
 {
     /// <summary>Noise is learnt from factors this many keyframes old, whose residuals have settled.</summary>
     private const int LearningLag = 6;
@@ -28,13 +29,13 @@ internal sealed class AidingStage(
     /// <summary>The attitude covariance of a heading that may be anything.</summary>
     private static readonly Matrix3D AnyHeading = Matrix3D.Diagonal(0, 0, Math.PI * Math.PI / 3);
 
-    private readonly GyroscopeGradeFactor? _grade = hasCamera ? null : new GyroscopeGradeFactor();
     private bool _lacksHeading;
+
+    /// <summary>Of the last estimate, with the guess at the gyroscope's bias and without it.</summary>
+    private (double Guessed, double Published) _yawSigmas;
 
     /// <summary>Whether something other than a camera bounds the drift at present, so that the window is not coasting.</summary>
     public bool IsHolding => standstill.IsStill || IsAnySensorHolding;
-
-    public bool HasAnchoredSensor => sensors.Anchored.Length > 0;
 
     /// <summary>How much of the IMU's past must be kept.</summary>
     public long MemoryNs => hasCamera || sensors.Anchored.Length == 0 ? 0 : AidedInitializer.LongestTrialNs;
@@ -83,14 +84,7 @@ internal sealed class AidingStage(
     public void BeforeSolve()
     {
         sensors.Gate.Expire();
-        if (_grade is not null)
-        {
-            // It is one piece of knowledge, so it moves on with the newest state and never enters the prior.
-            window.Problem.Remove(_grade);
-            _grade.Join(window.Newest);
-            window.Problem.Add(_grade);
-        }
-
+        biasGuess?.Attach();
         bool isKnownToMove = false;
         foreach (AidingSensor sensor in sensors.All)
         {
@@ -110,7 +104,7 @@ internal sealed class AidingStage(
         if (window.Newest.IsKeyframe)
         {
             Array.ForEach(sensors.All, static sensor => sensor.Commit());
-            _grade?.Learn(window.Newest, window.Problem.Posterior);
+            Array.ForEach(sensors.All, static sensor => sensor.Solved());
             int settled = Math.Max(window.FirstInertial + 1, window.States.Count - LearningLag);
             if (settled < window.States.Count - 1 && !_lacksHeading)
             {
@@ -129,10 +123,12 @@ internal sealed class AidingStage(
             initializer.DistrustBefore(estimate.TimeNs - Nanoseconds.FromSeconds(sensor.LockedOutFor));
         }
 
-        return !_lacksHeading ? estimate : estimate with
+        PoseCovariance covariance = biasGuess?.Discount(estimate.Covariance) ?? estimate.Covariance;
+        _yawSigmas = (Math.Sqrt(estimate.Covariance.Attitude[2, 2]), Math.Sqrt(covariance.Attitude[2, 2]));
+        return !_lacksHeading ? estimate with { Covariance = covariance } : estimate with
         {
             Health = estimate.Health == Health.Tracking ? Health.Initialising : estimate.Health,
-            Covariance = estimate.Covariance with { Attitude = estimate.Covariance.Attitude + AnyHeading },
+            Covariance = covariance with { Attitude = covariance.Attitude + AnyHeading },
         };
     }
 
@@ -152,13 +148,13 @@ internal sealed class AidingStage(
 
     /// <summary>What a user should know about the whole run.</summary>
     public IEnumerable<Finding> Findings() => AidingFindings.Of(
-        sensors.All, hasCamera, _lacksHeading ? initializer.HeadingSigma : null);
+        sensors.All, hasCamera, _lacksHeading ? initializer.HeadingSigma : null, _yawSigmas);
 
     /// <summary>
     /// A sensor that has been turned away for so long, with nothing to say that it is the one at fault, that it must be right.
     /// </summary>
     private AidingSensor? LockedOut() =>
-        sensors.Reference is { LockedOutFor: > AnchoredSensor.LongestLockOut } reference ? reference
+        sensors.Reference is { } reference && reference.LockedOutFor > reference.LongestLockOut ? reference
         : hasCamera || IsAnySensorHolding ? null
         : Array.Find(sensors.Relative, static sensor => sensor.LockedOutFor > LongestRelativeLockOut);
 }

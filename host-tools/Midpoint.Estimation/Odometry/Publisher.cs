@@ -1,15 +1,12 @@
 using Midpoint.Estimation.Initialization;
 using Midpoint.Estimation.Intake;
 using Midpoint.Estimation.Window;
-using Midpoint.Geometry;
 
 namespace Midpoint.Estimation.Odometry;
 
 /// <summary>Gives out each state twice, as first known and as last refined, and bridges the time between two windows.</summary>
-internal sealed class Publisher(Smoother smoother, GapFiller gaps, PublishedPoses published)
+internal sealed class Publisher(Smoother smoother, GapFiller gaps, WorldFrame world)
 {
-    private double _yawVariance;
-
     public event Action<Estimate>? Estimated, Smoothed;
 
     /// <summary>The last estimate that was published.</summary>
@@ -17,18 +14,6 @@ internal sealed class Publisher(Smoother smoother, GapFiller gaps, PublishedPose
 
     /// <summary>The last estimate that a sensor held, from which a new window carries on.</summary>
     public Estimate? LastGood { get; private set; }
-
-    /// <summary>
-    /// Yaw's variance dips a little whenever the gyroscope's bias becomes better known. Unless something can measure yaw,
-    /// it is published at the most that it has been.
-    /// </summary>
-    public Estimate KeepYawVariance(in Estimate estimate, bool canMeasureYaw)
-    {
-        Matrix3D attitude = estimate.Covariance.Attitude;
-        _yawVariance = canMeasureYaw || attitude.Row2.Z > _yawVariance ? attitude.Row2.Z : _yawVariance;
-        attitude = attitude with { Row2 = attitude.Row2 with { Z = _yawVariance } };
-        return estimate with { Covariance = estimate.Covariance with { Attitude = attitude } };
-    }
 
     /// <param name="solved">The window's own estimate.</param>
     /// <param name="qualified">The same, with the doubts of the aiding stage added.</param>
@@ -73,7 +58,7 @@ internal sealed class Publisher(Smoother smoother, GapFiller gaps, PublishedPose
     {
         if (frame is not null)
         {
-            published.Add(frame, estimate);
+            world.Remember(frame, estimate);
         }
     }
 }

@@ -14,6 +14,10 @@ internal sealed class RestartPolicy(SlidingWindow window, WindowSlider slider, C
 
     private const long MostShiftNs = 15_000_000, YouthNs = 3 * Nanoseconds.PerSecond;
 
+    /// <summary>A window that has lasted this long was a good one, and the budgets are filled again.</summary>
+    private const long ProvenNs = 10 * Nanoseconds.PerSecond;
+
+    private long _beganNs;
     private int _falseStarts, _rebuilds;
 
     /// <summary>Whether a window that has put nothing into its prior yet can only explain its frames by an absurd bias.</summary>
@@ -37,6 +41,17 @@ internal sealed class RestartPolicy(SlidingWindow window, WindowSlider slider, C
             }
 
             return _rebuilds < MostRebuilds && isYoung && isShifted;
+        }
+    }
+
+    public void Begin() => _beganNs = window.Newest.TimeNs;
+
+    /// <summary>The window ends, for whatever reason.</summary>
+    public void End()
+    {
+        if (window.Newest.TimeNs - _beganNs >= ProvenNs)
+        {
+            (_falseStarts, _rebuilds) = (0, 0);
         }
     }
 

@@ -84,7 +84,6 @@ internal sealed class Supervisor(
         Estimate solved = stepper.Solve(frame);
         if (isPresent)
         {
-            solved = publisher.KeepYawVariance(solved, aids.HasAnchoredSensor || window.HasOutsideFactors);
             StopIfWrong(timeNs, frame);
         }
 
@@ -125,6 +124,7 @@ internal sealed class Supervisor(
 
         stepper.Adopt();
         slider.Begin();
+        restarts.Begin();
         IsRunning = true;
         CatchUp(nowNs, offsetNs, isTick: now is null);
     }
@@ -154,7 +154,7 @@ internal sealed class Supervisor(
         MountingCorrection correction = isSettled ? MountingCorrection.None : mounting.Update(frames.Recent);
         if (correction != MountingCorrection.None)
         {
-            Stop(isTrusted: IsRunning);
+            Stop(isTrusted: true);
         }
 
         // The offset is reported once it has been refined.
@@ -207,7 +207,12 @@ internal sealed class Supervisor(
 
     private void Stop(bool isTrusted)
     {
-        publisher.EndWindow(isTrusted);
+        if (IsRunning)
+        {
+            publisher.EndWindow(isTrusted);
+            restarts.End();
+        }
+
         IsRunning = false;
         starter.Rearm();
     }

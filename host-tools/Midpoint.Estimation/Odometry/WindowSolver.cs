@@ -32,7 +32,7 @@ internal sealed class WindowSolver(SlidingWindow window, SolverMethod method, in
     public bool Solve(int tracks)
     {
         int tolerance = Math.Max(tracks / LeastTolerance, 1) * LeastTolerance;
-        if (tolerance > _options.AbsoluteTolerance)
+        if (tolerance != _options.AbsoluteTolerance)
         {
             _options = _options with { AbsoluteTolerance = tolerance };
         }

@@ -9,7 +9,7 @@ namespace Midpoint.Estimation.Odometry;
 /// <param name="map">Null without a camera.</param>
 internal sealed class WindowStepper(
     SlidingWindow window, LandmarkMap? map, VisualStandstill standstill, AidingStage aids, ImuNoiseLearner noise,
-    WindowSolver solver, KeyframePolicy keyframes, HealthMonitor health, double accelerometerBiasSigma)
+    WindowSolver solver, KeyframePolicy keyframes, HealthMonitor health, double accelerometerBiasSigma, double? gyroscopeBiasSigma)
 {
     /// <summary>A start whose velocity is known this well, in m/s, is one at rest.</summary>
     private const double RestSpeedSigma = 0.1;
@@ -38,6 +38,11 @@ internal sealed class WindowStepper(
     /// <summary>Takes over a new window, whether begun here or filled by an initialiser.</summary>
     public void Adopt()
     {
+        if (gyroscopeBiasSigma is double sigma)
+        {
+            window.Problem.Add(new GyroscopeBiasFactor().Join(window.States[0], sigma));
+        }
+
         standstill.Begin();
         health.Begin(window.Newest.TimeNs);
         aids.Begin();
@@ -73,9 +78,8 @@ internal sealed class WindowStepper(
         var (seen, inliers) = map?.Review(cut: false) ?? default;
         BodyState state = newest.Values;
         Health verdict = health.Judge(state, isFinite, seen, inliers, aids.IsHolding);
-        Pose pose = aids.HasAnchoredSensor
-            ? state.WorldFromBody : state.WorldFromBody with { Position = standstill.Steady(state.WorldFromBody.Position) };
-        var estimate = new Estimate(state.TimeNs, pose, state.Velocity, state.Bias, window.CovarianceOf(newest), verdict);
+        var estimate =
+            new Estimate(state.TimeNs, state.WorldFromBody, state.Velocity, state.Bias, window.CovarianceOf(newest), verdict);
 
         newest.IsKeyframe = window.States.Count < 2 || keyframes.IsKeyframe(seen, tracks);
         if (newest.IsKeyframe)

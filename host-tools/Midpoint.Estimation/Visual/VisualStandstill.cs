@@ -16,26 +16,11 @@ internal sealed class VisualStandstill(SlidingWindow window, LandmarkMap map, Ca
     /// <summary>A rig that the window believes to be faster than this, in m/s, is looking at something far away.</summary>
     private const double MostSpeed = 0.5;
 
-    /// <summary>In metres.</summary>
-    private const double MostWithheld = 0.03;
-
     private const long LongestSpanNs = 2 * Nanoseconds.PerSecond;
     private readonly ImageFlow _flow = new(rig);
     private long? _sinceNs;
-    private Vector3D? _parkedAt;
 
-    public void Begin() => (_sinceNs, _parkedAt) = (null, null);
-
-    /// <summary>
-    /// The position to publish. Rest reveals the biases, and through them corrects the way here by a centimetre or so.
-    /// A parked rig should not be seen to move for that, so such a correction waits until it drives on.
-    /// </summary>
-    public Vector3D Steady(Vector3D position)
-    {
-        bool stays = _parkedAt is { } parked && (position - parked).Length < MostWithheld;
-        _parkedAt = !window.Newest.IsStill ? null : stays ? _parkedAt : position;
-        return _parkedAt ?? position;
-    }
+    public void Begin() => _sinceNs = null;
 
     /// <summary>Ties the newest state to the keyframe before it if its frame is still, and returns whether it was.</summary>
     public bool Apply(Frame? frame)

@@ -51,9 +51,6 @@ public sealed class SlidingWindow
     /// </summary>
     internal double Slip { get; set; }
 
-    /// <summary>Whether <see cref="Add"/> has been called.</summary>
-    internal bool HasOutsideFactors { get; private set; }
-
     /// <summary>The index of the oldest state that still has its velocity and biases.</summary>
     internal int FirstInertial => _states.FindIndex(static state => state.HasMotion);
 
@@ -77,7 +74,6 @@ public sealed class SlidingWindow
         }
 
         Problem.Add(factor);
-        HasOutsideFactors = true;
     }
 
     /// <summary>Takes a factor out again, unless it has already gone into the prior.</summary>

@@ -31,6 +31,9 @@ internal readonly record struct StartState(BodyState State, double VelocitySigma
         };
     }
 
+    /// <summary>The start turned about the world's vertical.</summary>
+    public StartState Turned(double yaw) => this with { State = State.Moved(new Pose(Rotation.Exp(Vector3D.UnitZ * yaw), default)) };
+
     public AnchorFactor Anchor(WindowState state) => new(state, PositionSigma, TiltSigma, YawSigma);
 
     /// <summary>A prior on the velocity and the biases that a state has now.</summary>

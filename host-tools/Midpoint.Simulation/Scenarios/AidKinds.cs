@@ -265,7 +265,7 @@ public sealed record MagnetometerOptions() : AidOptions(50)
     public Vector3D HardIron { get; init; }
 
     /// <summary>Whether the rig states <see cref="HardIron"/>.</summary>
-    public bool IsHardIronStated { get; init; }
+    public bool IsHardIronStated { get; init; } = true;
 
     /// <summary>The standard deviation from which the seed draws each axis of a further hard iron, which is never stated.</summary>
     public double ResidualHardIronSigma { get; init; } = 0.3 * Microtesla;
@@ -278,7 +278,8 @@ public sealed record MagnetometerOptions() : AidOptions(50)
 
     internal static AidKind Kind => new(
         ["mag", "magnetometer"], new MagnetometerOptions(),
-        AidFault.Of<MagnetometerOptions>("hard-iron", "mag", (aid, _) => aid with { HardIron = Diagonal * (15 * Microtesla) }),
+        AidFault.Of<MagnetometerOptions>(
+            "hard-iron", "mag", (aid, _) => aid with { HardIron = Diagonal * (15 * Microtesla), IsHardIronStated = false }),
         AidFault.Of<MagnetometerOptions>("magnetic-disturbance", "mag", (aid, s) => aid with { Disturbances = HalfWay(s, 5) }),
         AidFault.Of<MagnetometerOptions>(
             "declination", "mag", (aid, _) => aid with { Declination = double.DegreesToRadians(12), IsDeclinationStated = false }));

@@ -17,6 +17,20 @@ public sealed partial class ExampleTests
         Assert.InRange(errors[1], 0, errors[0] / 2);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_users_own_ranges_hold_the_rig_and_are_gated(bool hasCamera)
+    {
+        using var example = new ChildProcess("UwbRanges", hasCamera ? ["--camera"] : []);
+        var (code, output, error) = await example.Finish();
+
+        Assert.True(code == 0, error);
+        Assert.InRange(Numbers(output)[0], 0, 0.05);
+        Assert.Matches(@"rejected: (1\d\d), of \1 ", output);
+        Assert.Matches(hasCamera ? @"Tracking \d{4}, Coasting 0, Lost 0" : @"Tracking 5\d\d, Coasting 3\d, Lost 0", output);
+    }
+
     [Fact]
     public async Task Each_strategy_fits_the_curve_and_is_plotted()
     {

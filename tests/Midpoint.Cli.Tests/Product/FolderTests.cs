@@ -20,6 +20,7 @@ public sealed class FolderTests
     public static TheoryData<string> Projects =>
     [
         "Cli",
+        "Estimation",
         "Fusion",
         "Recordings",
         "Link",

@@ -1,3 +1,4 @@
+using Midpoint.Estimation.Aiding;
 using Midpoint.Geometry;
 using Midpoint.Sensors;
 using Midpoint.Simulation;

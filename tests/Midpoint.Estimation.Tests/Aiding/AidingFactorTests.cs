@@ -55,6 +55,21 @@ public class AidingFactorTests
     }
 
     [Fact]
+    public void A_barometer_and_a_magnetometer_have_no_residual_at_the_truth_and_right_Jacobians()
+    {
+        TrueState truth = _simulator.TruthAt(_from.TimeNs + 130 * Millisecond);
+        Pose sensor = truth.WorldFromBody * Mounting;
+        var (barometer, magnetometer) = (new BarometerFactor(), new MagnetometerFactor());
+        barometer.Join(_window, _from, FrameTie.Same(), truth.TimeNs, Mounting, new ParameterBlock(300.0), new ParameterBlock(1.1));
+        barometer.Measure(300 + 1.1 * (sensor.Position.Z - 7), 7, 1);
+        magnetometer.Join(_window, _from, FrameTie.Same(), truth.TimeNs, Mounting, new ParameterBlock(2, 20, -40, 5, -6, 7));
+        magnetometer.Measure(sensor.Rotation.Inverse() * new Vector3D(2, 20, -40) + new Vector3D(5, -6, 7), 10);
+
+        Check(barometer, magnetometer);
+        CheckJacobians([new RandomWalkFactor(new ParameterBlock(1, 2), new ParameterBlock(3, 5), 0.3)]);
+    }
+
+    [Fact]
     public void Odometry_has_no_residual_at_the_truth_and_right_Jacobians()
     {
         long firstNs = _from.TimeNs + 70 * Millisecond, lastNs = _to.TimeNs - 90 * Millisecond;
@@ -69,14 +84,14 @@ public class AidingFactorTests
     [Fact]
     public void The_factors_of_wheels_and_rest_have_right_Jacobians()
     {
-        var (wheels, turn, rest, grade) = (new WheelFactor(), new WheelTurnFactor(), new RestFactor(), new GyroscopeGradeFactor());
+        var (wheels, turn, rest, bias) = (new WheelFactor(), new WheelTurnFactor(), new RestFactor(), new GyroscopeBiasFactor());
         WheelDelta delta = Roll(_window.Inertial, _from.Bias.Gyroscope, _ => 3);
         wheels.Join(_from, _to, new ParameterBlock(1, 0.1, 0, -1, 0.2, 0.5), Mounting.Rotation, delta);
         turn.Join(_from, _to, new ParameterBlock(0.1, 0.01), Mounting.Rotation * Vector3D.UnitZ, 1, 1.4, 0.1);
         rest.Join(_from, _to, 1, 2, 3);
-        grade.Join(_to);
+        bias.Join(_to, 0.1);
 
-        CheckJacobians([wheels, turn, rest, grade]);
+        CheckJacobians([wheels, turn, rest, bias]);
     }
 
     [Fact]
@@ -132,7 +147,7 @@ public class AidingFactorTests
     }
 
     /// <summary>Moves every block well away from where the factors were integrated, and compares with finite differences.</summary>
-    private static void CheckJacobians(AidingFactor[] factors)
+    private static void CheckJacobians(Factor[] factors)
     {
         var random = new Random(1);
         foreach (ParameterBlock block in factors.SelectMany(factor => factor.Blocks).Distinct())

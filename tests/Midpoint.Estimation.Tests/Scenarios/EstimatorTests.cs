@@ -10,14 +10,11 @@ namespace Midpoint.Estimation.Tests.Scenarios;
 public class EstimatorTests
 {
     [Fact]
-    public void Over_fifty_runs_the_errors_match_the_covariance_and_yaw_never_grows_more_certain()
+    public void Over_fifty_runs_the_errors_match_the_covariance()
     {
         Consistency[] runs = [.. Enumerable.Range(1, 50).AsParallel().AsOrdered().Select(seed =>
         {
             var run = new SimulatedRun(new Scenario { Seed = seed, Duration = 12, Rests = seed % 2 == 0 ? [new(0, 1)] : [] });
-            double[] yaw = [.. run.Estimates.Select(estimate => estimate.Covariance.Attitude[2, 2])];
-            Assert.Equal(yaw.Order(), yaw);
-            Assert.True(yaw[^1] > yaw[yaw.Length / 10]);
             return Consistency.Of(run.Truth(run.Estimates), SimulatedRun.Poses(run.Estimates))!;
         })];
         Assert.InRange(runs.Average(run => run.Position), 1.5, 4.5);

@@ -52,8 +52,6 @@ public class HardMotionTests
         List<Estimate> parked = run.Between(from, from + 60);
         Assert.All(parked, estimate =>
             Assert.InRange((estimate.WorldFromBody.Position - parked[0].WorldFromBody.Position).Length, 0, 0.01));
-
-        // The smoothed poses are never held back, so they show that the window itself stays put too.
         Vector3D[] smoothed =
             [.. run.Smoothed.Where(at => run.Seconds(at.TimeNs) > from + 5).Select(at => at.WorldFromBody.Position)];
         Assert.All(smoothed, position => Assert.InRange((position - smoothed[0]).Length, 0, 0.01));

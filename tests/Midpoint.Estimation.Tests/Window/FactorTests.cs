@@ -34,7 +34,7 @@ public class FactorTests
             inertial.Add(imu.Sample);
         }
 
-        var window = new SlidingWindow(inertial, simulator.Rig.Imu.Noise, 0, new EstimatorOptions());
+        var window = new SlidingWindow(inertial, simulator.Rig.Imu.Noise, 0, 9.81);
         BodyState[] truth = [.. simulator.Truth(10).Select(at =>
             new BodyState(at.TimeNs, at.WorldFromBody, at.Velocity, at.Bias)).Skip(1).SkipLast(1)];
         double[] squares = new double[5];

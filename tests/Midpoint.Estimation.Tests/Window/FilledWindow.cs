@@ -25,7 +25,8 @@ internal static class FilledWindow
         });
 
     /// <param name="goesOn">Called once each frame is in the window.</param>
-    public static EstimatorParts Step(Scenario scenario, EstimatorOptions options, Func<EstimatorParts, Frame, bool> goesOn)
+    public static EstimatorParts Step(
+        Scenario scenario, EstimatorOptions options, Func<EstimatorParts, Frame, bool> goesOn, Func<StartState, StartState>? loosen = null)
     {
         var simulator = new Simulator(scenario);
         Measurement[] measurements = [.. simulator.Measurements()];
@@ -48,8 +49,9 @@ internal static class FilledWindow
             if (parts.Window.States.Count == 0)
             {
                 TrueState truth = simulator.TruthAt(frame.CameraTimeNs);
-                parts.Stepper.Begin(new StartState(
-                    new BodyState(truth.TimeNs, truth.WorldFromBody, truth.Velocity, truth.Bias), 0.2, 0.1, 0.01), frame);
+                var start =
+                    new StartState(new BodyState(truth.TimeNs, truth.WorldFromBody, truth.Velocity, truth.Bias), 0.2, 0.1, 0.01);
+                parts.Stepper.Begin(loosen?.Invoke(start) ?? start, frame);
                 parts.Stepper.Adopt();
                 parts.Slider.Begin();
                 continue;

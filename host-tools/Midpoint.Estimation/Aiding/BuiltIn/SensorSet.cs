@@ -1,3 +1,4 @@
+using Midpoint.Estimation.Window;
 using Midpoint.Sensors;
 
 namespace Midpoint.Estimation.Aiding.BuiltIn;
@@ -38,11 +39,26 @@ internal sealed class SensorSet
     /// <summary>The sensor in whose frame the window is, if any.</summary>
     public AnchoredSensor? Reference => Array.Find(Anchored, static sensor => sensor.DefinesWorld);
 
+    /// <summary>The best that any sensor knows of north: see <see cref="AidingSensor.FindNorth"/>.</summary>
+    public Heading? FindNorth(in BodyState state)
+    {
+        Heading? best = null;
+        foreach (AidingSensor sensor in All)
+        {
+            Heading? found = sensor.FindNorth(state.TimeNs, state.WorldFromBody.Rotation);
+            best = found?.Sigma < (best?.Sigma ?? double.PositiveInfinity) ? found : best;
+        }
+
+        return best;
+    }
+
     private static AidingSensor Make(SensorContext context, SensorRecipe recipe) => context.Calibration.Kind switch
     {
         AidingKind.Gnss or AidingKind.Position or AidingKind.Pose => new FixSensor(context),
         AidingKind.Wheel => new WheelSensor(context, recipe.NoSideslip),
         AidingKind.Odometry => new OdometrySensor(context),
+        AidingKind.Barometer => new Barometer(context),
+        AidingKind.Magnetometer => new Magnetometer(context),
         _ => recipe.CustomSensor?.Invoke(context) ?? throw new InputException(
             $"{context.Calibration.Name} is a custom sensor. Make it in EstimatorOptions.CustomSensor."),
     };

@@ -1,3 +1,4 @@
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Optimization;
 using Midpoint.Sensors;
@@ -62,14 +63,9 @@ internal sealed class WheelSensor(SensorContext context, bool noSideslip) : Inte
 
     protected override void Begin()
     {
-        const int Size = 6, Lever = 3;
         _mounting = StatedMounting(Calibration);
-        Span<double> covariance = stackalloc double[Size * Size];
-        Along(ScaleSigma, MountingSigma, MountingSigma, Calibration.BodyFromSensor.Rotation).Write(covariance, Size);
-        (Matrix3D.Identity * (LeverSigma * LeverSigma)).Write(covariance[(Lever * Size + Lever)..], Size);
-        var whitening = new Whitening(Size);
-        whitening.SetCovariance(covariance);
-        AddPrior(new PriorFactor(_mounting, whitening));
+        Matrix3D ofForward = Along(ScaleSigma, MountingSigma, MountingSigma, Calibration.BodyFromSensor.Rotation);
+        AddPrior(new PriorFactor(_mounting, Covariances.Whiten(ofForward, Matrix3D.Identity * (LeverSigma * LeverSigma))));
         _steering = AddUnknowns([0, 0], [GainSigma, RadiiSigma]);
     }
 
