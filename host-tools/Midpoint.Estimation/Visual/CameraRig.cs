@@ -71,6 +71,9 @@ internal sealed class CameraRig
         TimeOffset = TimeOffset,
     })];
 
+    public IEnumerable<LearntParameter> Learnt => Stated.Take(EstimatesTimeOffset ? 1 : 0).Select(camera =>
+        new LearntParameter(camera.Name, "time_offset", "s", camera.TimeOffset, TimeOffset, TimeSigma, IsRevealed: false));
+
     public long ToImuTime(long cameraTimeNs) => cameraTimeNs + Nanoseconds.FromSeconds(TimeOffset);
 
     /// <summary>Adds the two blocks to a new problem, with priors around their present values.</summary>

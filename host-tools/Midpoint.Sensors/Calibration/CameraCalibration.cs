@@ -38,6 +38,9 @@ public sealed record CameraCalibration(string Name, CameraIntrinsics Intrinsics,
     /// </summary>
     public double ReadoutTime { get; init; }
 
+    /// <summary>Whether the lens was never calibrated, and is a guess such as a data sheet's field of view gives.</summary>
+    public bool IsLensGuessed { get; init; }
+
     /// <summary>The nominal frame rate, where stated.</summary>
     public double? RateHz { get; init; }
 

@@ -1,3 +1,4 @@
+using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 
 namespace Midpoint.Sensors;
@@ -6,6 +7,12 @@ namespace Midpoint.Sensors;
 /// <param name="Noise">The bench figures: the least noise that the estimator will assume.</param>
 public sealed record ImuCalibration(ImuNoise Noise)
 {
+    /// <summary>Gains and cross-axis terms, which the estimator starts from and applies: rate = gain × reading − bias.</summary>
+    public Matrix3D GyroscopeGain { get; init; } = Matrix3D.Identity;
+
+    /// <summary>Likewise for the specific force.</summary>
+    public Matrix3D AccelerometerGain { get; init; } = Matrix3D.Identity;
+
     /// <summary>The nominal sample rate, where stated.</summary>
     public double? RateHz { get; init; }
 

@@ -21,8 +21,8 @@ internal sealed class Magnetometer(SensorContext context) : PointSensor(context)
     /// <summary>Likewise the declination, in radians.</summary>
     private const double StatedDeclinationSigma = 0.02, UnknownDeclinationSigma = 0.14;
 
-    /// <summary>In radians: a declination that is known this well has been learnt.</summary>
-    private const double LearntSigma = 0.015;
+    /// <summary>A declination that is known this well, in radians, and better than it was stated, has been learnt.</summary>
+    private const double LearntSigma = 0.03, LearntShare = 0.7;
 
     /// <summary>The error of tilt, in radians, with which a window may start. The field's dip turns it into one of heading.</summary>
     private const double StartTiltSigma = 0.05;
@@ -69,7 +69,7 @@ internal sealed class Magnetometer(SensorContext context) : PointSensor(context)
         Context.Peers.OfType<AnchoredSensor>().FirstOrDefault(static sensor => sensor is { Earth: not null, FixedFromWorld: not null });
 
     private double? LearntDeclination =>
-        Receiver is { FixedFromWorld: { } earthFromWorld } && _azimuth.Sigma < LearntSigma
+        Receiver is { FixedFromWorld: { } earthFromWorld } && _azimuth.Sigma < Math.Min(LearntSigma, LearntShare * DeclinationSigma)
         ? Math.IEEERemainder(_azimuth.Value - earthFromWorld.Rotation.Yaw, Math.Tau)
         : null;
 
