@@ -41,7 +41,7 @@ public static class RecordingConverter
         }
 
         List<SensorSource> calibrated =
-            sources.FindAll(source => source.Kind != SensorKind.Camera || source.Settings.Find("intrinsics") is not null);
+            sources.FindAll(source => source.Kind != SensorKind.Camera || Lenses.IsStated(source.Settings));
         Recording? recording = sources is [{ Kind.IsImu: true }, ..] ? new Recording(calibrated, options, log) : null;
         if (recording is not null
             && RecordingCheck.Survey(recording).FirstOrDefault(finding => UnitFaults.Contains(finding.Code)) is { } fault)

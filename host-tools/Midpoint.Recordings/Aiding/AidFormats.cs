@@ -531,9 +531,7 @@ internal sealed class MagnetometerFormat() : AmbientFormat(
     /// <summary>Charts give it in degrees, so a bare number is in degrees.</summary>
     private static double Declination(Setting setting)
     {
-        double radians = Units.TryParse(setting.Text, Dimension.None, out double degrees)
-            ? double.DegreesToRadians(degrees)
-            : Units.TryParse(setting.Text, Dimension.Angle, out double withUnit) ? withUnit : double.NaN;
+        double radians = double.DegreesToRadians(setting.Degrees());
         return Math.Abs(radians) <= Math.PI
             ? radians
             : throw setting.Error("This is not an angle from -180 to 180 degrees.",

@@ -17,12 +17,13 @@ internal class SensorKind(string[] names, string[] keys)
         .. CommonKeys, "preset", "gyroscope_noise_density", "gyroscope_random_walk", "accelerometer_noise_density",
         "accelerometer_random_walk", "gyroscope_unit", "accelerometer_unit", "gyroscope_range", "accelerometer_range", "axes",
         "gyroscope_axes", "accelerometer_axes", "gyroscope_bias", "accelerometer_bias", "gyroscope_matrix", "accelerometer_matrix",
+        ImuGains.Gyroscope, ImuGains.Accelerometer,
     ]);
 
     public static SensorKind Camera { get; } = new(["cam", "camera"],
     [
         .. MountedKeys, "resolution", "camera_model", "intrinsics", "distortion_model", "distortion_coefficients",
-        "readout_time", "mask",
+        "readout_time", "mask", Lenses.Horizontal, Lenses.Diagonal, Lenses.Guessed,
     ]);
 
     public IReadOnlyList<string> Names => names;

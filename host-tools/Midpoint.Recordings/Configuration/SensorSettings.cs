@@ -17,10 +17,17 @@ internal sealed class SensorSettings(string name, SensorKind kind)
     public void Set(string key, Setting setting)
     {
         // A later mounting replaces an earlier one in either form, and a later preset replaces earlier figures.
+        // A later lens replaces an earlier one in either form too.
         string[] replaced = key.ToLowerInvariant() switch
         {
             "t_bs" or "t_imu_sensor" => ["T_BS", "T_imu_sensor", "invert_mounting"],
             "preset" => NoisePresets.Keys,
+            "intrinsics" => [Lenses.Horizontal, Lenses.Diagonal, Lenses.Guessed],
+            Lenses.Horizontal or Lenses.Diagonal =>
+            [
+                Lenses.Horizontal, Lenses.Diagonal, Lenses.Guessed, "intrinsics", "camera_model", "distortion_model",
+                "distortion_coefficients",
+            ],
             _ => [],
         };
         foreach (string old in replaced.Where(old => Find(old) is { } earlier && (earlier.File != setting.File || old[0] == 'T')))
@@ -61,6 +68,11 @@ internal sealed class SensorSettings(string name, SensorKind kind)
             .Where(entry => entry.Second > 0))
         {
             _values.TryAdd(key, new Setting(key, [], origin, null).With(value!.Value));
+        }
+
+        foreach (var (key, numbers) in ImuGains.Of(imu))
+        {
+            _values.TryAdd(key, new Setting(key, [], origin, null).With(numbers));
         }
     }
 

@@ -32,6 +32,11 @@ internal sealed record Setting(string Key, string[] Values, string? File, long? 
                 $"Give {(least == most ? least : $"{least} to {most}")} numbers, with decimal points.");
     }
 
+    /// <summary>An angle in degrees, which a bare number is taken to be. NaN for anything else.</summary>
+    public double Degrees() => Units.TryParse(Text, Dimension.None, out double bare) ? bare
+        : Units.TryParse(Text, Dimension.Angle, out double radians) ? Math.Round(double.RadiansToDegrees(radians), 12)
+        : double.NaN;
+
     public bool Flag() => Text.ToLowerInvariant() switch
     {
         "true" or "yes" or "on" or "1" => true,

@@ -28,6 +28,11 @@ public static class CalibrationFile
         Add(text, "rate_hz", rig.Imu.RateHz);
         Add(text, "gyroscope_range", rig.Imu.GyroscopeRange, " rad/s");
         Add(text, "accelerometer_range", rig.Imu.AccelerometerRange, " m/s2");
+        foreach (var (key, numbers) in ImuGains.Of(rig.Imu))
+        {
+            Add(text, key, numbers, perLine: 3);
+        }
+
         foreach (CameraCalibration camera in rig.Cameras)
         {
             CameraIntrinsics lens = camera.Intrinsics;
@@ -41,6 +46,7 @@ public static class CalibrationFile
             text.Append(CultureInfo.InvariantCulture,
                 $"  distortion_model: {(lens.Model == LensModel.Equidistant ? "equidistant" : "radial-tangential")}\n");
             Add(text, "distortion_coefficients", [.. lens.Distortion]);
+            text.Append(camera.IsLensGuessed ? $"  {Lenses.Guessed}: true\n" : "");
         }
 
         foreach (AidingCalibration aid in rig.Aids)

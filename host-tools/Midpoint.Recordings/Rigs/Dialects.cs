@@ -24,10 +24,13 @@ internal static class Dialects
 
         return VinsDialect.Recognises(file) ? VinsDialect.Translate(file)
             : KalibrDialect.Recognises(file) ? KalibrDialect.Translate(file)
-            : file.ContainsKey("sensor_type") || file.ContainsKey("intrinsics") || file.ContainsKey("gyroscope_noise_density")
+            : file.ContainsKey("sensor_type") || HasLens(file) || file.ContainsKey("gyroscope_noise_density")
                 ? OneSensor(path, file)
             : file;
     }
+
+    private static bool HasLens(OrderedDictionary<string, Setting> file) =>
+        file.ContainsKey("intrinsics") || file.ContainsKey(Lenses.Horizontal) || file.ContainsKey(Lenses.Diagonal);
 
     /// <summary>
     /// A EuRoC <c>sensor.yaml</c> or Kalibr's <c>imu.yaml</c>. It is for the sensor that its folder names, or else the first of
@@ -38,7 +41,7 @@ internal static class Dialects
         SensorKind kind = file.TryGetValue("sensor_type", out Setting? type)
             ? SensorKinds.Of(type.Text) ?? throw type.Error(
                 "There is no such kind of sensor.", $"Use one of {string.Join(", ", SensorKinds.All.Select(known => known.Stem))}.")
-            : file.ContainsKey("intrinsics") ? SensorKind.Camera : SensorKind.Imu;
+            : HasLens(file) ? SensorKind.Camera : SensorKind.Imu;
         string folder = Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(path))) ?? "";
         string name = SensorKinds.Of(folder) == kind ? folder : $"{kind.Stem}0";
 

@@ -45,6 +45,8 @@ internal static class RigBuilder
             RateHz = sensor.Positive("rate_hz", Dimension.Frequency),
             AccelerometerRange = sensor.Range(Dimension.Acceleration),
             GyroscopeRange = sensor.Range(Dimension.AngularRate),
+            GyroscopeGain = ImuGains.Read(sensor, ImuGains.Gyroscope),
+            AccelerometerGain = ImuGains.Read(sensor, ImuGains.Accelerometer),
         };
     }
 
@@ -64,8 +66,9 @@ internal static class RigBuilder
     }
 
     private static CameraCalibration Camera(SensorSettings sensor, in Pose imuFromCamera) =>
-        new(sensor.Name, Intrinsics(sensor), imuFromCamera)
+        new(sensor.Name, Lenses.Read(sensor), imuFromCamera)
         {
+            IsLensGuessed = Lenses.IsGuessed(sensor),
             TimeOffset = TimeOffset(sensor),
             RateHz = sensor.Positive("rate_hz", Dimension.Frequency),
             ReadoutTime = sensor.Find("readout_time") is not { } readout ? 0
@@ -74,55 +77,6 @@ internal static class RigBuilder
                 "Give seconds, or add the unit, as in 30ms."),
             Mask = sensor.Find("mask") is { } mask ? new ImageFile(Paths.Resolve(mask)) : null,
         };
-
-    private static CameraIntrinsics Intrinsics(SensorSettings sensor)
-    {
-        Setting resolution = sensor.Require("resolution", "[752, 480]"),
-            intrinsics = sensor.Require("intrinsics", "[fu, fv, cu, cv]");
-        double[] size = resolution.Numbers(2, 2);
-        if (size.Any(side => side is < 1 or > Limits.ImageSide || side != Math.Floor(side)))
-        {
-            throw resolution.Error($"An image's sides are whole numbers up to the limit of {Limits.ImageSide}.",
-                "Give [width, height] in pixels.");
-        }
-
-        LensModel model = Lens(sensor.Find("camera_model"), sensor.Find("distortion_model"));
-        double[] values = model == LensModel.Unified ? intrinsics.Numbers(5, 5) : [0, .. intrinsics.Numbers(4, 4)];
-        if (values[0] < 0 || values[1] < 1 || values[2] < 1)
-        {
-            throw intrinsics.Error("The focal lengths must be positive, in pixels.",
-                "Give [fu, fv, cu, cv], with xi first for the omni model.");
-        }
-
-        Setting? coefficients = sensor.Find("distortion_coefficients");
-        double[] distortion = coefficients?.Numbers(0, 14) ?? [];
-        int most = model == LensModel.Pinhole ? 5 : 4;
-        return distortion.Skip(most).Any(value => value != 0)
-            ? throw coefficients!.Error($"This lens model has at most {most} coefficients.",
-                "Calibrate with the radial-tangential or the equidistant model.")
-            : new CameraIntrinsics(model, (int)size[0], (int)size[1], values[1], values[2], values[3], values[4])
-            {
-                Xi = values[0],
-                Distortion = [.. distortion.Take(most)],
-            };
-    }
-
-    private static LensModel Lens(Setting? camera, Setting? distortion)
-    {
-        bool equidistant = distortion?.Text.ToLowerInvariant() switch
-        {
-            null or "none" or "radtan" or "radial-tangential" or "radial_tangential" or "plumb_bob" => false,
-            "equidistant" or "equi" or "fisheye" or "kannala_brandt" => true,
-            var other => throw distortion!.Error(
-                "This model is not supported.", Wording.Suggest(other, ["radial-tangential", "equidistant", "none"])),
-        };
-        return camera?.Text.ToLowerInvariant() switch
-        {
-            null or "pinhole" => equidistant ? LensModel.Equidistant : LensModel.Pinhole,
-            "omni" or "mei" or "unified" when !equidistant => LensModel.Unified,
-            _ => throw camera!.Error("This model is not supported.", "Use pinhole, or omni with radial-tangential distortion."),
-        };
-    }
 
     private static AidingCalibration Aid(SensorSettings sensor, in Pose imuFromSensor)
     {

@@ -11,6 +11,8 @@ namespace Midpoint.Recordings.Rigs;
 /// <summary>Fills in the settings that only the data can give.</summary>
 internal static class StatedByData
 {
+    private const int ImagesTried = 10;
+
     /// <summary>VINS's noise figures are per sample, and need the IMU's rate to become densities.</summary>
     public static void ConvertPerSampleNoise(SensorSettings imu, double period)
     {
@@ -21,6 +23,23 @@ internal static class StatedByData
                 imu.Set(key, setting.With(
                     VinsDialect.Density(key, setting.With(setting.Text[..^VinsDialect.PerSample.Length]).Number(), period)));
             }
+        }
+    }
+
+    /// <summary>A lens that is known only by its field of view takes its size from the first sound image.</summary>
+    public static void FindResolution(SensorSource camera)
+    {
+        SensorSettings settings = camera.Settings;
+        if (!Lenses.IsFromFieldOfView(settings) || settings.Find("resolution") is not null)
+        {
+            return;
+        }
+
+        IEnumerable<ImageMeasurement> images =
+            camera.Read(0).Take(ImagesTried).Select(reading => reading.Measurement).OfType<ImageMeasurement>();
+        if (images.Select(image => ImageSize.Of(image.Content)).FirstOrDefault(size => size is not null) is var (width, height))
+        {
+            settings.Set("resolution", new Setting("resolution", [], camera.Origin, null).With(width, height));
         }
     }
 

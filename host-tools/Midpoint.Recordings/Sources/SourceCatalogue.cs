@@ -77,7 +77,9 @@ internal static class SourceCatalogue
     private static SensorSource Open(SensorEntry entry, Settings user, FindingLog log)
     {
         SensorSettings settings = entry.Settings(user);
-        return settings.Find("file") is null ? entry.Open(settings) : OpenNamedFile(settings, log);
+        SensorSource source = settings.Find("file") is null ? entry.Open(settings) : OpenNamedFile(settings, log);
+        StatedByData.FindResolution(source);
+        return source;
     }
 
     /// <summary>Reads a sensor through once, so that nothing in it can stop the run later. Empty if that fails.</summary>

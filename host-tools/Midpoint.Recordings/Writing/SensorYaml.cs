@@ -18,6 +18,7 @@ internal static class SensorYaml
         .Number("accelerometer_random_walk", imu.Noise.AccelerometerRandomWalk, "m / s^3 / sqrt(Hz)")
         .Number("gyroscope_range", imu.GyroscopeRange, "rad / s")
         .Number("accelerometer_range", imu.AccelerometerRange, "m / s^2")
+        .AppendJoin("", ImuGains.Of(imu).Select(gain => $"{gain.Key}: [{Join(gain.Numbers)}]\n"))
         .ToString();
 
     /// <summary>A camera's file.</summary>
@@ -34,6 +35,7 @@ internal static class SensorYaml
             .Text("distortion_model", lens.Model == LensModel.Equidistant ? "equidistant" : "radial-tangential")
             .Text("distortion_coefficients",
             $"[{Join([.. lens.Distortion, .. new double[Math.Max(0, 4 - lens.Distortion.Count)]])}]")
+            .Text(Lenses.Guessed, camera.IsLensGuessed ? "true" : null)
             .Number("time_offset", camera.TimeOffset == 0 ? null : camera.TimeOffset, "s")
             .Number("readout_time", camera.ReadoutTime == 0 ? null : camera.ReadoutTime, "s")
             .Text("mask", maskFile)
@@ -60,7 +62,7 @@ internal static class SensorYaml
         if (text is null)
         {
             return "sensor_type: camera\n# To fill in: resolution, intrinsics, distortion_model, distortion_coefficients "
-                + "and T_BS.\n";
+                + "and T_BS.\n# Without a calibration, field_of_view (in degrees, from left to right) will do for the lens.\n";
         }
 
         string[] assumed = sensor.Kind.IsImu
