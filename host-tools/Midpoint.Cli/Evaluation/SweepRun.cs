@@ -45,7 +45,8 @@ internal sealed record SweepRun(
     /// <summary>The normalised estimation error squared: after alignment, unless a sensor has fixed the world frame.</summary>
     private static Consistency? MeasureNees(SweepInput input, List<TimedPose> poses, Estimator estimator)
     {
-        AidingStatus[] inWorldFrame = [.. estimator.Aiding.Where(aid => aid.FixedFromWorld == Pose.Identity)];
+        AidingStatus[] inWorldFrame = [.. estimator.Aiding.Where(aid =>
+            aid.Observes.HasFlag(Observables.HorizontalPosition) && aid.FixedFromWorld == Pose.Identity)];
         if (inWorldFrame.Length == 0)
         {
             return Consistency.Of(input.Truth, poses);

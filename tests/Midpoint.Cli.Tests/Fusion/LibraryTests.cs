@@ -1,7 +1,10 @@
 using System.Text.Json;
+using Midpoint.Estimation;
+using Midpoint.Estimation.Aiding;
 using Midpoint.Fusion;
 using Midpoint.Fusion.Statistics;
 using Midpoint.Geometry;
+using Midpoint.Optimization;
 using Midpoint.Recordings;
 using Midpoint.Recordings.Evaluation;
 using Midpoint.Sensors;
@@ -47,7 +50,7 @@ public sealed class LibraryTests : IDisposable
             run.SetSummaryValue("battery_v", 11.254, decimals: 2);
         };
 
-        RunSummary summary = Feed(run, flight);
+        RunSummary summary = Feed(run, flight.Measurements());
 
         Assert.Null(summary.Failure);
         Assert.Equal(timesNs, Poses(_scratch.Path).Select(pose => pose.TimeNs));
@@ -57,6 +60,39 @@ public sealed class LibraryTests : IDisposable
         Assert.Contains("11.25 V", File.ReadAllText(summary.ReportPath!));
         Assert.Throws<InvalidOperationException>(() => run.Add(flight.Measurements().First()));
         Assert.Throws<InvalidOperationException>(() => run.Finish());
+    }
+
+    [Fact]
+    public void Sensors_that_cannot_hold_the_pose_give_a_usable_run_only_if_each_is_used()
+    {
+        var flight =
+            new Simulator(new() { Duration = 8, Camera = null, Aids = [new BarometerOptions(), new MagnetometerOptions()] });
+        using var whole = new FusionRun(flight.Rig, new() { OutputFolder = _scratch.Path });
+        using var silent = new FusionRun(flight.Rig);
+
+        Assert.Null(Feed(whole, flight.Measurements()).Failure);
+        Assert.All(["baro0", "mag0"], AssertReported);
+        Assert.NotNull(Feed(silent, flight.Measurements().OfType<ImuMeasurement>()).Failure);
+    }
+
+    [Fact]
+    public void A_programs_own_sensor_is_reported_like_the_others()
+    {
+        var flight = new Simulator(new() { Duration = 8 });
+        Rig rig = flight.Rig with { Aids = [new("altimeter", AidingKind.Custom, Pose.Identity)] };
+        var estimator = new EstimatorOptions { CustomSensor = context => new Altimeter(context) };
+        using var run = new FusionRun(rig, new() { OutputFolder = _scratch.Path, Estimator = estimator });
+        double? groundLevel = null;
+        run.Estimator.Estimated += first => groundLevel ??= TrueHeight(first.TimeNs) - first.WorldFromBody.Position.Z;
+
+        RunSummary summary = Feed(run, flight.Measurements().SelectMany(next => next is TrackMeasurement && groundLevel is double z
+            ? (Measurement[])[next, new Height(next.TimeNs, TrueHeight(next.TimeNs) - z)]
+            : [next]));
+
+        Assert.Null(summary.Failure);
+        AssertReported("altimeter");
+
+        double TrueHeight(long timeNs) => flight.TruthAt(timeNs).WorldFromBody.Position.Z;
     }
 
     [Fact]
@@ -87,13 +123,49 @@ public sealed class LibraryTests : IDisposable
         static string Text(long timeNs, Pose pose) => TrajectoryFile.Line(timeNs, pose * pose);
     }
 
-    private static RunSummary Feed(FusionRun run, Simulator source)
+    private static RunSummary Feed(FusionRun run, IEnumerable<Measurement> source)
     {
-        foreach (Measurement measurement in source.Measurements())
+        foreach (Measurement measurement in source)
         {
             run.Add(measurement);
         }
 
         return run.Finish();
+    }
+
+    private void AssertReported(string sensor)
+    {
+        JsonElement counts = Summary(_scratch.Path).GetProperty("aiding").EnumerateArray()
+            .Single(aid => aid.GetProperty("sensor").ValueEquals(sensor));
+        Assert.InRange(counts.GetProperty("accepted").GetInt32(), 10, int.MaxValue);
+        Assert.Contains($"Residuals of {sensor}", File.ReadAllText(_scratch["report.html"]));
+
+        // The calibration can be fed back.
+        Settings.Load([_scratch["calibration.yaml"]], null).RejectUnbound();
+    }
+
+    private sealed record Height(long TimeNs, double Metres) : AidingMeasurement(TimeNs, Sensor: 0);
+
+    private sealed class Altimeter(SensorContext context) : PointSensor(context)
+    {
+        public override Observables Observes => Observables.Height;
+
+        protected override bool IsUsable(AidingMeasurement measurement) => measurement is Height;
+
+        protected override Verdict Fuse(Reading reading)
+        {
+            HeightFactor factor = Join<HeightFactor>();
+            factor.Metres = ((Height)reading.Measurement).Metres;
+            factor.Whitening!.SetSigmas(0.1);
+            return Offer(factor);
+        }
+    }
+
+    private sealed class HeightFactor() : ReadingFactor(rows: 1)
+    {
+        public double Metres { get; set; }
+
+        protected override Residual Compare(in SensorState sensor, ReadOnlySpan<double[]> values, Jacobians jacobians) =>
+            Residual.OfPosition(sensor.FrameFromSensor.Position.Z - Metres, gradient: Vector3D.UnitZ);
     }
 }
