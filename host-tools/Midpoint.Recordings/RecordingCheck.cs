@@ -30,9 +30,8 @@ public sealed class RecordingCheck
         _checked = new CheckedRecording(imu.Name, recording.Survey, recording.Log);
         bool hasSoundUnits = new ImuCheck(recording.Survey, imu, recording.Log).Run(recording.Rig.Imu.Noise);
         _mirrors = new MirrorCheck(hasSoundUnits ? recording.Survey.Blocks : [], imu.Name, recording.Log);
-        _cameras = [.. recording.Rig.Cameras.Select(camera =>
-            new CameraTurns(camera, Watch(camera.Name, TurnSource.Camera, camera.BodyFromCamera, camera.TimeOffset),
-                recording.Log))];
+        _cameras = [.. recording.Rig.Cameras.Select(camera => new CameraTurns(
+            camera, Watch(camera.Name, TurnSource.Camera, camera.BodyFromCamera, camera.TimeOffset), recording.Log))];
         SensorStream[] aids = [.. recording.Streams.Where(stream => stream.Source.Kind.IsAid)];
         _aids = [.. aids.Select(stream => (AidFormat)stream.Source.Kind).Zip(recording.Rig.Aids, (format, aid) =>
             (format, format.Turns is { } source ? Watch(aid.Name, source, aid.BodyFromSensor, aid.TimeOffset) : null))];

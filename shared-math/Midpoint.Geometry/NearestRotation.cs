@@ -1,6 +1,10 @@
 namespace Midpoint.Geometry;
 
 /// <summary>The orthogonal Procrustes problem.</summary>
+/// <remarks>
+/// Also Wahba's problem. This is the solution by singular vectors of Umeyama, "Least-Squares Estimation of Transformation
+/// Parameters Between Two Point Patterns", 1991.
+/// </remarks>
 public static class NearestRotation
 {
     /// <summary>The R that maximises trace(RᵀM). For M = Σ a bᵀ it is the rotation that best turns each b into its a.</summary>

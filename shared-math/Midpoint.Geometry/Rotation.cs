@@ -6,8 +6,14 @@ namespace Midpoint.Geometry;
 /// A rotation, held as a Hamilton quaternion of unit length. Errors perturb on the right: R Exp(dθ).
 /// <c>default</c> is not a rotation: start from <see cref="Identity"/>.
 /// </summary>
+/// <remarks>
+/// The notation is that of Forster et al., "On-Manifold Preintegration for Real-Time Visual-Inertial Odometry", 2017, section III.
+/// </remarks>
 public readonly record struct Rotation
 {
+    /// <summary>The squared angles under which a Taylor series takes the place of the closed form.</summary>
+    private const double ExpSeriesLimit = 1e-3, JacobianSeriesLimit = 1e-6;
+
     private Rotation(double w, double x, double y, double z) => (W, X, Y, Z) = (w, x, y, z);
 
     /// <summary>No rotation.</summary>
@@ -62,6 +68,7 @@ public readonly record struct Rotation
     }
 
     /// <summary>The rotation of a matrix that is orthonormal up to rounding, with a positive determinant.</summary>
+    /// <remarks>It builds on the largest component, as in Shepperd, "Quaternion from Rotation Matrix", 1978.</remarks>
     public static Rotation FromMatrix(in Matrix3D m)
     {
         var (a, b, c) = m;
@@ -94,7 +101,7 @@ public readonly record struct Rotation
     {
         double squared = rotationVector.SquaredLength;
         double cosine, sineOverAngle;
-        if (squared < 1e-3)
+        if (squared < ExpSeriesLimit)
         {
             cosine = 1 + squared * (-1.0 / 8 + squared * (1.0 / 384 - squared * (1.0 / 46080)));
             sineOverAngle = 0.5 + squared * (-1.0 / 48 + squared * (1.0 / 3840 - squared * (1.0 / 645120)));
@@ -115,11 +122,12 @@ public readonly record struct Rotation
         from * Exp((from.Inverse() * to).Log() * fraction);
 
     /// <summary>The matrix J for which Exp(φ + d) ≈ Exp(φ) Exp(J d).</summary>
+    /// <remarks>Forster et al., "On-Manifold Preintegration for Real-Time Visual-Inertial Odometry", 2017, equation 8.</remarks>
     public static Matrix3D RightJacobian(Vector3D rotationVector)
     {
         double squared = rotationVector.SquaredLength, angle = Math.Sqrt(squared);
-        double first = squared < 1e-6 ? 0.5 - squared / 24 : (1 - Math.Cos(angle)) / squared;
-        double second = squared < 1e-6 ? 1.0 / 6 - squared / 120 : (angle - Math.Sin(angle)) / (squared * angle);
+        double first = squared < JacobianSeriesLimit ? 0.5 - squared / 24 : (1 - Math.Cos(angle)) / squared;
+        double second = squared < JacobianSeriesLimit ? 1.0 / 6 - squared / 120 : (angle - Math.Sin(angle)) / (squared * angle);
         var skew = Matrix3D.Skew(rotationVector);
         return Matrix3D.Identity - skew * first + skew * skew * second;
     }
@@ -128,7 +136,8 @@ public readonly record struct Rotation
     public static Matrix3D InverseRightJacobian(Vector3D rotationVector)
     {
         double squared = rotationVector.SquaredLength, angle = Math.Sqrt(squared);
-        double second = squared < 1e-6 ? 1.0 / 12 + squared / 720 : 1 / squared - 1 / (2 * angle * Math.Tan(angle / 2));
+        double second =
+            squared < JacobianSeriesLimit ? 1.0 / 12 + squared / 720 : 1 / squared - 1 / (2 * angle * Math.Tan(angle / 2));
         var skew = Matrix3D.Skew(rotationVector);
         return Matrix3D.Identity + skew * 0.5 + skew * skew * second;
     }

@@ -1,6 +1,7 @@
 namespace Midpoint.Optimization;
 
 /// <summary>Numeric Jacobians of any factor, along its blocks' manifolds.</summary>
+/// <remarks>Nocedal and Wright, "Numerical Optimization", 2nd edition, section 8.1.</remarks>
 internal static class CentralDifferences
 {
     /// <summary>Near the cube root of the rounding error, where that and the truncation error balance.</summary>

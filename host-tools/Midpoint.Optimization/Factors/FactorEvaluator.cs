@@ -5,6 +5,10 @@ namespace Midpoint.Optimization;
 /// <summary>
 /// Evaluates factors into reused memory: whitened, with Jacobians at first estimates and residuals at current values.
 /// </summary>
+/// <remarks>
+/// First-estimate Jacobians (FEJ) keep a marginalisation prior from inventing information about unobservable directions: Huang,
+/// Mourikis and Roumeliotis, "A First-Estimates Jacobian EKF for Improving SLAM Consistency", 2008.
+/// </remarks>
 internal sealed class FactorEvaluator
 {
     private readonly DenseMatrix _raw = new(), _whitened = new();

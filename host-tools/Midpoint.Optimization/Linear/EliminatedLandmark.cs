@@ -6,6 +6,7 @@ namespace Midpoint.Optimization;
 /// One landmark's rows of the normal equations, [H_ll H_lp g_l], over only the blocks p that share a factor with it.
 /// Factoring them gives [U Z z], and the Schur complement takes ZᵀZ from H_pp and Zᵀz from g_p.
 /// </summary>
+/// <remarks>Triggs et al., "Bundle Adjustment: A Modern Synthesis", 2000, section 6.1.</remarks>
 internal sealed class EliminatedLandmark
 {
     private readonly List<ParameterBlock> _neighbours = [];

@@ -4,7 +4,7 @@ namespace Midpoint.Optimization;
 
 /// <summary>
 /// A problem's quadratic model, cost + gᵀx + ½xᵀHx. The unknowns are the free blocks in the order in which they were
-/// added, and then the landmarks, which are eliminated before the dense factorisation.
+/// added, and then the landmarks, which the Schur complement eliminates before the dense factorisation.
 /// </summary>
 internal sealed class LinearSystem(Problem problem)
 {
@@ -132,7 +132,9 @@ internal sealed class LinearSystem(Problem problem)
             {
                 if (block.ComesFirst == first)
                 {
-                    block.Column = block.IsConstant || block.IsLandmark ? -1 : (Size += block.Size) - block.Size;
+                    bool isDense = !block.IsConstant && !block.IsLandmark;
+                    block.Column = isDense ? Size : -1;
+                    Size += isDense ? block.Size : 0;
                 }
             }
         }
@@ -142,13 +144,16 @@ internal sealed class LinearSystem(Problem problem)
         {
             if (block.IsLandmark && !block.IsConstant)
             {
-                block.Column = (Size += block.Size) - block.Size;
+                block.Column = Size;
+                Size += block.Size;
                 if (_landmarks.Count == _landmarkOf.Count)
                 {
                     _landmarks.Add(new EliminatedLandmark());
                 }
 
-                (_landmarkOf[block] = _landmarks[_landmarkOf.Count]).Begin(block);
+                EliminatedLandmark landmark = _landmarks[_landmarkOf.Count];
+                _landmarkOf[block] = landmark;
+                landmark.Begin(block);
             }
         }
 

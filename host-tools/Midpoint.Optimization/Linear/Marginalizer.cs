@@ -7,8 +7,15 @@ namespace Midpoint.Optimization;
 /// Folds blocks into a problem's prior. With those blocks ordered first, the rank-aware Cholesky factor of everything
 /// that touches them has the new square-root prior as its trailing rows.
 /// </summary>
+/// <remarks>
+/// The prior's information is the Schur complement of the blocks that leave: Sibley, Matthies and Sukhatme, "Sliding Window Filter
+/// with Application to Planetary Landing", 2010.
+/// </remarks>
 internal sealed class Marginalizer(Problem problem)
 {
+    /// <summary>What a block's column holds until the true ones are assigned.</summary>
+    private const int NoColumn = -1, Involved = 0;
+
     private readonly NormalEquations _equations = new();
     private readonly DenseMatrix _local = new();
     private readonly List<Factor> _factors = [];
@@ -45,11 +52,11 @@ internal sealed class Marginalizer(Problem problem)
         problem.Prior.Set(CollectionsMarshal.AsSpan(_kept), _equations.Matrix, leavingSize);
     }
 
-    private static void Mark(ReadOnlySpan<ParameterBlock> blocks)
+    private static void MarkInvolved(ReadOnlySpan<ParameterBlock> blocks)
     {
         foreach (ParameterBlock block in blocks)
         {
-            block.Column = block.IsConstant ? -1 : 0;
+            block.Column = block.IsConstant ? NoColumn : Involved;
         }
     }
 
@@ -58,20 +65,20 @@ internal sealed class Marginalizer(Problem problem)
     {
         foreach (ParameterBlock block in problem.BlockList)
         {
-            block.Column = -1;
+            block.Column = NoColumn;
         }
 
-        Mark(problem.Prior.Blocks);
-        Mark(ofTerm);
+        MarkInvolved(problem.Prior.Blocks);
+        MarkInvolved(ofTerm);
         foreach (Factor factor in _factors)
         {
-            Mark(factor.Arguments);
+            MarkInvolved(factor.Arguments);
         }
 
         _kept.Clear();
         foreach (ParameterBlock block in problem.BlockList)
         {
-            if (block.Column == 0 && !leaving.Contains(block))
+            if (block.Column == Involved && !leaving.Contains(block))
             {
                 _kept.Add(block.IsLandmark
                     ? throw new InvalidOperationException(
@@ -83,13 +90,15 @@ internal sealed class Marginalizer(Problem problem)
         int size = 0;
         foreach (ParameterBlock block in leaving)
         {
-            block.Column = block.IsConstant ? -1 : (size += block.Size) - block.Size;
+            block.Column = block.IsConstant ? NoColumn : size;
+            size += block.IsConstant ? 0 : block.Size;
         }
 
         int leavingSize = size;
         foreach (ParameterBlock block in _kept)
         {
-            block.Column = (size += block.Size) - block.Size;
+            block.Column = size;
+            size += block.Size;
         }
 
         _equations.Reset(size);

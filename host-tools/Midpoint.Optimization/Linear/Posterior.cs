@@ -49,6 +49,9 @@ public sealed class Posterior
     /// For a factor outside the problem r should scatter as I + C, which gates a new measurement. For one inside it
     /// should scatter as I − C, which tests the stated noise.
     /// </summary>
+    /// <remarks>
+    /// For a factor outside the problem, I + C is the whitened innovation covariance, and rᵀ(I + C)⁻¹r is the chi-square of a gate.
+    /// </remarks>
     public void Predict(Factor factor, Span<double> residual, Span<double> covariance)
     {
         Begin(factor.ResidualSize);

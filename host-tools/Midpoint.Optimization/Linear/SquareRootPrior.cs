@@ -7,6 +7,10 @@ namespace Midpoint.Optimization;
 /// What marginalisation leaves behind: the cost ½‖R d + r‖², where d is each block's offset from an origin. R has a row
 /// of zeros for each direction about which nothing is known.
 /// </summary>
+/// <remarks>
+/// This is the form of Demmel et al., "Square Root Marginalization for Sliding-Window Bundle Adjustment", 2021. They find R by QR,
+/// and this finds it by Cholesky.
+/// </remarks>
 internal sealed class SquareRootPrior
 {
     private readonly List<ParameterBlock> _blocks = [];

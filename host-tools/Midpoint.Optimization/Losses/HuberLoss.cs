@@ -1,6 +1,7 @@
 namespace Midpoint.Optimization;
 
 /// <summary>Quadratic up to a residual of length c and linear beyond: s, then 2c√s − c².</summary>
+/// <remarks>Huber, "Robust Estimation of a Location Parameter", 1964.</remarks>
 /// <param name="scale">c, in standard deviations.</param>
 public sealed class HuberLoss(double scale) : Loss
 {

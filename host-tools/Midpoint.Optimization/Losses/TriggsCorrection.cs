@@ -6,6 +6,7 @@ namespace Midpoint.Optimization;
 /// Rewrites a factor's [J r] so that plain least squares on it has the robust gradient ρ′Jᵀr and the robust Hessian
 /// Jᵀ(ρ′I + 2ρ″rrᵀ)J. With 1 − α = √(1 + 2sρ″/ρ′), that is J ← √ρ′(I − α rrᵀ/s)J and r ← √ρ′ r/(1 − α).
 /// </summary>
+/// <remarks>Triggs et al., "Bundle Adjustment: A Modern Synthesis", 2000, section 4.3.</remarks>
 internal static class TriggsCorrection
 {
     /// <summary>

@@ -4,6 +4,10 @@ namespace Midpoint.Optimization;
 /// The space in which a parameter lives. Its laws: Plus(x, 0) = x, Plus(x, Minus(y, x)) = y, and
 /// Minus(Plus(x, d), x) = d for small d.
 /// </summary>
+/// <remarks>
+/// Plus and Minus are the ⊞ and ⊟ of Hertzberg et al., "Integrating Generic Sensor Fusion Algorithms with Sound State
+/// Representations through Encapsulation of Manifolds", 2013.
+/// </remarks>
 /// <param name="ambientSize">How many numbers hold a value.</param>
 /// <param name="tangentSize">Its degrees of freedom.</param>
 public abstract class Manifold(int ambientSize, int tangentSize)

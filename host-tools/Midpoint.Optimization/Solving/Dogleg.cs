@@ -6,6 +6,7 @@ namespace Midpoint.Optimization;
 /// Powell's dogleg: from the minimum along the gradient towards the Gauss-Newton step, as far as the radius allows.
 /// Lengths are weighted by the diagonal of H, so units do not matter. A rejected step needs no new factorisation.
 /// </summary>
+/// <remarks>Madsen, Nielsen and Tingleff, "Methods for Non-Linear Least Squares Problems", 2004, section 3.3.</remarks>
 internal sealed class Dogleg : ITrustRegion
 {
     private readonly DenseMatrix _vectors = new();
@@ -23,10 +24,11 @@ internal sealed class Dogleg : ITrustRegion
     {
         if (!isRetry)
         {
-            FindCorners(system);
+            FindNewtonAndCauchySteps(system);
         }
 
-        double newton = Inner(system, Newton, Newton), cauchy = Inner(system, Cauchy, Cauchy), limit = _radius * _radius;
+        double newton = WeightedDot(system, Newton, Newton), cauchy = WeightedDot(system, Cauchy, Cauchy);
+        double limit = _radius * _radius;
         double ofNewton = 1, ofCauchy = 0;
         if (newton > limit && cauchy >= limit)
         {
@@ -34,7 +36,7 @@ internal sealed class Dogleg : ITrustRegion
         }
         else if (newton > limit)
         {
-            double along = Inner(system, Cauchy, Newton) - cauchy, leg = newton - cauchy - 2 * along;
+            double along = WeightedDot(system, Cauchy, Newton) - cauchy, leg = newton - cauchy - 2 * along;
             ofNewton = (Math.Sqrt(along * along + leg * (limit - cauchy)) - along) / leg;
             ofCauchy = 1 - ofNewton;
         }
@@ -45,10 +47,14 @@ internal sealed class Dogleg : ITrustRegion
         _length = Math.Min(_radius, Math.Sqrt(newton));
     }
 
-    public void Update(double gain) => _radius = gain > 0.75 ? Math.Max(_radius, 3 * _length) : gain >= 0.25
-        ? _radius : _length / 2;
+    public void Update(double gainRatio) => _radius = gainRatio switch
+    {
+        > ITrustRegion.GoodGain => Math.Max(_radius, 3 * _length),
+        >= ITrustRegion.PoorGain => _radius,
+        _ => _length / 2,
+    };
 
-    private static double Inner(LinearSystem system, ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    private static double WeightedDot(LinearSystem system, ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         double sum = 0;
         for (int i = 0; i < a.Length; i++)
@@ -59,7 +65,7 @@ internal sealed class Dogleg : ITrustRegion
         return sum;
     }
 
-    private void FindCorners(LinearSystem system)
+    private void FindNewtonAndCauchySteps(LinearSystem system)
     {
         _vectors.Reset(2, system.Size);
         system.Solve();

@@ -1,9 +1,13 @@
 namespace Midpoint.Optimization;
 
 /// <summary>Steps that solve (H + μD)x = −g, where D is the identity or, for the scaled strategy, the diagonal of H.</summary>
+/// <remarks>
+/// Madsen, Nielsen and Tingleff, "Methods for Non-Linear Least Squares Problems", 2004, section 3.2. The scaled strategy is that of
+/// Gavin, "The Levenberg-Marquardt Algorithm for Nonlinear Least Squares Curve-Fitting Problems".
+/// </remarks>
 internal sealed class LevenbergMarquardt : ITrustRegion
 {
-    private const double ScaledLimit = 1e7;
+    private const double ScaledLimit = 1e7, ScaledDecrease = 9, ScaledIncrease = 11;
     private DampingStrategy _strategy;
     private double _growth;
 
@@ -32,14 +36,16 @@ internal sealed class LevenbergMarquardt : ITrustRegion
         system.Solve();
     }
 
-    public void Update(double gain)
+    public void Update(double gainRatio)
     {
         Damping = _strategy switch
         {
-            DampingStrategy.Marquardt => gain > 0.75 ? Damping / 3 : gain >= 0.25 ? Damping : Damping * 2,
-            DampingStrategy.Scaled => Math.Clamp(gain > 0 ? Damping / 9 : Damping * 11, 1 / ScaledLimit, ScaledLimit),
-            _ => Damping * (gain > 0 ? Math.Max(1.0 / 3, 1 - Math.Pow(2 * gain - 1, 3)) : _growth),
+            DampingStrategy.Marquardt =>
+                gainRatio > ITrustRegion.GoodGain ? Damping / 3 : gainRatio >= ITrustRegion.PoorGain ? Damping : Damping * 2,
+            DampingStrategy.Scaled =>
+                Math.Clamp(gainRatio > 0 ? Damping / ScaledDecrease : Damping * ScaledIncrease, 1 / ScaledLimit, ScaledLimit),
+            _ => Damping * (gainRatio > 0 ? Math.Max(1.0 / 3, 1 - Math.Pow(2 * gainRatio - 1, 3)) : _growth),
         };
-        _growth = gain > 0 ? 2 : 2 * _growth;
+        _growth = gainRatio > 0 ? 2 : 2 * _growth;
     }
 }

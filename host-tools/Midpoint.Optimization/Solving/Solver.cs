@@ -20,9 +20,9 @@ public sealed class Solver
         Summary.InitialCost = problem.System.Linearize();
         Summary.Termination = !double.IsFinite(Summary.InitialCost) ? Termination.NotFinite : options.Method switch
         {
-            SolverMethod.GaussNewton => TakeFullSteps(problem, options),
-            SolverMethod.Dogleg => TakeTestedSteps(problem, options, _dogleg),
-            _ => TakeTestedSteps(problem, options, _levenbergMarquardt),
+            SolverMethod.GaussNewton => TakeGaussNewtonSteps(problem, options),
+            SolverMethod.Dogleg => TakeTrustRegionSteps(problem, options, _dogleg),
+            _ => TakeTrustRegionSteps(problem, options, _levenbergMarquardt),
         };
         return Summary;
     }
@@ -32,26 +32,26 @@ public sealed class Solver
 
     private static double Length(ReadOnlySpan<double> step) => Math.Sqrt(DenseKernels.Dot(step, step));
 
-    private Termination TakeFullSteps(Problem problem, SolverOptions options)
+    private Termination TakeGaussNewtonSteps(Problem problem, SolverOptions options)
     {
         LinearSystem system = problem.System;
         double cost = Summary.InitialCost;
         for (int iteration = 1; iteration <= options.MaxIterations; iteration++)
         {
             system.Solve();
-            double promised = system.InnerDecrease - 0.5 * DenseKernels.Dot(system.Gradient, system.Step),
-                length = Length(system.Step);
-            if (!double.IsFinite(promised))
+            double predictedDecrease = system.InnerDecrease - 0.5 * DenseKernels.Dot(system.Gradient, system.Step);
+            double length = Length(system.Step);
+            if (!double.IsFinite(predictedDecrease))
             {
                 return Termination.NotFinite;
             }
 
             double share = problem.Propose(system.Step);
             problem.Move(share, share);
-            (promised, length) = (promised * share * (2 - share), length * share);
-            bool converged = share == 1 && IsNegligible(promised, cost, options), isLast = converged
-                || iteration == options.MaxIterations;
-            cost = !isLast ? system.Linearize() : options.EvaluateFinalCost ? problem.Cost() : cost - promised;
+            (predictedDecrease, length) = (predictedDecrease * share * (2 - share), length * share);
+            bool converged = share == 1 && IsNegligible(predictedDecrease, cost, options);
+            bool isLast = converged || iteration == options.MaxIterations;
+            cost = !isLast ? system.Linearize() : options.EvaluateFinalCost ? problem.Cost() : cost - predictedDecrease;
             if (!double.IsFinite(cost))
             {
                 problem.MoveBack();
@@ -68,7 +68,7 @@ public sealed class Solver
         return Termination.IterationLimit;
     }
 
-    private Termination TakeTestedSteps(Problem problem, SolverOptions options, ITrustRegion region)
+    private Termination TakeTrustRegionSteps(Problem problem, SolverOptions options, ITrustRegion region)
     {
         LinearSystem system = problem.System;
         double cost = Summary.InitialCost, innerFraction = 1;
@@ -76,29 +76,29 @@ public sealed class Solver
         for (int iteration = 1; iteration <= options.MaxIterations; iteration++)
         {
             region.Propose(system, isRetry: innerFraction < 1);
-            double promised = system.InnerDecrease * innerFraction * (2 - innerFraction)
+            double predictedDecrease = system.InnerDecrease * innerFraction * (2 - innerFraction)
                 - DenseKernels.Dot(system.Gradient, system.Step) - 0.5 * system.Quadratic(system.Step);
-            if (!double.IsFinite(promised))
+            if (!double.IsFinite(predictedDecrease))
             {
                 return Termination.NotFinite;
             }
 
             problem.Propose(system.Step);
             problem.Move(1, innerFraction);
-            double reached = problem.Cost();
-            bool accepted = reached < cost;
-            Summary.Steps.Add(new SolverIteration(accepted ? reached : cost, region.Damping, Length(system.Step), accepted));
+            double newCost = problem.Cost();
+            bool accepted = newCost < cost;
+            Summary.Steps.Add(new SolverIteration(accepted ? newCost : cost, region.Damping, Length(system.Step), accepted));
             if (!accepted)
             {
                 problem.MoveBack();
             }
 
-            if (IsNegligible(promised, cost, options))
+            if (IsNegligible(predictedDecrease, cost, options))
             {
                 return Termination.Converged;
             }
 
-            region.Update(accepted ? (cost - reached) / promised : 0);
+            region.Update(accepted ? (cost - newCost) / predictedDecrease : 0);
             innerFraction = accepted ? 1 : innerFraction / 2;
             cost = accepted && iteration < options.MaxIterations ? system.Linearize() : cost;
         }

@@ -10,12 +10,13 @@ internal readonly record struct AllanPoint(double Tau, Vector3D Gyroscope, Vecto
 /// The overlapping Allan variance, streaming: half the mean square of the difference between neighbouring means of m
 /// samples. Up to m = 127 every overlap counts; beyond that 64 or more per cluster do, which keeps memory fixed.
 /// </summary>
+/// <remarks>Riley, "Handbook of Frequency Stability Analysis", NIST Special Publication 1065, 2008, section 5.2.4.</remarks>
 internal sealed class AllanDeviation
 {
     private const int PointsPerDecade = 10, Overlaps = 64, FewestClusters = 8;
 
     private readonly double _period;
-    private readonly Scale[] _scales;
+    private readonly ClusterSize[] _clusterSizes;
     private ImuSample _first;
     private Vector3D _angle, _velocity;
     private long _count;
@@ -23,29 +24,30 @@ internal sealed class AllanDeviation
     public AllanDeviation(double period, long samples)
     {
         _period = period;
-        _scales = [.. Enumerable.Range(-4 * PointsPerDecade, 10 * PointsPerDecade)
+        _clusterSizes = [.. Enumerable.Range(-4 * PointsPerDecade, 10 * PointsPerDecade)
             .Select(i => (long)Math.Round(Math.Pow(10, i / (double)PointsPerDecade) / period))
-            .Where(size => size >= 1 && size <= samples / FewestClusters).Distinct().Select(size => new Scale(size))];
+            .Where(size => size >= 1 && size <= samples / FewestClusters).Distinct().Select(size => new ClusterSize(size))];
     }
 
-    public IReadOnlyList<AllanPoint> Points => [.. _scales.Select(scale => scale.Result(_period))];
+    public IReadOnlyList<AllanPoint> Points => [.. _clusterSizes.Select(cluster => cluster.Result(_period))];
 
     public void Add(in ImuSample sample)
     {
         // Without gravity and the bias, the running sums keep their digits.
-        _first = _count++ == 0 ? sample : _first;
+        _first = _count == 0 ? sample : _first;
+        _count++;
         (_angle, _velocity) =
             (_angle + (sample.Gyroscope - _first.Gyroscope), _velocity + (sample.Accelerometer - _first.Accelerometer));
-        foreach (Scale scale in _scales)
+        foreach (ClusterSize cluster in _clusterSizes)
         {
-            if (_count == scale.NextCount)
+            if (_count == cluster.NextCount)
             {
-                scale.Add(_angle, _velocity);
+                cluster.Add(_angle, _velocity);
             }
         }
     }
 
-    private sealed class Scale
+    private sealed class ClusterSize
     {
         private readonly (Vector3D Angle, Vector3D Velocity)[] _sums;
         private readonly long _stride;
@@ -53,7 +55,7 @@ internal sealed class AllanDeviation
         private long _taken;
         private Vector3D _gyroscope, _accelerometer;
 
-        public Scale(long size)
+        public ClusterSize(long size)
         {
             NextCount = _stride = Math.Max(1, size / Overlaps);
             _lag = (int)(size / _stride);
@@ -65,7 +67,8 @@ internal sealed class AllanDeviation
         public void Add(Vector3D angle, Vector3D velocity)
         {
             NextCount += _stride;
-            _sums[++_taken % _sums.Length] = (angle, velocity);
+            _taken++;
+            _sums[_taken % _sums.Length] = (angle, velocity);
             if (_taken >= 2 * _lag)
             {
                 var (middle, oldest) = (_sums[(_taken - _lag) % _sums.Length], _sums[(_taken - 2 * _lag) % _sums.Length]);

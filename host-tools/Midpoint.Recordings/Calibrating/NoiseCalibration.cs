@@ -10,6 +10,11 @@ public sealed class NoiseCalibration
 {
     private const double ShortestLog = 10;
 
+    private const int FewestSamples = 200;
+
+    /// <summary>The changes of angular rate (rad/s) and of specific force (m/s²) that count as motion.</summary>
+    private const double MostRateChange = 0.05, MostForceChange = 0.5;
+
     private readonly NoiseFit _gyroscope, _accelerometer;
     private readonly double _period;
 
@@ -19,7 +24,7 @@ public sealed class NoiseCalibration
         IEnumerable<ImuSample> samples = CalibrationInput.Samples(recording);
         (long count, _period) = (samples.LongCount(), recording.Survey.Period);
         Duration = count * _period;
-        if (Duration < ShortestLog || count < 200)
+        if (Duration < ShortestLog || count < FewestSamples)
         {
             throw new InputException(origin, null, $"The log has {Duration:F1} s of samples.",
                 $"Record at rest for {ShortestLog} s at the least, and for hours to see the random walk.");
@@ -105,7 +110,7 @@ public sealed class NoiseCalibration
         {
             ImuBias mean = StillPoses.Mean(block);
             var (force, rate) = (mean.Accelerometer - recent.Accelerometer, mean.Gyroscope - recent.Gyroscope);
-            if (count > 0 && (rate.Length > 0.05 || force.Length > 0.5))
+            if (count > 0 && (rate.Length > MostRateChange || force.Length > MostForceChange))
             {
                 throw new InputException(origin, null, $"The IMU moves at {Nanoseconds.ToSeconds(block[0].TimeNs - firstNs):F1} s.",
                     "Noise is measured at rest: choose a still part with --start and --duration.");

@@ -3,6 +3,9 @@ using Midpoint.Geometry;
 namespace Midpoint.Recordings.Calibrating;
 
 /// <summary>A fit of σ²(τ) = N²/τ + F² + K²τ/3 to an Allan variance: white noise, a flicker floor and a random walk.</summary>
+/// <remarks>
+/// The terms are those of IEEE Std 952-1997, annex C: angle or velocity random walk, bias instability, and rate random walk.
+/// </remarks>
 /// <param name="RandomWalk">K where the log shows it, and otherwise the largest K that the curve's end allows.</param>
 /// <param name="ShowsRandomWalk">Whether the walk stands clear of the other two terms well before the curve ends.</param>
 internal readonly record struct NoiseFit(double Density, double RandomWalk, bool ShowsRandomWalk)

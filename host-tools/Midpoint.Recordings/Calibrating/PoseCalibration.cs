@@ -13,6 +13,10 @@ namespace Midpoint.Recordings.Calibrating;
 /// gravity's length in every pose, and the gyroscope must carry gravity's direction from each pose to the next. Weak
 /// priors hold what the poses leave open.
 /// </summary>
+/// <remarks>
+/// The multi-position method of Tedaldi, Pretto and Menegatti, "A Robust and Easy to Implement Method for IMU Calibration without
+/// External Equipments", 2014.
+/// </remarks>
 public sealed class PoseCalibration
 {
     /// <summary>The name of the file that <see cref="Write"/> makes.</summary>
@@ -20,6 +24,11 @@ public sealed class PoseCalibration
 
     private const int FewestDirections = 6, AmpleDirections = 12, MostSamples = 1_000_000;
     private const double ForceSigma = 0.005, DirectionSigma = 0.003, ScalePrior = 0.1, SkewPrior = 0.03, BiasPrior = 2;
+
+    private const double LeastAngleBetweenPoses = 10 * Units.Degree, LeastCosineOfFaceUp = 0.4;
+
+    /// <summary>Beyond these the fit is reported as poor.</summary>
+    private const double MostGravityError = 0.005, MostTurnError = 2 * Units.Degree;
 
     private readonly ImuSample[] _samples;
     private readonly List<StillPose> _poses;
@@ -31,7 +40,7 @@ public sealed class PoseCalibration
         (_gravity, _samples) = (gravity, [.. CalibrationInput.Samples(recording).Take(MostSamples)]);
         _poses = StillPoses.Find(_samples, recording.Survey.Period);
         Vector3D[] ups = [.. _poses.Select(pose => pose.Mean.Accelerometer.Normalized())];
-        int directions = ups.Where((up, i) => ups.Take(i).All(earlier => earlier.AngleTo(up) > 10 * Units.Degree)).Count();
+        int directions = ups.Where((up, i) => ups.Take(i).All(earlier => earlier.AngleTo(up) > LeastAngleBetweenPoses)).Count();
         const string Advice = "Rest the IMU for 3 s on each of its six faces and in as many tilted poses, turning it slowly "
             + "between them.";
         if (directions < FewestDirections)
@@ -50,7 +59,8 @@ public sealed class PoseCalibration
             _poses.Max(pose => Math.Abs(Force(pose, Correction).Length / gravity - 1)));
         TurnError = (MedianTurnError(withoutGyroscope), MedianTurnError(Correction));
 
-        string[] unseen = [.. Enumerable.Range(0, 6).Where(face => ups.All(up => up[face / 2] * (1 - face % 2 * 2) < 0.4))
+        string[] unseen = [.. Enumerable.Range(0, 6)
+            .Where(face => ups.All(up => up[face / 2] * (1 - face % 2 * 2) < LeastCosineOfFaceUp))
             .Select(face => $"{"+-"[face % 2]}{"xyz"[face / 2]}")];
         List<Finding> findings = [.. CalibrationInput.Findings(recording)];
         if (directions < AmpleDirections || unseen.Length > 0)
@@ -60,7 +70,7 @@ public sealed class PoseCalibration
                 + $"other poses than it looks. {Advice}"));
         }
 
-        if (GravityError.After > 0.005 || TurnError.After > 2 * Units.Degree)
+        if (GravityError.After > MostGravityError || TurnError.After > MostTurnError)
         {
             findings.Add(new Finding("fit-poor", Severity.Warning,
                 $"{origin}: The poses do not fit one calibration well. Let the chip warm up, keep it really still in each pose, "
@@ -160,25 +170,28 @@ public sealed class PoseCalibration
     }
 
     /// <summary>The loss discounts a turn in which the gyroscope clipped or samples were lost.</summary>
-    private Matrix3D FitGyroscope(ImuCorrection correction) => Matrix3D.Identity + Matrix3D.Read(Minimise(
-        [.. Enumerable.Range(0, 9).Select(i => i % 4 == 0 ? ScalePrior : SkewPrior)], 3, new HuberLoss(2),
-        Enumerable.Range(1, _poses.Count - 1).Select<int, ResidualFunction>(pose => (values, residual) =>
-            (Miss(pose, correction with { GyroscopeMatrix = Matrix3D.Identity + Matrix3D.Read(values[0], 3) }) / DirectionSigma)
-                .Write(residual))), 3);
+    private Matrix3D FitGyroscope(ImuCorrection correction)
+    {
+        static Matrix3D Full(double[] p) => Matrix3D.Identity + Matrix3D.Read(p, 3);
+        ResidualFunction Residual(int pose) => (values, residual) =>
+            (GravityResidual(pose, correction with { GyroscopeMatrix = Full(values[0]) }) / DirectionSigma).Write(residual);
+        double[] priors = [.. Enumerable.Range(0, 9).Select(i => i % 4 == 0 ? ScalePrior : SkewPrior)];
+        return Full(Minimise(priors, 3, new HuberLoss(2), Enumerable.Range(1, _poses.Count - 1).Select(Residual)));
+    }
 
     private double MedianTurnError(ImuCorrection correction) =>
-        Enumerable.Range(1, _poses.Count - 1).Select(pose => Miss(pose, correction).Length).Median();
+        Enumerable.Range(1, _poses.Count - 1).Select(pose => GravityResidual(pose, correction).Length).Median();
 
     /// <summary>
     /// Gravity's direction in a pose, carried back to the pose before by the gyroscope, less its direction there.
     /// </summary>
-    private Vector3D Miss(int pose, ImuCorrection correction)
+    private Vector3D GravityResidual(int pose, ImuCorrection correction)
     {
         Rotation beforeFromNow = Rotation.Identity;
         for (int i = _poses[pose - 1].End; i < _poses[pose].Start; i++)
         {
-            Vector3D rate = correction.GyroscopeMatrix * ((_samples[i].Gyroscope
-                + _samples[i + 1].Gyroscope) / 2 - correction.Bias.Gyroscope);
+            Vector3D mean = (_samples[i].Gyroscope + _samples[i + 1].Gyroscope) / 2;
+            Vector3D rate = correction.GyroscopeMatrix * (mean - correction.Bias.Gyroscope);
             beforeFromNow *= Rotation.Exp(rate * Nanoseconds.ToSeconds(_samples[i + 1].TimeNs - _samples[i].TimeNs));
         }
 

@@ -9,14 +9,14 @@ namespace Midpoint.Recordings.Checks;
 /// <summary>Finds a camera's turns from its tracks for a <see cref="TurnCheck"/>, and sees that the tracks fit its image.</summary>
 internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check, FindingLog log)
 {
-    private const int MostPoints = 100;
+    private const int MostPoints = 100, MostHarmlessOutside = 5, FramesForError = 5, FramesForWarning = 10;
 
     private readonly CameraModel _model = CameraModel.Create(camera.Intrinsics);
     private readonly RelativeRotation _relative = new();
     private readonly List<BearingPair> _pairs = [];
     private Dictionary<long, Vector3D> _earlier = [], _later = [];
     private long? _earlierNs;
-    private int _framesAmiss, _framesFarAmiss;
+    private int _framesWithSomeOutside, _framesWithManyOutside;
 
     public void Add(TrackMeasurement frame)
     {
@@ -30,8 +30,8 @@ internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check, Fin
         _later.Clear();
         foreach (TrackPoint point in frame.Points.Span)
         {
-            if (_model.TryUnproject(point.U, point.V, out Vector3D bearing) && _later.TryAdd(point.Id, bearing)
-                && _pairs.Count < MostPoints && _earlier.TryGetValue(point.Id, out Vector3D before))
+            bool isNew = _model.TryUnproject(point.U, point.V, out Vector3D bearing) && _later.TryAdd(point.Id, bearing);
+            if (isNew && _pairs.Count < MostPoints && _earlier.TryGetValue(point.Id, out Vector3D before))
             {
                 _pairs.Add(new BearingPair(before, bearing));
             }
@@ -65,20 +65,20 @@ internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check, Fin
     private void CheckExtent(ReadOnlySpan<TrackPoint> points)
     {
         var (_, width, height, _, _, _, _) = camera.Intrinsics;
-        int amiss = 0;
+        int outside = 0;
         foreach (var (_, u, v) in points)
         {
-            amiss += u < 0 || v < 0 || u > 1.02 * width || v > 1.02 * height || (u < 2 && v < 2) ? 1 : 0;
+            outside += u < 0 || v < 0 || u > 1.02 * width || v > 1.02 * height || (u < 2 && v < 2) ? 1 : 0;
         }
 
         // A few tracks outside may be a tracker's habit, and so only a large share stops a run.
-        _framesAmiss = amiss > 5 && amiss > points.Length / 20 ? _framesAmiss + 1 : 0;
-        _framesFarAmiss = amiss > 5 && amiss > points.Length / 5 ? _framesFarAmiss + 1 : 0;
-        if (_framesFarAmiss == 5 || _framesAmiss == 10)
+        _framesWithSomeOutside = outside > MostHarmlessOutside && outside > points.Length / 20 ? _framesWithSomeOutside + 1 : 0;
+        _framesWithManyOutside = outside > MostHarmlessOutside && outside > points.Length / 5 ? _framesWithManyOutside + 1 : 0;
+        if (_framesWithManyOutside == FramesForError || _framesWithSomeOutside == FramesForWarning)
         {
-            bool isSure = _framesFarAmiss >= 5;
+            bool isSure = _framesWithManyOutside >= FramesForError;
             log.Add("calibration-mismatch", isSure ? Severity.Error : Severity.Warning, camera.Name,
-                $"{amiss} of a frame's {points.Length} tracks are not in an image of {width}x{height}. "
+                $"{outside} of a frame's {points.Length} tracks are not in an image of {width}x{height}. "
                 + "Give tracks in raw pixels, u before v, and the calibration of that resolution.", count: isSure ? 2 : 1);
         }
     }

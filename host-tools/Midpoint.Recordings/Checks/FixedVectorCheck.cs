@@ -30,6 +30,9 @@ internal sealed class FixedVectorCheck
     /// </summary>
     private const double HarmlessShare = 0.1, FaultyShare = 0.25;
 
+    /// <summary>The weight of the offset's prior, as a share of the turns'.</summary>
+    private const double PriorShare = 0.02;
+
     private readonly CheckedAid _aid;
     private readonly Turn[] _turns;
 
@@ -79,7 +82,7 @@ internal sealed class FixedVectorCheck
         {
             Rotation startFromEnd = Rotation.Identity;
             int end = start, last = Math.Min(start + MostBlocksInTurn, blocks.Count - 1);
-            while (end < last && startFromEnd.Angle < TurnAngle && blocks[end + 1].EndNs - blocks[end].EndNs < LongestStepNs)
+            while (end < last && startFromEnd.Angle < TurnAngle && !blocks[end + 1].SpansGap)
             {
                 end++;
                 startFromEnd *= Rotation.Exp(sensorFromBody * blocks[end].Gyroscope * blocks[end].Duration);
@@ -145,7 +148,7 @@ internal sealed class FixedVectorCheck
     /// <summary>Turns about one axis do not show the offset along it. A weak prior holds that part at zero.</summary>
     private static Vector3D FitOffset(Matrix3D axes, Turn[] turns)
     {
-        Matrix3D information = Matrix3D.Identity * (0.02 * TurnAngle * TurnAngle * turns.Length);
+        Matrix3D information = Matrix3D.Identity * (PriorShare * TurnAngle * TurnAngle * turns.Length);
         Vector3D gradient = default;
         foreach (Turn turn in turns)
         {

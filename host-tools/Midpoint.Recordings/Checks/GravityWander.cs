@@ -8,7 +8,7 @@ namespace Midpoint.Recordings.Checks;
 /// </summary>
 internal static class GravityWander
 {
-    private const int Second = 10, Window = 3 * Second, MostWindows = 120;
+    private const int BlocksPerSecond = 10, Window = 3 * BlocksPerSecond, MostWindows = 120;
     private const double BiasPrior = 0.05;
 
     /// <summary>
@@ -22,7 +22,7 @@ internal static class GravityWander
         Vector3D gradient = default;
         double squares = 0;
         int count = 0;
-        for (int start = 0; start + Window <= blocks.Count; start += Math.Max(Second, blocks.Count / MostWindows))
+        for (int start = 0; start + Window <= blocks.Count; start += Math.Max(BlocksPerSecond, blocks.Count / MostWindows))
         {
             if (Change(blocks, start, gyroscopeMap) is var (change, byBias))
             {
@@ -50,7 +50,7 @@ internal static class GravityWander
         for (int i = 0; i < Window; i++)
         {
             ImuBlock block = blocks[start + i];
-            if (block.Duration > 0.25)
+            if (block.SpansGap)
             {
                 return null;
             }
@@ -59,7 +59,7 @@ internal static class GravityWander
             attitude *= half;
             turnByBias += attitude.ToMatrix() * block.Duration;
             Vector3D up = attitude * block.Accelerometer;
-            int sign = i / Second - 1;
+            int sign = i / BlocksPerSecond - 1;
             (change, byBias, force) = (change + up * sign, byBias + Matrix3D.Skew(up) * turnByBias * sign, force + up.Length / 3);
             attitude *= half;
         }

@@ -35,7 +35,8 @@ internal sealed class GyroscopeIntegral
         {
             _angle += (before.Motion.Rotation.Inverse() * knot.Motion.Rotation).Log()
                 + delta.Bias.Gyroscope * Nanoseconds.ToSeconds(knot.TimeNs - before.TimeNs);
-            Keep((before = knot).TimeNs);
+            Keep(knot.TimeNs);
+            before = knot;
         }
     }
 

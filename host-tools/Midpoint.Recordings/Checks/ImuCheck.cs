@@ -9,7 +9,20 @@ namespace Midpoint.Recordings.Checks;
 /// <summary>What the IMU's data show by themselves: units, columns, gaps, clipping and noise.</summary>
 internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog log)
 {
-    private const double Gravity = Units.StandardGravity;
+    private const double Gravity = Units.StandardGravity, Foot = 0.3048, FullScale = 32768;
+
+    /// <summary>How far, as a share, a steady length may be from gravity in some unit.</summary>
+    private const double UnitTolerance = 0.2;
+
+    /// <summary>The median specific force of a rig that shakes or manoeuvres.</summary>
+    private const double LeastForce = 0.75 * Gravity, MostForce = 1.6 * Gravity;
+
+    /// <summary>Noise densities that no chip has.</summary>
+    private const double NoisiestGyroscope = 0.01, NoisiestAccelerometer = 0.15;
+
+    /// <summary>The ratios of stated to measured noise that pass.</summary>
+    private const double LeastNoiseRatio = 1.0 / 8, MostNoiseRatio = 6;
+
     private static readonly int[] Ranges = [2, 4, 8, 16];
 
     private string Set => $"--set {source.Name}.";
@@ -17,8 +30,7 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
     /// <summary>Returns whether the units and columns are sound.</summary>
     public bool Run(in ImuNoise stated)
     {
-        bool isSound = survey.Blocks.Count == 0
-            || (CheckAccelerometer() is bool forceIsSound && (CheckGyroscopeUnit() & forceIsSound));
+        bool isSound = survey.Blocks.Count == 0 || CheckUnits();
         if (survey.Gaps is ( > 0 and var gaps, var seconds, var firstGap))
         {
             log.Add("imu-gap", Severity.Warning, source.Origin,
@@ -43,6 +55,18 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
         return isSound;
     }
 
+    private bool CheckUnits()
+    {
+        bool? isAccelerometerSound = CheckAccelerometer();
+        if (isAccelerometerSound is null)
+        {
+            return false;
+        }
+
+        bool isGyroscopeSound = CheckGyroscopeUnit();
+        return isAccelerometerSound.Value && isGyroscopeSound;
+    }
+
     /// <summary>The median length of a sensor's readings, and whether the length is steady, as gravity's is.</summary>
     private (double Length, bool IsSteady) Magnitude(Func<ImuBlock, Vector3D> sensor)
     {
@@ -55,12 +79,12 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
     /// </summary>
     private string? SettingsForGravity((double Length, bool IsSteady) reading, out string unit)
     {
-        bool Near(double expected) => reading.IsSteady && Math.Abs(reading.Length / expected - 1) < 0.2;
-        int range = Array.Find(Ranges, range => Near(32768.0 / range));
+        bool Near(double expected) => reading.IsSteady && Math.Abs(reading.Length / expected - 1) < UnitTolerance;
+        int range = Array.Find(Ranges, range => Near(FullScale / range));
         (unit, string? settings) = Near(Gravity) ? ("m/s2", "")
             : Near(1) ? ("g", $"{Set}accelerometer_unit=g")
             : Near(1000) ? ("mg", $"{Set}accelerometer_unit=mg")
-            : Near(Gravity / 0.3048) ? ("ft/s2", $"{Set}accelerometer_unit=ft/s^2")
+            : Near(Gravity / Foot) ? ("ft/s2", $"{Set}accelerometer_unit=ft/s^2")
             : Near(Gravity * Gravity) ? ("m/s2 that were taken for g", $"{Set}accelerometer_unit=m/s2")
             : range > 0 ? ($"raw counts at ±{range} g",
                 $"{Set}accelerometer_range={range}g {Set}gyroscope_range=250deg/s (with the gyroscope's own range)")
@@ -73,7 +97,7 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
     {
         var (force, rate) = (Magnitude(block => block.Accelerometer), Magnitude(block => block.Gyroscope));
         string? fix = SettingsForGravity(force, out string unit), swappedFix = SettingsForGravity(rate, out string swappedUnit);
-        if (fix == "" || (force.Length is > 0.75 * Gravity and < 1.6 * Gravity && swappedFix is null))
+        if (fix == "" || (force.Length is > LeastForce and < MostForce && swappedFix is null))
         {
             return true;
         }
@@ -81,7 +105,7 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
         if (swappedFix is not null && (fix is null || swappedFix == ""))
         {
             string settings = $"{Set}columns={source.SwappedColumns} {swappedFix}".TrimEnd();
-            Fail("columns-swapped",
+            ReportError("columns-swapped",
                 $"The gyroscope's columns have a steady length of {rate.Length:G3}, which is gravity in {swappedUnit}, and the "
                 + $"accelerometer's have {force.Length:G3}: the two are swapped. Use {settings}");
             return null;
@@ -89,21 +113,22 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
 
         if (fix is not null)
         {
-            Fail("accel-unit", $"The accelerometer reads a steady {force.Length:0.##} where gravity is 9.81 m/s2, which looks "
+            ReportError("accel-unit",
+                $"The accelerometer reads a steady {force.Length:0.##} where gravity is 9.81 m/s2, which looks "
                 + $"like {unit}. Use {fix}");
             return unit.StartsWith("raw", StringComparison.Ordinal) ? null : false;
         }
 
-        if (force.Length < 0.75 * Gravity && !(force.IsSteady && force.Length > 2))
+        if (force.Length < LeastForce && !(force.IsSteady && force.Length > 2))
         {
-            Fail("gravity-missing",
+            ReportError("gravity-missing",
                 $"The accelerometer reads about {force.Length:G2} m/s2, so gravity has been taken out, as in a phone's "
                 + "\"linear acceleration\". Export the raw accelerometer (\"acceleration with g\", Android's "
                 + "TYPE_ACCELEROMETER), which reads 9.81 at rest.");
             return null;
         }
 
-        Fail("accel-unit",
+        ReportError("accel-unit",
             $"The accelerometer reads {force.Length:G4} where gravity is 9.81 m/s2: {force.Length / Gravity:G3} times as much. "
             + (WrongRange.Near(force.Length / Gravity) is double factor
                 ? WrongRange.Advice(source.Name, "accelerometer", factor)
@@ -134,9 +159,10 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
                 .DefaultIfEmpty((double.MaxValue, 1)).Min();
             if (wander < 0.9 * inDegrees)
             {
-                return Fail("gyro-unit", $"By the gyroscope, gravity turns by {Wording.Degrees(stated)} in 2 s, and by "
+                ReportError("gyro-unit", $"By the gyroscope, gravity turns by {Wording.Degrees(stated)} in 2 s, and by "
                     + $"{Wording.Degrees(wander)} at 1/{factor} of its rates. "
                     + WrongRange.Advice(source.Name, "gyroscope", factor));
+                return false;
             }
         }
 
@@ -150,7 +176,12 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
             evidence = $"At rest, the gyroscope's noise is {rateNoise:G2}, far more than any chip has in rad/s";
         }
 
-        return evidence is null || Fail("gyro-unit", $"{evidence}. This looks like deg/s: use {Set}gyroscope_unit=deg/s");
+        if (evidence is not null)
+        {
+            ReportError("gyro-unit", $"{evidence}. This looks like deg/s: use {Set}gyroscope_unit=deg/s");
+        }
+
+        return evidence is null;
     }
 
     private void CheckAlive()
@@ -175,15 +206,16 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
         string fix = $"{Set}gyroscope_noise_density={gyroscope:G2} {Set}accelerometer_noise_density={accelerometer:G2}";
 
         // Vibration hides figures that are too large, so those that no chip has need only be larger than the samples show.
-        bool beyondAnyChip = (stated.GyroscopeNoiseDensity > 0.01 && gyroscopeRatio > 2)
-            || (stated.AccelerometerNoiseDensity > 0.15 && accelerometerRatio > 2);
-        if ((beyondAnyChip || Math.Max(gyroscopeRatio, accelerometerRatio) > 6) && Math.Min(gyroscope, accelerometer) > 1e-7)
+        bool beyondAnyChip = (stated.GyroscopeNoiseDensity > NoisiestGyroscope && gyroscopeRatio > 2)
+            || (stated.AccelerometerNoiseDensity > NoisiestAccelerometer && accelerometerRatio > 2);
+        if ((beyondAnyChip || Math.Max(gyroscopeRatio, accelerometerRatio) > MostNoiseRatio)
+            && Math.Min(gyroscope, accelerometer) > 1e-7)
         {
             log.Add("noise-implausible", Severity.Warning, source.Name,
                 $"{figures} If those are per-sample standard deviations, divide them by {1 / toDensity:F1}, the root of the "
                 + $"rate, or use {fix}");
         }
-        else if (Math.Min(gyroscopeRatio, accelerometerRatio) < 1.0 / 8)
+        else if (Math.Min(gyroscopeRatio, accelerometerRatio) < LeastNoiseRatio)
         {
             log.Add("noise-implausible", Severity.Info, source.Name,
                 $"{figures} Bench figures leave out vibration. A run learns the noise "
@@ -194,9 +226,8 @@ internal sealed class ImuCheck(ImuSurvey survey, SensorSource source, FindingLog
     private string Place(Reading reading) =>
         $"{source.Item} {reading.Line}, {Nanoseconds.ToSeconds(reading.TimeNs - survey.FirstNs):F2} s in";
 
-    private bool Fail(string code, string message)
+    private void ReportError(string code, string message)
     {
         log.Add(code, Severity.Error, source.Origin, message);
-        return false;
     }
 }

@@ -6,7 +6,13 @@ using Midpoint.Sensors;
 namespace Midpoint.Recordings.Checks;
 
 /// <summary>The IMU's mean readings over about a tenth of a second.</summary>
-internal readonly record struct ImuBlock(long EndNs, double Duration, Vector3D Gyroscope, Vector3D Accelerometer);
+internal readonly record struct ImuBlock(long EndNs, double Duration, Vector3D Gyroscope, Vector3D Accelerometer)
+{
+    private const double LongestWholeDuration = 0.25;
+
+    /// <summary>Whether samples are missing in it, so that its means do not hold for its whole duration.</summary>
+    public bool SpansGap => Duration > LongestWholeDuration;
+}
 
 /// <summary>What one pass over the IMU's data shows, in bounded memory. The checks judge it.</summary>
 internal sealed class ImuSurvey

@@ -11,12 +11,18 @@ namespace Midpoint.Recordings.Checks;
 /// </summary>
 internal sealed class MirrorCheck
 {
-    private const int AllAxes = 7;
+    private const int AllAxes = 7, ShortLogBlocks = 100;
+
+    /// <summary>In radians: as much as a vehicle's own acceleration explains.</summary>
+    private const double HarmlessWander = 0.1;
+
+    /// <summary>The ratios of wander at which one choice of signs is far better than another, and as good.</summary>
+    private const double FarBetter = 0.6, FarBetterInShortLog = 0.4, AsGood = 1.3;
 
     private readonly IReadOnlyList<ImuBlock> _blocks;
     private readonly string _imu;
     private readonly FindingLog _log;
-    private readonly double _stated;
+    private readonly double _statedWander;
 
     /// <summary>The signs that fit far better than the stated ones, and about as well as one another.</summary>
     private (int Axes, double Wander)[] _suspects = [];
@@ -24,13 +30,13 @@ internal sealed class MirrorCheck
     public MirrorCheck(IReadOnlyList<ImuBlock> blocks, string imu, FindingLog log)
     {
         (_blocks, _imu, _log) = (blocks, imu, log);
-        _stated = Wander(0);
-        if (_stated > 0.1)
+        _statedWander = Wander(0);
+        if (_statedWander > HarmlessWander)
         {
             (int Axes, double Wander)[] ranked =
                 [.. Enumerable.Range(1, AllAxes).Select(axes => (axes, Wander(axes))).OrderBy(pair => pair.Item2)];
-            double enough = (blocks.Count < 100 ? 0.4 : 0.6) * _stated;
-            _suspects = ranked[0].Wander < enough ? Array.FindAll(ranked, pair => pair.Wander < 1.3 * ranked[0].Wander) : [];
+            double enough = (blocks.Count < ShortLogBlocks ? FarBetterInShortLog : FarBetter) * _statedWander;
+            _suspects = ranked[0].Wander < enough ? Array.FindAll(ranked, pair => pair.Wander < AsGood * ranked[0].Wander) : [];
         }
     }
 
@@ -38,7 +44,7 @@ internal sealed class MirrorCheck
     public bool LeavesAxisOpen => IsAmbiguous || _suspects is [(AllAxes, _)];
 
     /// <summary>Whether gravity fits the stated signs far better than any others, so that a mirror is not the IMU's.</summary>
-    public bool IsRightHanded => Enumerable.Range(1, AllAxes).All(axes => _stated < 0.6 * Wander(axes));
+    public bool IsRightHanded => Enumerable.Range(1, AllAxes).All(axes => _statedWander < FarBetter * Wander(axes));
 
     /// <summary>Whether gravity leaves a choice, as it does when the rig turns only about the vertical.</summary>
     private bool IsAmbiguous => _suspects.Length > 1;
@@ -53,7 +59,8 @@ internal sealed class MirrorCheck
         {
             string[] fixes = [.. _suspects.OrderBy(pair => gyroscopeIsRight && pair.Axes is not (3 or 5 or 6))
                 .Select(pair => Fix(pair.Axes))];
-            Fail($"By the gyroscope, gravity turns by {Wording.Degrees(_stated)} in 2 s, and by {Wording.Degrees(wander)} "
+            ReportError(
+                $"By the gyroscope, gravity turns by {Wording.Degrees(_statedWander)} in 2 s, and by {Wording.Degrees(wander)} "
                 + "with an axis negated. Use "
                 + $"{fixes[0]}{(IsAmbiguous ? $" (or, as the motion leaves a choice, {string.Join(" or ", fixes[1..])})" : "")}");
         }
@@ -65,7 +72,7 @@ internal sealed class MirrorCheck
     public void Report(string evidence, int axes)
     {
         string alone = $"--set {_imu}.gyroscope_axes={Text(axes)}", both = $"--set {_imu}.axes={Text(axes)}";
-        Fail(axes != AllAxes && Wander(AllAxes) < Wander(axes)
+        ReportError(axes != AllAxes && Wander(AllAxes) < Wander(axes)
             ? $"{evidence} in a mirror. Use {both} (or, if the accelerometer is right, {alone})"
             : $"{evidence} in a mirror. Use {alone} (or, if the accelerometer is mirrored too, {both})");
     }
@@ -82,7 +89,7 @@ internal sealed class MirrorCheck
         _ => $"--set {_imu}.accelerometer_axes={Text(AllAxes - axes)}",
     };
 
-    private void Fail(string message)
+    private void ReportError(string message)
     {
         _suspects = [];
         _log.Add("axes-mirrored", Severity.Error, _imu, message);

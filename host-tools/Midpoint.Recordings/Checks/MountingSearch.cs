@@ -8,16 +8,20 @@ namespace Midpoint.Recordings.Checks;
 /// changes of acceleration; the rotation that maps one's onto the other's is the mounting. Taking changes removes gravity
 /// and bias. A ground vehicle turns about one axis only, and there the accelerations settle which way is forward.
 /// </summary>
+/// <remarks>This is Wahba's problem, which <see cref="NearestRotation"/> solves.</remarks>
 internal static class MountingSearch
 {
     private const long StepNs = 950_000_000;
     private const int MostSteps = 2000;
     private const double RateSigma = 0.02, ForceSigma = 0.2;
 
+    /// <summary>The accelerations must correlate by this much, and by so many standard deviations of chance.</summary>
+    private const double LeastCorrelation = 0.25, LeastSigmas = 3;
+
     /// <summary>The IMU from the sensor, or null when the motion does not show it.</summary>
     public static Rotation? Find(IEnumerable<Measurement> readings, IReadOnlyList<ImuBlock> blocks)
     {
-        Matrix3D turns = default, pushes = default;
+        Matrix3D turns = default, accelerations = default;
         Vector3D up = default;
         double imuPower = 0, sensorPower = 0, tilting = 0;
         (Vector3D Imu, Vector3D Sensor)? before = null;
@@ -41,7 +45,7 @@ internal static class MountingSearch
             (up, tilting) = (up + force, tilting + Math.Abs(rate.X) + Math.Abs(rate.Y));
             if (before is var (imu, sensor))
             {
-                pushes += Matrix3D.Outer(force - imu, acceleration - sensor);
+                accelerations += Matrix3D.Outer(force - imu, acceleration - sensor);
                 (imuPower, sensorPower) =
                     (imuPower + (force - imu).SquaredLength, sensorPower + (acceleration - sensor).SquaredLength);
             }
@@ -51,15 +55,16 @@ internal static class MountingSearch
 
         // A sensor that never tilts is bound to the ground, and has its z up.
         Matrix3D level = tilting < 1e-6 ? Matrix3D.Outer(up * 100, Vector3D.UnitZ) : default;
-        Matrix3D cross = turns * Math.Pow(RateSigma, -2) + pushes * Math.Pow(ForceSigma, -2) + level;
+        Matrix3D cross = turns * Math.Pow(RateSigma, -2) + accelerations * Math.Pow(ForceSigma, -2) + level;
         if (!(cross.Norm is > 0 and < 1e30))
         {
             return null;
         }
 
         Rotation found = NearestRotation.To(cross);
-        double correlation = (found.Inverse().ToMatrix() * pushes).Trace / Math.Sqrt(imuPower * sensorPower);
-        return correlation > Math.Max(0.25, 3 / Math.Sqrt(count)) && sensorPower > ForceSigma * ForceSigma ? found : null;
+        double correlation = (found.Inverse().ToMatrix() * accelerations).Trace / Math.Sqrt(imuPower * sensorPower);
+        bool correlates = correlation > Math.Max(LeastCorrelation, LeastSigmas / Math.Sqrt(count));
+        return correlates && sensorPower > ForceSigma * ForceSigma ? found : null;
     }
 
     /// <summary>The sensor's mean angular rate and acceleration in its own frame, over stretches of about a second.</summary>

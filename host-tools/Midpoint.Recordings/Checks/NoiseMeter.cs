@@ -28,7 +28,8 @@ internal sealed class NoiseMeter
         }
 
         (_recent[0], _recent[1], _recent[2], _recent[3]) = (_recent[1], _recent[2], _recent[3], sample);
-        if (++_taken < 4)
+        _taken++;
+        if (_taken < _recent.Length)
         {
             return;
         }

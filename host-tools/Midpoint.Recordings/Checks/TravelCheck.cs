@@ -12,7 +12,7 @@ internal readonly record struct SensorStep(long StartNs, long EndNs, Pose StartF
 /// </summary>
 internal sealed class TravelCheck(IReadOnlyList<ImuBlock> blocks, GyroscopeIntegral gyroscope)
 {
-    private const int Window = 14, Stride = 4, MostSteps = 300, FewestVotes = 3;
+    private const int Window = 14, Stride = 4, MostSteps = 300, FewestVotes = 3, VotesPerDissent = 8;
 
     /// <summary>The least mean speed of a fitted path, in m/s, and the largest share of it that may be sideways.</summary>
     private const double LeastSpeed = 0.1, MostSideways = 0.25;
@@ -40,7 +40,7 @@ internal sealed class TravelCheck(IReadOnlyList<ImuBlock> blocks, GyroscopeInteg
             (forwards, backwards) = (forwards + (sense > 0 ? 1 : 0), backwards + (sense < 0 ? 1 : 0));
         }
 
-        return backwards >= FewestVotes + 8 * forwards ? backwards : 0;
+        return backwards >= FewestVotes + VotesPerDissent * forwards ? backwards : 0;
     }
 
     /// <summary>1 if the best path runs along the legs' directions, -1 if against them, and 0 if they do not tell.</summary>
@@ -56,6 +56,7 @@ internal sealed class TravelCheck(IReadOnlyList<ImuBlock> blocks, GyroscopeInteg
             (byV, byG) = (byV - across * velocity, byG - across * velocity * time);
         }
 
+        // The Schur complement eliminates g.
         Matrix3D gain = vg * gg.Inverse(), reduced = vv - gain * vg;
         Vector3D v = reduced.Inverse() * (byV - gain * byG), g = gg.Inverse() * (byG - vg * v);
         double along = 0, sideways = 0;
@@ -65,9 +66,9 @@ internal sealed class TravelCheck(IReadOnlyList<ImuBlock> blocks, GyroscopeInteg
             (along, sideways) = (along + fitted.Dot(direction), sideways + fitted.Cross(direction).Length);
         }
 
-        bool tells = SymmetricEigen.Decompose(reduced, out _).Z > LeastBend * LeastBend * legs.Length
+        bool isDecisive = SymmetricEigen.Decompose(reduced, out _).Z > LeastBend * LeastBend * legs.Length
             && Math.Abs(along) > LeastSpeed * legs.Length && sideways < MostSideways * Math.Abs(along);
-        return tells ? Math.Sign(along) : 0;
+        return isDecisive ? Math.Sign(along) : 0;
     }
 
     /// <summary>The steps in the frame of the first. Null where they are broken, still, or not covered by the IMU's data.</summary>
@@ -89,7 +90,7 @@ internal sealed class TravelCheck(IReadOnlyList<ImuBlock> blocks, GyroscopeInteg
             Vector3D shift = default;
             for (; nowNs < endNs; block += nowNs == blocks[block].EndNs ? 1 : 0)
             {
-                if (block == blocks.Count || blocks[block].Duration > 0.25)
+                if (block == blocks.Count || blocks[block].SpansGap)
                 {
                     return null;
                 }

@@ -28,11 +28,22 @@ internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, 
     public const long TurnNs = 190_000_000;
 
     private const double SearchRange = 0.5, LeastOffset = 0.016, LeastRate = 0.03;
-    private const int FewestTurns = 12, MostTurns = 200;
+    private const int FewestTurns = 12, TurnsAtFirstTry = 50, MostTurns = 200;
+
+    /// <summary>Grades of a fit: its misfit as a share of the spread of the rates that it must explain.</summary>
+    private const double FlawlessShare = 0.15, CloseShare = 0.2, GoodShare = 0.3, FairShare = 0.5;
+
+    /// <summary>
+    /// Ratios of misfits: of a fault undone to the data as stated, of the next best fault to the best, and of the stated time
+    /// offset to the best.
+    /// </summary>
+    private const double FarBetter = 0.35, RivalRatio = 1.5, OffsetRatio = 1.4;
+
+    private const double ScaleTolerance = 0.2, LeastWrongDegrees = 10;
 
     private readonly List<CameraTurn> _turns = [];
     private readonly TravelCheck _travel = new(recording.Survey.Blocks, gyroscope);
-    private int _nextTry = 50, _stillTurns;
+    private int _nextTry = TurnsAtFirstTry, _stillTurns;
 
     /// <summary>Whether more turns would add nothing.</summary>
     public bool IsDone { get; private set; }
@@ -58,7 +69,8 @@ internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, 
         if (_turns.Count == _nextTry)
         {
             _nextTry *= 2;
-            IsDone = Judge(isLast: _turns.Count >= MostTurns) || _turns.Count >= MostTurns;
+            bool isLast = _turns.Count >= MostTurns, isDecided = Judge(isLast);
+            IsDone = isDecided || isLast;
         }
     }
 
@@ -83,13 +95,17 @@ internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, 
         }
 
         GyroscopeFit asStated = Search(turns, Matrix3D.Identity, Mounting);
-        if (asStated.Misfit > 0.15 * asStated.Spread.Z && FindFault(turns, asStated, isLast))
+        if (asStated.Misfit > FlawlessShare * asStated.Spread.Z)
         {
-            return true;
+            bool hasFault = ReportFault(turns, asStated, isLast);
+            if (hasFault)
+            {
+                return true;
+            }
         }
 
-        bool isSure = asStated.Misfit < 0.5 * asStated.Spread.Y;
-        if ((isSure || isLast) && asStated.Misfit < 0.3 * asStated.Spread.X)
+        bool isSure = asStated.Misfit < FairShare * asStated.Spread.Y;
+        if ((isSure || isLast) && asStated.Misfit < GoodShare * asStated.Spread.X)
         {
             CheckOffset(turns, asStated);
         }
@@ -103,20 +119,21 @@ internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, 
         return isSure;
     }
 
-    private bool FindFault(CameraTurn[] turns, GyroscopeFit asStated, bool isLast)
+    /// <summary>Tries each usual fault, reports the first that explains the misfit, and returns whether there was one.</summary>
+    private bool ReportFault(CameraTurn[] turns, GyroscopeFit asStated, bool isLast)
     {
         // Where the stated calibration fits roughly, its offset serves every hypothesis and spares their searches.
         double? offset = asStated.Misfit < 0.25 * asStated.Spread.X ? asStated.TimeOffset : null;
         GyroscopeFit free = Search(turns, Matrix3D.Identity, null, offset);
-        if (Math.Abs(free.Scale) is > 40 and < 80 or > 1 / 80.0 and < 1 / 40.0
-            && free.Misfit < 0.4 * Math.Abs(free.Scale) * free.Spread.X)
+        bool confusesDegreesAndRadians = Math.Abs(free.Scale) is > 40 and < 80 or > 1 / 80.0 and < 1 / 40.0;
+        if (confusesDegreesAndRadians && free.Misfit < 0.4 * Math.Abs(free.Scale) * free.Spread.X)
         {
             return Report("gyro-unit", Severity.Error, Imu,
                 $"The gyroscope reads {Math.Abs(free.Scale):G3} times the turns of {name}, where a radian is "
                 + $"57.3 degrees. Use --set {Imu}.gyroscope_unit={(Math.Abs(free.Scale) > 1 ? "deg/s" : "rad/s")}");
         }
 
-        if (WrongRange.Near(free.Scale) is double factor && free.Misfit < 0.2 * factor * free.Spread.X)
+        if (WrongRange.Near(free.Scale) is double factor && free.Misfit < CloseShare * factor * free.Spread.X)
         {
             // Odometry from skidding wheels can be the one that is off.
             return Report("gyro-unit", source == TurnSource.Odometry ? Severity.Warning : Severity.Error, Imu,
@@ -124,15 +141,17 @@ internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, 
                 + WrongRange.Advice(Imu, "gyroscope", factor));
         }
 
+        // Negating x, y, z or all three, in the bits of MirrorCheck.
         int[] reflections = [1, 2, 4, 7];
         (int Axes, GyroscopeFit Fit)[] ranked =
             [.. reflections.Select(axes => (axes, Search(turns, MirrorCheck.Negating(axes), Mounting, offset)))
             .Append((0, Search(turns, Matrix3D.Identity, Mounting.Inverse(), offset))).OrderBy(pair => pair.Item2.Misfit)];
         var (bestAxes, best) = ranked[0];
-        bool Explains(in GyroscopeFit fit) => fit.Misfit < 0.35 * asStated.Misfit && fit.Misfit < 0.3 * fit.Spread.X;
+        bool Explains(in GyroscopeFit fit) => fit.Misfit < FarBetter * asStated.Misfit && fit.Misfit < GoodShare * fit.Spread.X;
         string Evidence(in GyroscopeFit fit) =>
             $"The turns of {name} differ from the gyroscope's by {asStated.Misfit:F3} rad/s, and by {fit.Misfit:F3}";
-        if (Explains(best) && best.Misfit < 2.5 * free.Misfit + 0.01 && ranked[1].Fit.Misfit > 1.5 * best.Misfit)
+        bool rivalsFreeFit = best.Misfit < 2.5 * free.Misfit + 0.01, isUnique = ranked[1].Fit.Misfit > RivalRatio * best.Misfit;
+        if (Explains(best) && rivalsFreeFit && isUnique)
         {
             if (bestAxes != 0 && source != TurnSource.Camera && mirrors.IsRightHanded)
             {
@@ -150,7 +169,8 @@ internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, 
                 + $"is pasted as T_BS. Use --set {name}.invert_mounting=true, or give Kalibr's file with --config.");
         }
 
-        if (!Explains(free) || Math.Abs(Math.Abs(free.Scale) - 1) > 0.2 || free.Misfit > (isLast ? 0.5 : 0.2) * free.Spread.Y)
+        if (!Explains(free) || Math.Abs(Math.Abs(free.Scale) - 1) > ScaleTolerance
+            || free.Misfit > (isLast ? FairShare : CloseShare) * free.Spread.Y)
         {
             return false;
         }
@@ -160,7 +180,7 @@ internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, 
             : free.Scale < 0
             ? Report("axes-mirrored", Severity.Error, Imu, $"{Evidence(free)} in a mirror, and no rotation fits. "
                 + $"Negate the IMU's reversed axis, as in --set {Imu}.axes=x,-y,z, and check the mounting of {name}.")
-            : degrees > 10 && Report("extrinsic-wrong", Severity.Warning, name,
+            : degrees > LeastWrongDegrees && Report("extrinsic-wrong", Severity.Warning, name,
                 $"{Evidence(free)} with a mounting {degrees:F0} degrees from the stated one. "
                 + $"Use {Mountings.Option(name, stated.Mounting with { Rotation = free.BodyFromCamera })}");
     }
@@ -173,7 +193,7 @@ internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, 
     {
         double error = best.TimeOffset - stated.TimeOffset;
         double misfit = Search(turns, Matrix3D.Identity, Mounting, stated.TimeOffset).Misfit;
-        if (Math.Abs(error) > LeastOffset && misfit > 1.4 * best.Misfit)
+        if (Math.Abs(error) > LeastOffset && misfit > OffsetRatio * best.Misfit)
         {
             Report("time-offset", Severity.Warning, name,
                 $"Its stamps are {Math.Abs(error) * 1e3:F0} ms too {(error > 0 ? "early" : "late")} for the IMU's clock: "

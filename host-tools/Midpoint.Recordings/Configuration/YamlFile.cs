@@ -164,7 +164,8 @@ internal sealed class YamlFile
     /// <summary>Aliases are counted as they expand, so that a small file cannot become a huge one.</summary>
     private void Spend(int depth, long line)
     {
-        if (depth > Limits.YamlDepth || --_budget < 0)
+        _budget--;
+        if (depth > Limits.YamlDepth || _budget < 0)
         {
             throw new InputException(_path, line,
                 $"The file passes the limit of {Limits.YamlDepth} levels or {Limits.YamlValues} values.",

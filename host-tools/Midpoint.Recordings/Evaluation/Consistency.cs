@@ -3,9 +3,13 @@ using Midpoint.Geometry;
 namespace Midpoint.Recordings.Evaluation;
 
 /// <summary>
-/// The mean normalised estimation error squared (NEES). Each has three degrees of freedom, so an honest covariance gives 3 on
+/// The mean normalised estimation error squared (NEES). Each has three degrees of freedom, so a consistent covariance gives 3 on
 /// average over many runs, and an overconfident one gives more.
 /// </summary>
+/// <remarks>
+/// Bar-Shalom, Li and Kirubarajan, "Estimation with Applications to Tracking and Navigation", 2001, section 5.4. The NEES of a
+/// consistent estimator has a chi-square distribution.
+/// </remarks>
 public sealed record Consistency(double Position, double Attitude)
 {
     // At the pose that fixes the frame, position and yaw have neither error nor variance.

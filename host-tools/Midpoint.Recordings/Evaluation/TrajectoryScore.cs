@@ -3,6 +3,10 @@ using Midpoint.Geometry;
 namespace Midpoint.Recordings.Evaluation;
 
 /// <summary>How far an estimated trajectory is from the truth. Lengths are in metres and angles in radians.</summary>
+/// <remarks>
+/// ATE and RPE are those of Sturm et al., "A Benchmark for the Evaluation of RGB-D SLAM Systems", 2012. The alignment is Umeyama's,
+/// without scale.
+/// </remarks>
 public sealed class TrajectoryScore
 {
     private const double LongestCoveredGap = 1.5;
@@ -109,7 +113,8 @@ public sealed class TrajectoryScore
                 ? (from.Truth.Inverse() * to.Truth).Inverse() * (from.Estimate.Inverse() * to.Estimate)
                 : new(Rotation.Identity, TruthFromEstimate.Rotation * (to.Estimate.Position - from.Estimate.Position)
                     - (to.Truth.Position - from.Truth.Position));
-            yield return (progress[last] - progress[first++], error);
+            yield return (progress[last] - progress[first], error);
+            first++;
         }
     }
 }

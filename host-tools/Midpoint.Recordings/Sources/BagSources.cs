@@ -174,7 +174,8 @@ internal sealed class BagSources(string path, IReadOnlyList<BagFile> files, Find
                 }
                 catch (InvalidDataException error)
                 {
-                    first = bad++ == 0 ? $"message {count}, as {error.Message}" : first;
+                    first = bad == 0 ? $"message {count}, as {error.Message}" : first;
+                    bad++;
                 }
 
                 if (measurement is not null)

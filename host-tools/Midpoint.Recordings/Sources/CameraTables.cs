@@ -52,14 +52,17 @@ internal static class CameraTables
                 string path = Paths.Inside(Path.Join(folder, "data"), name) ?? throw new InputException(
                     table.Path, row.Line, $"{Wording.Quote(name)} reaches outside the camera's folder.",
                     "Put the images under data/, and list their names.");
-                if (File.Exists(path) || File.Exists(path = Paths.Inside(folder, name)!))
+                bool isUnderData = File.Exists(path);
+                path = isUnderData ? path : Paths.Inside(folder, name)!;
+                if (isUnderData || File.Exists(path))
                 {
                     found++;
                     yield return new Reading(new ImageMeasurement(row.TimeNs, camera, new ImageFile(path)), row.Line);
                 }
-                else if (missing++ == 0)
+                else
                 {
-                    firstMissing = $"{Wording.Quote(name)} at line {row.Line}";
+                    firstMissing = missing == 0 ? $"{Wording.Quote(name)} at line {row.Line}" : firstMissing;
+                    missing++;
                 }
             }
         }

@@ -14,11 +14,14 @@ internal sealed class ImuGlitches
     /// <summary>A chip of 16 g on each axis reads at most 28 times gravity.</summary>
     private const double MostGravities = 30;
 
-    private const int Settled = 16, MostRepeats = 8;
+    private const int Settled = 16, MostRepeats = 8, ForcesAveraged = 200, ReversalsAveraged = 32;
+
+    /// <summary>A signal is noisy when it reverses its direction in this share of its steps.</summary>
+    private const double LeastReversalShare = 0.2;
 
     private ImuSample _last;
-    private double _usualForce, _lastChange, _reversing;
-    private long _count, _lively, _repeats;
+    private double _usualForce, _lastChange, _reversalShare;
+    private long _count, _noisySamples, _repeats;
 
     public static IEnumerable<Reading> Drop(IEnumerable<Reading> readings, SensorSource source, FindingLog log)
     {
@@ -29,11 +32,12 @@ internal sealed class ImuGlitches
             foreach (Reading reading in readings)
             {
                 ImuSample sample = ((ImuMeasurement)reading.Measurement).Sample;
-                if (glitches.IsSpike(sample))
+                bool isSpike = glitches.ObserveForce(sample), isFrozen = !isSpike && glitches.ObserveRepeats(sample);
+                if (isSpike)
                 {
                     spikes = (spikes.Count + 1, spikes.Count == 0 ? reading.Line : spikes.Line);
                 }
-                else if (glitches.IsFrozen(sample))
+                else if (isFrozen)
                 {
                     frozen = (frozen.Count + 1, frozen.Count == 0 ? reading.Line : frozen.Line);
                 }
@@ -62,29 +66,35 @@ internal sealed class ImuGlitches
 
     private static int Changes(Vector3D a, Vector3D b) => (a.X != b.X ? 1 : 0) + (a.Y != b.Y ? 1 : 0) + (a.Z != b.Z ? 1 : 0);
 
-    /// <summary>A spike counts towards the usual length, so that a lasting change is soon let through.</summary>
-    private bool IsSpike(in ImuSample sample)
+    /// <summary>
+    /// Returns whether the sample is a spike. A spike counts towards the usual length, so that a lasting change is soon let
+    /// through.
+    /// </summary>
+    private bool ObserveForce(in ImuSample sample)
     {
         double force = sample.Accelerometer.Length, limit = MostGravities * _usualForce;
-        bool isSpike = ++_count > Settled && limit > 0 && force > limit;
-        _usualForce += ((isSpike ? limit : force) - _usualForce) / Math.Min(_count, 200);
+        _count++;
+        bool isSpike = _count > Settled && limit > 0 && force > limit;
+        _usualForce += ((isSpike ? limit : force) - _usualForce) / Math.Min(_count, ForcesAveraged);
         return isSpike;
     }
 
     /// <summary>
+    /// Returns whether the sample is frozen.
     /// Only a noisy signal that stops dead has hung. A smooth one is simulated, and a coarse one comes to rest digit by digit.
     /// </summary>
-    private bool IsFrozen(in ImuSample sample)
+    private bool ObserveRepeats(in ImuSample sample)
     {
         int changes = Changes(sample.Gyroscope, _last.Gyroscope) + Changes(sample.Accelerometer, _last.Accelerometer);
         if (changes == 0)
         {
-            return ++_repeats >= MostRepeats && _lively >= Settled && _reversing > 0.2;
+            _repeats++;
+            return _repeats >= MostRepeats && _noisySamples >= Settled && _reversalShare > LeastReversalShare;
         }
 
         double change = sample.Accelerometer.X - _last.Accelerometer.X;
-        _reversing += ((change * _lastChange < 0 ? 1 : 0) - _reversing) / 32;
-        (_lively, _repeats, _last, _lastChange) = (changes >= 4 && _repeats == 0 ? _lively + 1 : 0, 0, sample, change);
+        _reversalShare += ((change * _lastChange < 0 ? 1 : 0) - _reversalShare) / ReversalsAveraged;
+        (_noisySamples, _repeats, _last, _lastChange) = (changes >= 4 && _repeats == 0 ? _noisySamples + 1 : 0, 0, sample, change);
         return false;
     }
 }

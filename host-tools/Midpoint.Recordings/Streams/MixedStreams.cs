@@ -19,8 +19,7 @@ internal static class MixedStreams
         long row = 0;
         foreach (Reading reading in readings)
         {
-            if (last is { } before
-                && (before.TimeNs - reading.TimeNs > BackStepNs || (Force(before) < 1.5 && Force(reading) is > 9 and < 10.6)))
+            if (last is { } before && (before.TimeNs - reading.TimeNs > BackStepNs || SwitchesFromGToSi(before, reading)))
             {
                 switches.Enqueue((row, before, reading));
                 if (switches.Count == Cases && row - switches.Peek().Row < WithinRows)
@@ -38,6 +37,8 @@ internal static class MixedStreams
             yield return reading;
         }
     }
+
+    private static bool SwitchesFromGToSi(Reading before, Reading after) => Force(before) < 1.5 && Force(after) is > 9 and < 10.6;
 
     private static double Force(Reading reading) => ((ImuMeasurement)reading.Measurement).Sample.Accelerometer.Length;
 

@@ -107,7 +107,8 @@ internal sealed class StampOrder
 
     private void CountStray(Reading reading)
     {
-        _firstStrayLine = _stray++ == 0 ? reading.Line : _firstStrayLine;
+        _firstStrayLine = _stray == 0 ? reading.Line : _firstStrayLine;
+        _stray++;
         if (_stray > 1000)
         {
             RefuseIfHopeless();

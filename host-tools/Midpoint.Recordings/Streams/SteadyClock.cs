@@ -95,21 +95,22 @@ internal sealed record SteadyClock(double StepNs, double BurstNs)
         double[] delays = [.. times.Select((time, i) => time - stepNs * ends[i])];
 
         // A late burst is followed by punctual ones; after lost samples, all stay late.
-        int sound = 1;
-        while (sound < ends.Count && delays[sound] - delays[sound - 1] > -Nanoseconds.PerSecond
-            && delays.Skip(sound).Take(Neighbours).Min() - delays[Math.Max(0, sound - Neighbours)..sound].Min() < 0.7 * BurstNs)
+        int unbroken = 1;
+        bool FollowsOn(int burst) => delays[burst] - delays[burst - 1] > -Nanoseconds.PerSecond
+            && delays.Skip(burst).Take(Neighbours).Min() - delays[Math.Max(0, burst - Neighbours)..burst].Min() < 0.7 * BurstNs;
+        while (unbroken < ends.Count && FollowsOn(unbroken))
         {
-            sound++;
+            unbroken++;
         }
 
-        double meanIndex = ends.Take(sound).Average(), meanTime = times.Take(sound).Average();
-        if (sound > 2 * Neighbours)
+        double meanIndex = ends.Take(unbroken).Average(), meanTime = times.Take(unbroken).Average();
+        if (unbroken > 2 * Neighbours)
         {
-            stepNs = Enumerable.Range(0, sound).Sum(i => (ends[i] - meanIndex) * (times[i] - meanTime))
-                / ends.Take(sound).Sum(end => (end - meanIndex) * (end - meanIndex));
+            stepNs = Enumerable.Range(0, unbroken).Sum(i => (ends[i] - meanIndex) * (times[i] - meanTime))
+                / ends.Take(unbroken).Sum(end => (end - meanIndex) * (end - meanIndex));
         }
 
-        int bursts = Math.Min(sound, most), count = ends[bursts - 1] + 1;
+        int bursts = Math.Min(unbroken, most), count = ends[bursts - 1] + 1;
         double from = lastNs - originNs ?? meanTime + stepNs * (-1 - meanIndex), to = meanTime + stepNs * (count - 1 - meanIndex);
         List<Reading> stamped = [.. block.Take(count).Select((reading, i) => reading with
         {
@@ -118,7 +119,7 @@ internal sealed record SteadyClock(double StepNs, double BurstNs)
                 TimeNs = originNs + (long)Math.Round(from + (to - from) * (i + 1) / count),
             }),
         })];
-        lastNs = bursts < sound ? stamped[^1].TimeNs : null;
+        lastNs = bursts < unbroken ? stamped[^1].TimeNs : null;
         block.RemoveRange(0, count);
         ends.RemoveRange(0, bursts);
         for (int i = 0; i < ends.Count; i++)

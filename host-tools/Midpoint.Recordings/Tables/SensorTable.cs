@@ -132,7 +132,8 @@ internal sealed class SensorTable
         /// <summary>Counts the current row as bad.</summary>
         public void Reject(string reason)
         {
-            if (_bad++ == 0)
+            _bad++;
+            if (_bad == 1)
             {
                 (_firstBadLine, _firstReason) = (Line, reason);
             }
@@ -199,14 +200,17 @@ internal sealed class SensorTable
 
         private bool TryParseTime(ReadOnlySpan<byte> line)
         {
-            long timeNs = 0, fraction = 0;
-            bool parsed = table._clock switch
+            if (table._clock.RateHz is double rate)
             {
-                { RateHz: double rate } => (timeNs = (long)Math.Round((_rows - 1) * 1e9 / rate)) < long.MaxValue / 2,
-                { Power: int power } => TryScale(line, _fields[0], power, out timeNs)
-                    && (_fields[1] < 0 || (TryScale(line, _fields[1], 0, out fraction) && fraction is >= 0 and < 1_000_000_000)),
-                _ => DateStamp.TryParse(_splitter.Field(line, _fields[0]), out timeNs),
-            };
+                TimeNs = (long)Math.Round((_rows - 1) * 1e9 / rate);
+                return TimeNs < long.MaxValue / 2;
+            }
+
+            long fraction = 0;
+            bool parsed = table._clock.Power is int power
+                ? TryScale(line, _fields[0], power, out long timeNs)
+                    && (_fields[1] < 0 || (TryScale(line, _fields[1], 0, out fraction) && fraction is >= 0 and < 1_000_000_000))
+                : DateStamp.TryParse(_splitter.Field(line, _fields[0]), out timeNs);
             TimeNs = timeNs + fraction;
             return parsed;
         }

@@ -116,10 +116,14 @@ internal readonly record struct TableClock(int? Power, double? RateHz)
                     "Write dates as 2024-01-31 12:00:00.123.");
             }
 
-            if (lines.Number >= layout.FirstRow && DecimalNumber.TryParse(text, layout.Point, out DecimalNumber stamp)
-                && (rows++ == 0 || stamp != last))
+            if (lines.Number >= layout.FirstRow && DecimalNumber.TryParse(text, layout.Point, out DecimalNumber stamp))
             {
-                stamps.Add((last = stamp).ToDouble());
+                if (rows == 0 || stamp != last)
+                {
+                    stamps.Add(stamp.ToDouble());
+                }
+
+                (last, rows) = (stamp, rows + 1);
             }
         }
 

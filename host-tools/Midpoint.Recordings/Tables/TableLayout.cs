@@ -93,7 +93,8 @@ internal sealed record TableLayout(byte Separator, byte Point, int Width, long F
             {
                 // An empty frame of tracks is a stamp and empty fields.
                 int own = splitter.Width == 1 ? splitter.Count : splitter.Width;
-                width = ++rows[own] > rows[width] || (rows[own] == rows[width] && own > width) ? own : width;
+                rows[own]++;
+                width = rows[own] > rows[width] || (rows[own] == rows[width] && own > width) ? own : width;
             }
         }
 

@@ -77,7 +77,7 @@ internal sealed class DeviceDetour(ImuCalibration imu, VirtualBoardOptions optio
                         yield return _waiting.Dequeue();
                     }
 
-                    yield return new DeltaMeasurement(WithDoubtsOf(history, measurement.Delta));
+                    yield return new DeltaMeasurement(WithExtraNoiseOf(history, measurement.Delta));
                 }
             }
         }
@@ -89,17 +89,17 @@ internal sealed class DeviceDetour(ImuCalibration imu, VirtualBoardOptions optio
     }
 
     /// <summary>A chip cannot tell where the recording that moves it had a gap or was clipped, so that is added here.</summary>
-    private KnotDelta WithDoubtsOf(InertialHistory history, KnotDelta delta)
+    private KnotDelta WithExtraNoiseOf(InertialHistory history, KnotDelta delta)
     {
         history.Integrate(delta.StartNs, delta.EndNs, default, default, _scratch);
-        double Doubt(int row, double own) => Math.Sqrt(own * own + _scratch.Covariance[row * (ImuDelta.Size + 1)]);
+        double Sigma(int row, double own) => Math.Sqrt(own * own + _scratch.Covariance[row * (ImuDelta.Size + 1)]);
         return new KnotDelta(delta.StartNs, delta.Knots, delta.Bias)
         {
             SampleCount = delta.SampleCount,
             IsClipped = delta.IsClipped,
             Whole = delta.Whole,
-            RotationDoubt = Doubt(ImuDelta.RotationRow, delta.RotationDoubt),
-            BetaDoubt = Doubt(ImuDelta.BetaRow, delta.BetaDoubt),
+            RotationDoubt = Sigma(ImuDelta.RotationRow, delta.RotationDoubt),
+            BetaDoubt = Sigma(ImuDelta.BetaRow, delta.BetaDoubt),
         };
     }
 }

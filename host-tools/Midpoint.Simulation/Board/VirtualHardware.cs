@@ -20,7 +20,7 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
     private readonly SettingsMessage _settings;
     private readonly ChipModel _chip;
     private readonly IWire _wire;
-    private readonly NoiseSource _chance;
+    private readonly NoiseSource _linkNoise;
     private readonly byte[] _sent = new byte[Frame.LongestSize];
     private readonly long _startNs;
     private long _clockOriginNs;
@@ -31,7 +31,7 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
         MeanReading signal, long startNs, VirtualBoardOptions options, SettingsMessage settings, IWire wire, int session)
     {
         (_startNs, _options, _settings, _wire, _session) = (startNs, options, settings, wire, session);
-        _chance = new NoiseSource(options.Seed, "link");
+        _linkNoise = new NoiseSource(options.Seed, "link");
         _chip = options.Chip == ChipKind.Bmi160
             ? new Bmi160Model(signal, options.ClockError, options.Seed)
             : new Mpu6050Model(signal, options.ClockError, options.Seed,
@@ -51,7 +51,7 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
     {
         if (EndOf(BoardFaultKind.Reboot) is { } backNs)
         {
-            Pass(backNs - NowNs);
+            AdvanceTime(backNs - NowNs);
             _clockOriginNs = NowNs;
             _ = _wire.Send(BootText, BootText.Length, NowNs);
             Firmware = new BoardLoop(this, this, this, _settings, ++_session);
@@ -62,7 +62,8 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
 
     public bool Read(int address, int registerAddress, byte[] buffer, int offset, int count)
     {
-        if (!Address(address))
+        bool answers = BeginTransfer(address);
+        if (!answers)
         {
             return false;
         }
@@ -72,7 +73,7 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
         {
             int part = Math.Min(4, count - done);
             _chip.Read(registerAddress, buffer.AsSpan(offset + done, part));
-            Pass(part * _options.ByteNs);
+            AdvanceTime(part * _options.ByteNs);
             if (!Answers(address))
             {
                 return false;
@@ -84,7 +85,7 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
 
     public bool Write(int address, int registerAddress, int value)
     {
-        bool answers = Address(address);
+        bool answers = BeginTransfer(address);
         if (answers)
         {
             _chip.Write(registerAddress, (byte)value);
@@ -93,34 +94,34 @@ internal sealed class VirtualHardware : IBus, IClock, ILink
         return answers;
     }
 
-    public void Sleep(int milliseconds) => Pass(milliseconds * 1_000_000L);
+    public void Sleep(int milliseconds) => AdvanceTime(milliseconds * 1_000_000L);
 
     public bool Send(byte[] buffer, int count)
     {
         Array.Copy(buffer, _sent, count);
         for (int i = 0; i < count && _options.CorruptedBytes > 0; i++)
         {
-            _sent[i] ^= _chance.Uniform() < _options.CorruptedBytes ? (byte)_chance.Uniform(1, 256) : (byte)0;
+            _sent[i] ^= _linkNoise.Uniform() < _options.CorruptedBytes ? (byte)_linkNoise.Uniform(1, 256) : (byte)0;
         }
 
         return EndOf(BoardFaultKind.Block) is null
-            && (_chance.Uniform() < _options.DroppedFrames || _wire.Send(_sent, count, NowNs));
+            && (_linkNoise.Uniform() < _options.DroppedFrames || _wire.Send(_sent, count, NowNs));
     }
 
     public int Receive(byte[] buffer) => _wire.Receive(buffer, NowNs);
 
-    public void Wait(int milliseconds) => Pass(_wire.Wait(NowNs, NowNs + milliseconds * 1_000_000L) - NowNs);
+    public void Wait(int milliseconds) => AdvanceTime(_wire.Wait(NowNs, NowNs + milliseconds * 1_000_000L) - NowNs);
 
-    private bool Address(int address)
+    private bool BeginTransfer(int address)
     {
-        Pass(_options.CallNs + 3 * _options.ByteNs);
-        Pass(EndOf(BoardFaultKind.Stall) - NowNs ?? 0);
+        AdvanceTime(_options.CallNs + 3 * _options.ByteNs);
+        AdvanceTime(EndOf(BoardFaultKind.Stall) - NowNs ?? 0);
         return Answers(address);
     }
 
     private bool Answers(int address) => address == _options.Address && _hasPower && EndOf(BoardFaultKind.Nack) is null;
 
-    private void Pass(long durationNs)
+    private void AdvanceTime(long durationNs)
     {
         for (long endNs = NowNs + durationNs; NowNs < endNs;)
         {

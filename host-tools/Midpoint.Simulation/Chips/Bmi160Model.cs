@@ -11,6 +11,9 @@ internal sealed class Bmi160Model(MeanReading signal, double clockError, int see
     private const int PowerStatus = 0x03, Gyroscope = 0x0C, Accelerometer = 0x12, SensorTime = 0x18, Temperature = 0x20;
     private const int FifoLength = 0x22, AccelerometerRate = 0x40, AccelerometerRange = 0x41, GyroscopeRate = 0x42;
     private const int GyroscopeRange = 0x43, FifoSources = 0x47, Command = 0x7E, WithHeaders = 0x10;
+    private const int WithGyroscope = 0x80, WithAccelerometer = 0x40, WithEither = 0xC0, FifoBytes = 1024;
+    private const byte ChipId = 0xD1, SoftReset = 0xB6, StartAccelerometer = 0x11, StartGyroscope = 0x15, FlushFifo = 0xB0;
+    private const long AccelerometerStartNs = 3_800_000, GyroscopeStartNs = 80_000_000, SuspendedWriteNs = 450_000, WriteNs = 2_000;
 
     private long _accelerometerOnNs, _gyroscopeOnNs, _writableNs, _resetNs;
 
@@ -33,19 +36,19 @@ internal sealed class Bmi160Model(MeanReading signal, double clockError, int see
             return;
         }
 
-        _writableNs = NowNs + (NowNs < Math.Min(_accelerometerOnNs, _gyroscopeOnNs) ? 450_000 : 2_000);
+        _writableNs = NowNs + (NowNs < Math.Min(_accelerometerOnNs, _gyroscopeOnNs) ? SuspendedWriteNs : WriteNs);
         switch (register, value)
         {
-            case (Command, 0xB6):
+            case (Command, SoftReset):
                 Reset();
                 break;
-            case (Command, 0x11):
-                _accelerometerOnNs = NowNs + 3_800_000;
+            case (Command, StartAccelerometer):
+                _accelerometerOnNs = NowNs + AccelerometerStartNs;
                 break;
-            case (Command, 0x15):
-                _gyroscopeOnNs = NowNs + 80_000_000;
+            case (Command, StartGyroscope):
+                _gyroscopeOnNs = NowNs + GyroscopeStartNs;
                 break;
-            case (Command, 0xB0):
+            case (Command, FlushFifo):
                 Fifo.Clear();
                 break;
             case ( >= AccelerometerRate and < Command, _):
@@ -57,7 +60,7 @@ internal sealed class Bmi160Model(MeanReading signal, double clockError, int see
     protected override void Reset()
     {
         base.Reset();
-        (Registers[0], Registers[FifoSources]) = (0xD1, WithHeaders);
+        (Registers[0], Registers[FifoSources]) = (ChipId, WithHeaders);
         (Registers[AccelerometerRate], Registers[AccelerometerRange], Registers[GyroscopeRate]) = (0x28, 0x03, 0x28);
         (_accelerometerOnNs, _gyroscopeOnNs, _writableNs, _resetNs) = (long.MaxValue, long.MaxValue, NowNs + 1_000_000, NowNs);
     }
@@ -81,14 +84,14 @@ internal sealed class Bmi160Model(MeanReading signal, double clockError, int see
         }
 
         int sources = Registers[FifoSources], before = Fifo.Count;
-        if ((sources & WithHeaders) != 0 && (sources & 0xC0) != 0)
+        if ((sources & WithHeaders) != 0 && (sources & WithEither) != 0)
         {
-            Fifo.Enqueue((byte)(0x80 | ((sources & 0xC0) >> 4)));
+            Fifo.Enqueue((byte)(0x80 | ((sources & WithEither) >> 4)));
         }
 
-        Enqueue(Gyroscope, (sources & 0x80) != 0 ? 6 : 0);
-        Enqueue(Accelerometer, (sources & 0x40) != 0 ? 6 : 0);
-        for (int excess = Fifo.Count > 1024 ? Fifo.Count - before : 0; excess > 0; excess--)
+        Enqueue(Gyroscope, (sources & WithGyroscope) != 0 ? 6 : 0);
+        Enqueue(Accelerometer, (sources & WithAccelerometer) != 0 ? 6 : 0);
+        for (int excess = Fifo.Count > FifoBytes ? Fifo.Count - before : 0; excess > 0; excess--)
         {
             _ = Fifo.Dequeue();
         }

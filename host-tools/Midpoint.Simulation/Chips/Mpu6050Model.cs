@@ -13,6 +13,13 @@ internal sealed class Mpu6050Model(MeanReading signal, double clockError, int se
     private const int InterruptStatus = 0x3A, Accelerometer = 0x3B, Temperature = 0x41, Gyroscope = 0x43, LastData = 0x60;
     private const int UserControl = 0x6A, Power = 0x6B, FifoCount = 0x72, WhoAmI = 0x75, Asleep = 0x40;
 
+    /// <summary>Bits of the registers.</summary>
+    private const byte DeviceReset = 0x80, FifoEnable = 0x40, FifoReset = 0x04, DataReady = 0x01, FifoOverflow = 0x10;
+
+    private const byte WithAccelerometer = 0x08;
+
+    private const long WakeNs = 30_000_000;
+
     private static readonly double[] OriginalDelaysMs = [0.98, 1.9, 2.8, 4.8, 8.3, 13.4, 18.6, 0.98];
     private static readonly double[] LaterDelaysMs = [0.97, 2.9, 3.9, 5.9, 9.9, 17.85, 33.48, 0.17];
 
@@ -35,14 +42,14 @@ internal sealed class Mpu6050Model(MeanReading signal, double clockError, int se
 
     public override void Write(int register, byte value)
     {
-        if (register == Power && (value & 0x80) != 0)
+        if (register == Power && (value & DeviceReset) != 0)
         {
             Reset();
         }
         else if (register == UserControl)
         {
             // The FIFO's reset bit works only while the FIFO is disabled, and clears itself.
-            if ((value & 0x44) == 0x04)
+            if ((value & (FifoEnable | FifoReset)) == FifoReset)
             {
                 Fifo.Clear();
             }
@@ -51,7 +58,7 @@ internal sealed class Mpu6050Model(MeanReading signal, double clockError, int se
         }
         else if (register is < InterruptStatus or (> LastData and < FifoCount))
         {
-            _readyNs = register == Power && (Registers[Power] & Asleep) != 0 ? NowNs + 30_000_000 : _readyNs;
+            _readyNs = register == Power && (Registers[Power] & Asleep) != 0 ? NowNs + WakeNs : _readyNs;
             Registers[register] = value;
         }
     }
@@ -82,10 +89,10 @@ internal sealed class Mpu6050Model(MeanReading signal, double clockError, int se
         }
 
         Store(Temperature, (short)(IsOriginal ? (Celsius - 36.53) * 340 : (Celsius - 21) * 333.87));
-        Registers[InterruptStatus] |= 0x01;
+        Registers[InterruptStatus] |= DataReady;
 
-        int sources = (Registers[UserControl] & 0x40) != 0 ? Registers[FifoSources] : 0;
-        Enqueue(Accelerometer, (sources & 0x08) != 0 ? 6 : 0);
+        int sources = (Registers[UserControl] & FifoEnable) != 0 ? Registers[FifoSources] : 0;
+        Enqueue(Accelerometer, (sources & WithAccelerometer) != 0 ? 6 : 0);
         for (int word = 0; word < 4; word++)
         {
             Enqueue(Temperature + 2 * word, (sources & (0x80 >> word)) != 0 ? 2 : 0);
@@ -94,7 +101,7 @@ internal sealed class Mpu6050Model(MeanReading signal, double clockError, int se
         while (Fifo.Count > (IsOriginal ? 1024 : 512))
         {
             _ = Fifo.Dequeue();
-            Registers[InterruptStatus] |= 0x10;
+            Registers[InterruptStatus] |= FifoOverflow;
         }
     }
 

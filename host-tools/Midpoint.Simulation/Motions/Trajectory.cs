@@ -12,6 +12,9 @@ internal sealed class Trajectory
     // The smooth step's steepest slope is 15/8 of its mean.
     private const double KnockSpeed = 6 * Gravity * KnockSeconds * 8 / 15;
 
+    /// <summary>The time taken to stop for a rest, and to start again.</summary>
+    private const double RampSeconds = 1.5, CarRampSeconds = 6;
+
     private readonly PausingClock _travelByTime;
     private readonly PausingClock _weaveByTravel;
     private readonly MotionPath _path;
@@ -21,7 +24,7 @@ internal sealed class Trajectory
     public Trajectory(Scenario scenario)
     {
         bool car = scenario.Motion == MotionKind.Car;
-        double ramp = car ? 6 : 1.5;
+        double ramp = car ? CarRampSeconds : RampSeconds;
         _travelByTime = new(scenario.Rests, ramp);
         _weaveByTravel = new(scenario.Cruises.Select(cruise => new Interval(Travel(cruise.Start), Travel(cruise.End))), ramp);
         var noise = new NoiseSource(scenario.Seed, "path");
@@ -51,7 +54,7 @@ internal sealed class Trajectory
 
     public Pose WorldFromBody(double time) => _worldFromScene * SceneFromBody(time);
 
-    /// <summary>The state without its time stamp and bias. Fourth-order differences give the rates to about 1e-6.</summary>
+    /// <summary>The state without its time stamp and bias. Five-point central differences give the rates to about 1e-6.</summary>
     public TrueState At(double time)
     {
         Pose pose = WorldFromBody(time), bodyFromWorld = pose.Inverse();

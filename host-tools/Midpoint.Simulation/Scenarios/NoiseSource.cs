@@ -6,6 +6,9 @@ namespace Midpoint.Simulation;
 /// Seeded random numbers (SplitMix64). Each purpose has a stream of its own, so that adding a sensor to a scenario leaves the
 /// others' noise as it was.
 /// </summary>
+/// <remarks>
+/// Steele, Lea and Flood, "Fast Splittable Pseudorandom Number Generators", 2014. Gaussians come from the Box-Muller transform.
+/// </remarks>
 internal sealed class NoiseSource
 {
     private ulong _state;

@@ -8,6 +8,10 @@ namespace Midpoint.Simulation.Scenes;
 /// A pattern of overlapping shapes of all sizes (a "dead leaves" image, which has corners at every scale), with its mip levels.
 /// It wraps round in both directions.
 /// </summary>
+/// <remarks>
+/// Lee, Mumford and Huang, "Occlusion Models for Natural Images", 2001. Mip levels are due to Williams, "Pyramidal Parametrics",
+/// 1983.
+/// </remarks>
 internal sealed class Texture
 {
     public const int Levels = 8;

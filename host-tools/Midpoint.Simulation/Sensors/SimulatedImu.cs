@@ -10,6 +10,12 @@ internal sealed class SimulatedImu
 {
     private const double WalkRateHz = 20;
 
+    /// <summary>Of the first biases, in m/s² and rad/s.</summary>
+    private const double AccelerometerBiasSigma = 0.05, GyroscopeBiasSigma = 0.01;
+
+    /// <summary>The frequency of the vibration's tone, as a share of the sample rate.</summary>
+    private const double ToneShareOfRate = 0.3;
+
     private readonly Scenario _scenario;
     private readonly Trajectory _trajectory;
     private readonly ImuBias[] _walk;
@@ -28,7 +34,8 @@ internal sealed class SimulatedImu
         var noise = new NoiseSource(scenario.Seed, "bias");
         double scale = options.NoiseScale / Math.Sqrt(WalkRateHz);
         _walk = new ImuBias[(int)(scenario.Duration * WalkRateHz) + 2];
-        _walk[0] = options.InitialBias ?? new(noise.GaussianVector(0.05), noise.GaussianVector(0.01));
+        _walk[0] =
+            options.InitialBias ?? new(noise.GaussianVector(AccelerometerBiasSigma), noise.GaussianVector(GyroscopeBiasSigma));
         for (int index = 1; index < _walk.Length; index++)
         {
             _walk[index] = new(
@@ -53,7 +60,7 @@ internal sealed class SimulatedImu
         ImuOptions options = _scenario.Imu;
         var noise = new NoiseSource(_scenario.Seed, "imu");
         var ones = new Vector3D(1, 1, 1);
-        double toneRate = Math.Tau * 0.3 * options.RateHz, perSample = Math.Sqrt(options.RateHz);
+        double toneRate = Math.Tau * ToneShareOfRate * options.RateHz, perSample = Math.Sqrt(options.RateHz);
         Wobble gyroscopeTone = new(noise, (ones, toneRate)), accelerometerTone = new(noise, (ones, toneRate));
         foreach (var (time, timeNs) in Schedule.Ticks(_scenario, options.RateHz, phase: 0, options.Gaps))
         {

@@ -11,6 +11,11 @@ internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource nois
     private const double Border = 4;
     private const double NearestDepth = 0.3;
 
+    /// <summary>In pixels.</summary>
+    private const double ShortestSlip = 3, LongestSlip = 15;
+
+    private const int ShutterPasses = 4;
+
     private readonly CameraOptions _options = cameras.Options;
     private readonly List<Track> _tracks = [];
     private long _nextId;
@@ -20,7 +25,7 @@ internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource nois
     {
         Pose[] cameraFromScene = [.. cameras.Actual.Select((_, camera) => MiddleRow(camera, time).Inverse())];
         List<TrackPoint>[] seen = [.. cameras.Actual.Select(_ => new List<TrackPoint>(_options.TrackCount))];
-        bool Observe(Track track)
+        bool TryObserve(Track track)
         {
             for (int camera = 0; camera < seen.Length; camera++)
             {
@@ -41,13 +46,13 @@ internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource nois
             return true;
         }
 
-        _tracks.RemoveAll(track => covered || !Age(track) || !Observe(track));
+        _tracks.RemoveAll(track => covered || !DriftAndSurvive(track) || !TryObserve(track));
         Pose sceneFromCamera = cameraFromScene[0].Inverse();
 
         // One try for each missing track, so that a blank wall leaves fewer.
         for (int missing = covered ? 0 : _options.TrackCount - _tracks.Count; missing > 0; missing--)
         {
-            if (Spawn(sceneFromCamera) is Track track && Observe(track))
+            if (Spawn(sceneFromCamera) is Track track && TryObserve(track))
             {
                 _tracks.Add(track);
             }
@@ -62,7 +67,8 @@ internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource nois
     private bool IsInside(double u, double v) =>
         u >= Border && v >= Border && u <= _options.Intrinsics.Width - 1 - Border && v <= _options.Intrinsics.Height - 1 - Border;
 
-    private bool Age(Track track)
+    /// <summary>Moves a track on by one frame, and returns whether it lives on.</summary>
+    private bool DriftAndSurvive(Track track)
     {
         if (_options.TrackDrift > 0)
         {
@@ -72,7 +78,7 @@ internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource nois
 
         if (noise.Uniform() < _options.SlipProbability)
         {
-            double length = noise.Uniform(3, 15), angle = noise.Uniform(0, Math.Tau);
+            double length = noise.Uniform(ShortestSlip, LongestSlip), angle = noise.Uniform(0, Math.Tau);
             track.DriftU += length * Math.Cos(angle);
             track.DriftV += length * Math.Sin(angle);
         }
@@ -101,7 +107,7 @@ internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource nois
         bool visible = cameras.Lens.TryProject(inCamera, out u, out v) && inCamera.Length > NearestDepth;
 
         // A rolling shutter sees a point at its row's time, and the row depends on that time: iterate.
-        for (int pass = 0; pass < 4 && visible && _options.ReadoutTime > 0; pass++)
+        for (int pass = 0; pass < ShutterPasses && visible && _options.ReadoutTime > 0; pass++)
         {
             double row = Math.Clamp(v, 0, _options.Intrinsics.Height - 1);
             visible = cameras.Lens.TryProject(cameras.SceneFromCamera(camera, time, row).Inverse() * point, out u, out v);

@@ -51,7 +51,8 @@ public abstract class CameraModel
 
     /// <summary>The unit direction that a pixel looks along, undistorted to convergence.</summary>
     public bool TryUnproject(double u, double v, out Vector3D bearing) =>
-        TryLift((u - Intrinsics.CentreU) / Intrinsics.FocalU, (v - Intrinsics.CentreV) / Intrinsics.FocalV, out bearing);
+        TryUnprojectNormalized((u - Intrinsics.CentreU) / Intrinsics.FocalU, (v - Intrinsics.CentreV) / Intrinsics.FocalV,
+            out bearing);
 
     /// <summary>The pixel at which a point, or a direction of any length, appears.</summary>
     public bool TryProject(Vector3D point, out double u, out double v) => TryProject(point, out u, out v, out _, out _);
@@ -59,7 +60,7 @@ public abstract class CameraModel
     /// <summary>The pixel at which a point appears, and the gradients of its two coordinates.</summary>
     public bool TryProject(Vector3D point, out double u, out double v, out Vector3D uByPoint, out Vector3D vByPoint)
     {
-        bool valid = TryFlatten(point, out double x, out double y, out uByPoint, out vByPoint);
+        bool valid = TryProjectNormalized(point, out double x, out double y, out uByPoint, out vByPoint);
         u = Intrinsics.FocalU * x + Intrinsics.CentreU;
         v = Intrinsics.FocalV * y + Intrinsics.CentreV;
         uByPoint *= Intrinsics.FocalU;
@@ -72,10 +73,10 @@ public abstract class CameraModel
         u >= -0.5 && v >= -0.5 && u <= Intrinsics.Width - 0.5 && v <= Intrinsics.Height - 0.5;
 
     /// <summary>From the distorted, normalised image plane to the unit sphere.</summary>
-    private protected abstract bool TryLift(double x, double y, out Vector3D bearing);
+    private protected abstract bool TryUnprojectNormalized(double x, double y, out Vector3D bearing);
 
     /// <summary>From space to the distorted, normalised image plane.</summary>
-    private protected abstract bool TryFlatten(
+    private protected abstract bool TryProjectNormalized(
         Vector3D point, out double x, out double y, out Vector3D xByPoint, out Vector3D yByPoint);
 
     private protected double Coefficient(int index) => Intrinsics.Distortion.ElementAtOrDefault(index);

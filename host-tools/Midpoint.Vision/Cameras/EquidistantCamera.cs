@@ -4,6 +4,9 @@ using Midpoint.Sensors;
 namespace Midpoint.Vision;
 
 /// <summary>A Kannala-Brandt fisheye: the image radius is an odd polynomial of the angle from the axis.</summary>
+/// <remarks>
+/// Kannala and Brandt, "A Generic Camera Model and Calibration Method for Conventional, Wide-Angle, and Fish-Eye Lenses", 2006.
+/// </remarks>
 internal sealed class EquidistantCamera : CameraModel
 {
     private readonly RadialPolynomial _radial;
@@ -12,7 +15,7 @@ internal sealed class EquidistantCamera : CameraModel
         : base(intrinsics) =>
         _radial = new(Coefficient(0), Coefficient(1), Coefficient(2), Coefficient(3), largestRadius: 0.98 * Math.PI);
 
-    private protected override bool TryLift(double x, double y, out Vector3D bearing)
+    private protected override bool TryUnprojectNormalized(double x, double y, out Vector3D bearing)
     {
         double distorted = Math.Sqrt(x * x + y * y);
         bearing = Vector3D.UnitZ;
@@ -25,7 +28,7 @@ internal sealed class EquidistantCamera : CameraModel
         return distorted <= _radial.DistortedLimit;
     }
 
-    private protected override bool TryFlatten(
+    private protected override bool TryProjectNormalized(
         Vector3D point, out double x, out double y, out Vector3D xByPoint, out Vector3D yByPoint)
     {
         double offAxis = Math.Sqrt(point.X * point.X + point.Y * point.Y);

@@ -6,6 +6,8 @@ internal sealed class RadialPolynomial
     /// <summary>Flatter than this, a pixel's noise would swing the direction wildly.</summary>
     private const double SmallestSlope = 0.02;
 
+    private const int MostIterations = 80;
+
     private readonly double _k1, _k2, _k3, _k4;
 
     public RadialPolynomial(double k1, double k2, double k3, double k4, double largestRadius)
@@ -45,7 +47,7 @@ internal sealed class RadialPolynomial
     public double Invert(double distorted, double tolerance)
     {
         double low = 0, high = Limit, radius = Math.Min(distorted, Limit);
-        for (int iteration = 0; iteration < 80; iteration++)
+        for (int iteration = 0; iteration < MostIterations; iteration++)
         {
             double error = radius * Gain(radius * radius) - distorted;
             double step = error / Slope(radius * radius);

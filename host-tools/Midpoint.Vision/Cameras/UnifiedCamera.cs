@@ -6,10 +6,19 @@ namespace Midpoint.Vision;
 /// <summary>
 /// Mei's unified model: (x, y) / (z + ξ‖p‖), then radial-tangential distortion. A pinhole is the case ξ = 0.
 /// </summary>
+/// <remarks>
+/// Mei and Rives, "Single View Point Omnidirectional Camera Calibration from Planar Grids", 2007. The distortion is the
+/// Brown-Conrady model, with OpenCV's order of coefficients.
+/// </remarks>
 internal sealed class UnifiedCamera : CameraModel
 {
     /// <summary>88° from a pinhole's axis.</summary>
     private const double LargestRadius = 30;
+
+    /// <summary>Of Newton's method.</summary>
+    private const int MostIterations = 20;
+
+    private const double SquaredTolerance = 1e-14;
 
     private readonly RadialPolynomial _radial;
     private readonly double _xi, _p1, _p2;
@@ -24,21 +33,21 @@ internal sealed class UnifiedCamera : CameraModel
 
     private protected override double CentreScale => 1 + _xi;
 
-    private protected override bool TryLift(double x, double y, out Vector3D bearing)
+    private protected override bool TryUnprojectNormalized(double x, double y, out Vector3D bearing)
     {
         // The radial part alone, which cannot fail, starts Newton's method on the whole.
         double distorted = Math.Sqrt(x * x + y * y);
         double scale = distorted > 0 ? _radial.Invert(distorted, tolerance: 0.02) / distorted : 1;
         double a = x * scale, b = y * scale;
         bool converged = false;
-        for (int iteration = 0; iteration < 20 && !converged; iteration++)
+        for (int iteration = 0; iteration < MostIterations && !converged; iteration++)
         {
             Distortion at = Distort(a, b);
             double inverse = 1 / (at.XByA * at.YByB - at.Cross * at.Cross);
             double stepA = (at.YByB * (at.X - x) - at.Cross * (at.Y - y)) * inverse;
             double stepB = (at.XByA * (at.Y - y) - at.Cross * (at.X - x)) * inverse;
             (a, b) = (a - stepA, b - stepB);
-            converged = stepA * stepA + stepB * stepB < 1e-14;
+            converged = stepA * stepA + stepB * stepB < SquaredTolerance;
         }
 
         double squared = a * a + b * b;
@@ -53,7 +62,7 @@ internal sealed class UnifiedCamera : CameraModel
         return true;
     }
 
-    private protected override bool TryFlatten(
+    private protected override bool TryProjectNormalized(
         Vector3D point, out double x, out double y, out Vector3D xByPoint, out Vector3D yByPoint)
     {
         double length = point.Length;

@@ -126,6 +126,7 @@ public static class ImageDecoder
             used |= value;
         }
 
+        // The bits in use, rounded up to an even number, less the eight that are kept.
         int shift = (BitOperations.Log2(used) - 6) & ~1;
         for (int i = 0; i < pixels.Length; i++)
         {

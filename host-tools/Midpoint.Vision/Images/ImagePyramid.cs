@@ -8,6 +8,7 @@ namespace Midpoint.Vision;
 /// An image, lightly smoothed, and its halvings. Pixel (x, y) of level n lies at (x, y) × 2ⁿ of the image. The smoothing
 /// takes out the aliasing that would make an interpolated patch depend on its sub-pixel phase.
 /// </summary>
+/// <remarks>A Gaussian pyramid: Burt and Adelson, "The Laplacian Pyramid as a Compact Image Code", 1983.</remarks>
 internal sealed unsafe class ImagePyramid
 {
     private const int SmallestSide = 24;

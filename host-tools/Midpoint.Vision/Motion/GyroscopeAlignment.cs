@@ -23,12 +23,23 @@ public readonly record struct GyroscopeFit(
     double TimeOffset, Rotation BodyFromCamera, double Scale, Vector3D Bias, double Misfit, Vector3D Spread);
 
 /// <summary>Compares a camera's turns with a gyroscope's. Turns of about 0.2 s suit it. It is robust to a few wrong ones.</summary>
+/// <remarks>
+/// This is the rotational part of hand-eye calibration, on angular rates: a Procrustes fit, reweighted under a Cauchy loss (IRLS),
+/// inside a coarse-to-fine search for the time offset.
+/// </remarks>
 /// <param name="gyroscopeTurn">
 /// The gyroscope's rotation vector (or the plain integral of its rate) between two times of its clock.
 /// </param>
 public sealed class GyroscopeAlignment(Func<long, long, Vector3D> gyroscopeTurn)
 {
-    private const double CoarseStep = 0.02;
+    /// <summary>Of the search for the time offset, in seconds.</summary>
+    private const double CoarseStep = 0.02, FinestStep = 1e-4;
+
+    /// <summary>In median misfits.</summary>
+    private const double CauchyScale = 1.5;
+
+    private const int Reweightings = 3;
+
     private readonly List<(Vector3D Camera, Vector3D Gyroscope, double Weight)> _rates = [];
     private readonly List<double> _misfits = [];
 
@@ -45,7 +56,7 @@ public sealed class GyroscopeAlignment(Func<long, long, Vector3D> gyroscopeTurn)
         }
 
         GyroscopeFit fit = default;
-        for (int round = 0; round < 3; round++)
+        for (int round = 0; round < Reweightings; round++)
         {
             fit = Reweigh(FitWeighted(bodyFromCamera));
         }
@@ -60,7 +71,7 @@ public sealed class GyroscopeAlignment(Func<long, long, Vector3D> gyroscopeTurn)
     {
         GyroscopeFit best = default;
         double least = double.MaxValue;
-        for (double step = CoarseStep; step > 1e-4; step /= 4)
+        for (double step = CoarseStep; step > FinestStep; step /= 4)
         {
             for (double offset = earliest; offset <= latest + step / 2; offset += step)
             {
@@ -139,7 +150,7 @@ public sealed class GyroscopeAlignment(Func<long, long, Vector3D> gyroscopeTurn)
         double median = Math.Max(_misfits[_misfits.Count / 2], 1e-12);
         for (int i = 0; i < _rates.Count; i++)
         {
-            _rates[i] = _rates[i] with { Weight = 1 / (1 + Math.Pow(_rates[i].Weight / (1.5 * median), 2)) };
+            _rates[i] = _rates[i] with { Weight = 1 / (1 + Math.Pow(_rates[i].Weight / (CauchyScale * median), 2)) };
         }
 
         return fit with { Misfit = median };

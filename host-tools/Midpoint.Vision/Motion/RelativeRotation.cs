@@ -14,6 +14,14 @@ public readonly record struct BearingPair(Vector3D First, Vector3D Second);
 public sealed class RelativeRotation
 {
     private const int LeastPairs = 15, Iterations = 7;
+
+    /// <summary>The robust loss starts this many times as wide as the noise, and halves with each iteration.</summary>
+    private const int FirstScale = 16;
+
+    /// <summary>Keeps the distance finite for a point at the epipole.</summary>
+    private const double EpipoleGuard = 1e-4;
+
+    private const double TravelDamping = 4;
     private readonly DenseMatrix _rows = new(), _normal = new();
 
     /// <summary>False when the pairs are too few.</summary>
@@ -33,7 +41,7 @@ public sealed class RelativeRotation
             (Rotation rotation, Vector3D travel) = (pure, start);
             for (int iteration = 0; iteration < Iterations; iteration++)
             {
-                Refine(pairs, noise * Math.Max(1, 16 >> iteration), ref rotation, ref travel);
+                Refine(pairs, noise * Math.Max(1, FirstScale >> iteration), ref rotation, ref travel);
             }
 
             double cost = Cost(pairs, noise, rotation, travel);
@@ -47,16 +55,20 @@ public sealed class RelativeRotation
     }
 
     /// <summary>The Sampson distance from the epipolar plane, and the length that it was divided by.</summary>
-    private static double Misfit(Vector3D first, Vector3D second, Vector3D travel, out double length)
+    /// <remarks>
+    /// Hartley and Zisserman, "Multiple View Geometry in Computer Vision", 2nd edition, section 11.4.3, here on the unit sphere.
+    /// </remarks>
+    private static double SampsonDistance(Vector3D first, Vector3D second, Vector3D travel, out double length)
     {
         Vector3D normal = travel.Cross(first);
-        length = Math.Sqrt(normal.SquaredLength + travel.Cross(second).SquaredLength + 1e-4);
+        length = Math.Sqrt(normal.SquaredLength + travel.Cross(second).SquaredLength + EpipoleGuard);
         return normal.Dot(second) / length;
     }
 
     /// <summary>
     /// A truncated cost, for the better sign of travel, in which a point behind the cameras counts as one at infinity.
     /// </summary>
+    /// <remarks>That is the cheirality test.</remarks>
     private static double Cost(ReadOnlySpan<BearingPair> pairs, double noise, in Rotation rotation, Vector3D travel)
     {
         Matrix3D turn = rotation.ToMatrix();
@@ -64,7 +76,7 @@ public sealed class RelativeRotation
         foreach (BearingPair pair in pairs)
         {
             Vector3D second = turn * pair.Second, flow = second - pair.First;
-            double misfit = Misfit(pair.First, second, travel, out _);
+            double misfit = SampsonDistance(pair.First, second, travel, out _);
             double ahead = Math.Min(limit, misfit * misfit), behind = Math.Min(limit, flow.SquaredLength / 2);
             forwards += flow.Dot(travel) < 0 ? ahead : behind;
             backwards += flow.Dot(travel) < 0 ? behind : ahead;
@@ -82,7 +94,7 @@ public sealed class RelativeRotation
         for (int i = 0; i < pairs.Length; i++)
         {
             Vector3D first = pairs[i].First, second = turn * pairs[i].Second;
-            double misfit = Misfit(first, second, travel, out double length),
+            double misfit = SampsonDistance(first, second, travel, out double length),
                 weight = 1 / Math.Sqrt(noise * noise + misfit * misfit);
             Vector3D byTravel = first.Cross(second) + (first * first.Dot(travel) + second * second.Dot(travel)) * (misfit / length);
             Span<double> row = _rows.Row(i);
@@ -94,8 +106,8 @@ public sealed class RelativeRotation
         DenseKernels.Gram(_rows, _normal);
 
         // With no parallax the direction of travel is free: damping keeps it from spinning.
-        _normal[3, 3] += 4;
-        _normal[4, 4] += 4;
+        _normal[3, 3] += TravelDamping;
+        _normal[4, 4] += TravelDamping;
         Cholesky.Factor(_normal);
         Span<double> step = [-_normal[0, 5], -_normal[1, 5], -_normal[2, 5], -_normal[3, 5], -_normal[4, 5]];
         Cholesky.SolveUpper(_normal, step);

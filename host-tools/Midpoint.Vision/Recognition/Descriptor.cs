@@ -7,9 +7,11 @@ namespace Midpoint.Vision;
 /// <summary>256 comparisons of brightness around a point.</summary>
 internal readonly record struct Descriptor(ulong A, ulong B, ulong C, ulong D)
 {
+    public const int Bits = 256;
+
     public ulong this[int word] => word switch { 0 => A, 1 => B, 2 => C, _ => D };
 
-    /// <summary>How many of the comparisons differ.</summary>
+    /// <summary>The Hamming distance: how many of the comparisons differ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int DistanceTo(in Descriptor other) =>
         BitOperations.PopCount(A ^ other.A) + BitOperations.PopCount(B ^ other.B)

@@ -8,14 +8,18 @@ namespace Midpoint.Vision;
 /// tables is keyed by 16 bits of one word of a descriptor, and keeps 40 more bits of that word beside the image's number, so
 /// that a look-up reads one short array and never touches the descriptors themselves.
 /// </summary>
+/// <remarks>
+/// Locality-sensitive hashing (LSH) by bit sampling, in place of a bag of words: Gionis, Indyk and Motwani, "Similarity Search in
+/// High Dimensions via Hashing", 1999.
+/// </remarks>
 internal sealed class DescriptorIndex
 {
     public const int MostImages = 1 << ImageBits;
 
-    private const int Tables = 4, KeyBits = 16, ImageBits = 24, MostDifferences = 7;
+    private const int Tables = 4, KeyBits = 16, ImageBits = 24, MostHammingDistance = 7;
 
     /// <summary>A key shared by more features than this says little, and costs the most to look up.</summary>
-    private const int Commonplace = 400;
+    private const int LargestUsefulBucket = 400;
 
     /// <summary>A bucket's first entry counts the rest.</summary>
     private readonly ulong[]?[] _buckets = new ulong[Tables << KeyBits][];
@@ -53,9 +57,9 @@ internal sealed class DescriptorIndex
             {
                 ulong word = feature.Descriptor[table];
                 ulong[]? bucket = _buckets[Key(table, word)];
-                foreach (ulong entry in bucket is null || bucket[0] > Commonplace ? [] : bucket.AsSpan(1, (int)bucket[0]))
+                foreach (ulong entry in bucket is null || bucket[0] > LargestUsefulBucket ? [] : bucket.AsSpan(1, (int)bucket[0]))
                 {
-                    if (BitOperations.PopCount((entry ^ word) >> ImageBits) <= MostDifferences)
+                    if (BitOperations.PopCount((entry ^ word) >> ImageBits) <= MostHammingDistance)
                     {
                         _hits.Add((int)(entry & (MostImages - 1)));
                     }

@@ -12,12 +12,19 @@ namespace Midpoint.Vision;
 /// gravity and over a fixed angle, so neither the camera's roll nor its lens changes a descriptor. Stored maps hold
 /// descriptors: a change to the pattern needs a new version of their format.
 /// </summary>
+/// <remarks>
+/// A binary descriptor after Calonder et al., "BRIEF: Binary Robust Independent Elementary Features", 2010. Where gravity gives no
+/// direction, the intensity centroid does, as in Rublee et al., "ORB: An Efficient Alternative to SIFT or SURF", 2011.
+/// </remarks>
 internal sealed class FeatureDescriber
 {
     private const int Groups = 16, MostCorners = 500;
 
     /// <summary>The pattern's radius in radians.</summary>
     private const double Radius = 0.06;
+
+    /// <summary>The pattern's least radius in the image, and about its radius on the pyramid's level that is sampled.</summary>
+    private const double SmallestRadiusPixels = 12, SampledRadiusPixels = 7;
 
     /// <summary>Steeper than 50°, where "down" points on the image depends too much on where the camera is.</summary>
     private const double SteepestSine = 0.77;
@@ -36,9 +43,11 @@ internal sealed class FeatureDescriber
     public FeatureDescriber(CameraCalibration camera)
     {
         _camera = new PatchCamera(camera);
-        double pixels = Math.Min(Math.Max(Radius / PixelAngle, 12), Math.Min(_camera.Width, _camera.Height) / 10.0);
+        double pixels =
+            Math.Min(Math.Max(Radius / PixelAngle, SmallestRadiusPixels), Math.Min(_camera.Width, _camera.Height) / 10.0);
         _radius = pixels * PixelAngle;
-        _pyramid = new ImagePyramid(_camera.Width, _camera.Height, Math.Max(2, 1 + (int)Math.Round(Math.Log2(pixels / 7))));
+        _pyramid = new ImagePyramid(_camera.Width, _camera.Height,
+            Math.Max(2, 1 + (int)Math.Round(Math.Log2(pixels / SampledRadiusPixels))));
         _level = _pyramid.Count - 1;
         _detector = new(_pyramid[_level - 1].Width, _pyramid[_level - 1].Height);
         _spacing = 0.75f * (1 << _level);
@@ -78,7 +87,7 @@ internal sealed class FeatureDescriber
             return false;
         }
 
-        feature = Feature.At(Compare(image, isSteep ? TowardsBrightness(image, warp) * warp : warp), bearing);
+        feature = Feature.At(Compare(image, isSteep ? TowardsIntensityCentroid(image, warp) * warp : warp), bearing);
         _taken.Add(pixel);
         return true;
     }
@@ -115,7 +124,7 @@ internal sealed class FeatureDescriber
     }
 
     /// <summary>The turn that points the pattern at the centroid of brightness.</summary>
-    private static Matrix3x2 TowardsBrightness(PaddedImage image, in Matrix3x2 warp)
+    private static Matrix3x2 TowardsIntensityCentroid(PaddedImage image, in Matrix3x2 warp)
     {
         Vector256<float> sumX = default, sumY = default;
         foreach ((Vector256<float> x, Vector256<float> y) in Pattern)

@@ -3,9 +3,16 @@ using Midpoint.Geometry;
 namespace Midpoint.Vision;
 
 /// <summary>A camera's pose from known points, when both frames know which way is up: two sightings fix yaw and position.</summary>
+/// <remarks>
+/// Perspective-n-point (PnP) with a known vertical: Kukelova, Bujnak and Pajdla, "Closed-Form Solutions to Minimal Absolute Pose
+/// Problems with Known Vertical Direction", 2010. The search is RANSAC: Fischler and Bolles, "Random Sample Consensus", 1981.
+/// </remarks>
 internal static class UprightResection
 {
-    private const int Trials = 200;
+    private const int Trials = 200, Refinements = 4;
+
+    /// <summary>In variances.</summary>
+    private const double SquaredCauchyScale = 4;
 
     /// <summary>The pose that the most sightings agree with, from a fixed sequence of pairs. Gives their number.</summary>
     /// <param name="sightings">Points in a frame with z up, and bearings in the camera's frame.</param>
@@ -18,21 +25,26 @@ internal static class UprightResection
         Span<Pose> solutions = stackalloc Pose[2];
         int best = 0, count = sightings.Length;
         uint state = 1;
-        int Next() => (int)((ulong)(state = state * 747796405 + 2891336453) * (uint)count >> 32);
+        int Next()
+        {
+            // A linear congruential generator, whose top bits choose the sighting.
+            state = state * 747796405 + 2891336453;
+            return (int)((ulong)state * (uint)count >> 32);
+        }
 
         // With a share s of good sightings, 7 / s² trials miss every good pair about once in a thousand searches.
         for (int trial = 0; trial < Trials && count > 1 && (long)trial * best * best < 7L * count * count; trial++)
         {
             foreach (Pose pose in solutions[..Solve(sightings[Next()], sightings[Next()], levelFromCamera, solutions)])
             {
-                int agreeing = 0;
+                int inliers = 0;
                 Matrix3D turn = pose.Rotation.Inverse().ToMatrix();
                 foreach (PointSighting sighting in sightings)
                 {
-                    agreeing += Agrees(turn * (sighting.Point - pose.Position), sighting.Bearing, limit) ? 1 : 0;
+                    inliers += Agrees(turn * (sighting.Point - pose.Position), sighting.Bearing, limit) ? 1 : 0;
                 }
 
-                (best, pointsFromCamera) = agreeing > best ? (agreeing, pose) : (best, pointsFromCamera);
+                (best, pointsFromCamera) = inliers > best ? (inliers, pose) : (best, pointsFromCamera);
             }
         }
 
@@ -74,31 +86,33 @@ internal static class UprightResection
     public static Matrix3D Refine(ReadOnlySpan<PointSighting> sightings, double noise, ref Pose pointsFromCamera)
     {
         Matrix3D covariance = default;
-        for (int iteration = 0; iteration < 4; iteration++)
+        for (int iteration = 0; iteration < Refinements; iteration++)
         {
             // Steps are in the points' frame.
             Matrix3D turnTurn = Matrix3D.Identity, turnShift = default, shiftShift = Matrix3D.Identity * 1e-6;
-            Vector3D turnPull = default, shiftPull = default;
+            Vector3D turnGradient = default, shiftGradient = default;
             foreach (PointSighting sighting in sightings)
             {
                 Vector3D offset = sighting.Point - pointsFromCamera.Position, ray = offset.Normalized();
                 (Vector3D first, Vector3D second) = sighting.WhitenedAxes(pointsFromCamera, noise);
                 (first, second) = (pointsFromCamera.Rotation * first, pointsFromCamera.Rotation * second);
-                double weight = 1 / (1 + (first.Dot(ray) * first.Dot(ray) + second.Dot(ray) * second.Dot(ray)) / 4);
+                double weight =
+                    1 / (1 + (first.Dot(ray) * first.Dot(ray) + second.Dot(ray) * second.Dot(ray)) / SquaredCauchyScale);
                 foreach (Vector3D axis in (ReadOnlySpan<Vector3D>)[first, second])
                 {
                     Vector3D byTurn = ray.Cross(axis), byShift = axis / offset.Length;
                     turnTurn += Matrix3D.Outer(byTurn * weight, byTurn);
                     turnShift += Matrix3D.Outer(byTurn * weight, byShift);
                     shiftShift += Matrix3D.Outer(byShift * weight, byShift);
-                    turnPull += byTurn * (weight * axis.Dot(ray));
-                    shiftPull += byShift * (weight * axis.Dot(ray));
+                    turnGradient += byTurn * (weight * axis.Dot(ray));
+                    shiftGradient += byShift * (weight * axis.Dot(ray));
                 }
             }
 
             Matrix3D inverse = turnTurn.Inverse(), coupling = turnShift.Transposed() * inverse;
             covariance = (shiftShift - coupling * turnShift).Inverse();
-            Vector3D shift = covariance * (shiftPull - coupling * turnPull), turn = inverse * (turnPull - turnShift * shift);
+            Vector3D shift = covariance * (shiftGradient - coupling * turnGradient);
+            Vector3D turn = inverse * (turnGradient - turnShift * shift);
             if (!shift.IsFinite || !turn.IsFinite)
             {
                 return Matrix3D.Identity * double.PositiveInfinity;

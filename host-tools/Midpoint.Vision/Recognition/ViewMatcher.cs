@@ -23,7 +23,8 @@ internal sealed class ViewMatcher(double pixelAngle)
     /// <summary>Of a matched bearing, in pixels on each axis.</summary>
     public const double PixelNoise = 0.8;
 
-    private const int MostDifferences = 64, MostGuidedDifferences = 80, FewestSeeds = 10, FewestSightings = 25, FewestShared = 5;
+    private const int MostHammingDistance = 64, MostGuidedHammingDistance = 80;
+    private const int FewestRansacInliers = 10, FewestSightings = 25, FewestShared = 5;
 
     /// <summary>The share of the earlier landmarks in view that must be found again: one familiar poster is not a place.</summary>
     private const double SmallestShare = 0.3;
@@ -33,6 +34,18 @@ internal sealed class ViewMatcher(double pixelAngle)
 
     /// <summary>The most, in radians, that the two views' gravity may disagree.</summary>
     private const double LargestTilt = 0.05;
+
+    /// <summary>The reprojection errors of an inlier: in RANSAC, before the first refinement, and after the last.</summary>
+    private const double RansacPixels = 6, RoughPixels = 10, FinalPixels = 3;
+
+    /// <summary>How near to its predicted place a landmark needs a partner, and any feature at all to count as in view.</summary>
+    private const double GuidedPixels = 4, InViewPixels = 25;
+
+    /// <summary>Lowe, "Distinctive Image Features from Scale-Invariant Keypoints", 2004, section 7.1.</summary>
+    private const double RatioTest = 0.8;
+
+    /// <summary>Two views' distances to a landmark agree when the logarithm of their ratio is under this.</summary>
+    private const double MostLogDistanceRatio = 0.3;
 
     private readonly List<PointSighting> _sightings = [];
     private readonly List<Vector3D> _bearings = [];
@@ -47,18 +60,23 @@ internal sealed class ViewMatcher(double pixelAngle)
         }
 
         PairByAppearance(earlier, present);
-        if (_sightings.Count < FewestSeeds
-            || UprightResection.Search(
-                CollectionsMarshal.AsSpan(_sightings), present.Attitude, 6 * pixelAngle, out Pose pose) < FewestSeeds)
+        if (_sightings.Count < FewestRansacInliers)
         {
             return null;
         }
 
-        KeepAgreeing(pose, 10);
+        int inliers = UprightResection.Search(
+            CollectionsMarshal.AsSpan(_sightings), present.Attitude, RansacPixels * pixelAngle, out Pose pose);
+        if (inliers < FewestRansacInliers)
+        {
+            return null;
+        }
+
+        KeepInliers(pose, RoughPixels);
         UprightResection.Refine(CollectionsMarshal.AsSpan(_sightings), PixelNoise * pixelAngle, ref pose);
         (int inView, int shared, int coinciding) = PairByPosition(earlier, present, pose);
         Matrix3D covariance = UprightResection.Refine(CollectionsMarshal.AsSpan(_sightings), PixelNoise * pixelAngle, ref pose);
-        KeepAgreeing(pose, 3);
+        KeepInliers(pose, FinalPixels);
         double tilt = (pose.Rotation * present.Attitude.Inverse() * Vector3D.UnitZ).AngleTo(Vector3D.UnitZ);
         return _sightings.Count >= Math.Max(FewestSightings, SmallestShare * inView) && tilt < LargestTilt
             && coinciding >= Math.Max(FewestShared, shared / 2.0) && double.IsFinite(covariance.Trace)
@@ -66,7 +84,7 @@ internal sealed class ViewMatcher(double pixelAngle)
             : null;
     }
 
-    private void KeepAgreeing(in Pose earlierFromCamera, double pixels)
+    private void KeepInliers(in Pose earlierFromCamera, double pixels)
     {
         Pose cameraFromEarlier = earlierFromCamera.Inverse();
         double limit = pixels * pixelAngle;
@@ -82,7 +100,7 @@ internal sealed class ViewMatcher(double pixelAngle)
         foreach (ref readonly Feature landmark in earlier.Features.Span[..earlier.Landmarks])
         {
             Descriptor descriptor = landmark.Descriptor;
-            int best = 256, second = 256, bestIndex = 0;
+            int best = Descriptor.Bits, second = Descriptor.Bits, bestIndex = 0;
             for (int i = 0; i < features.Length; i++)
             {
                 int distance = descriptor.DistanceTo(features[i].Descriptor);
@@ -92,7 +110,7 @@ internal sealed class ViewMatcher(double pixelAngle)
                 }
             }
 
-            if (best <= MostDifferences && best < 0.8 * second)
+            if (best <= MostHammingDistance && best < RatioTest * second)
             {
                 _sightings.Add(new(earlier.Attitude * landmark.Position, _bearings[bestIndex]));
             }
@@ -111,13 +129,13 @@ internal sealed class ViewMatcher(double pixelAngle)
         ReadOnlySpan<Feature> features = present.Features.Span;
         ReadOnlySpan<Vector3D> bearings = CollectionsMarshal.AsSpan(_bearings);
         Pose cameraFromEarlier = earlierFromCamera.Inverse();
-        double close = Math.Cos(4 * pixelAngle), among = Math.Cos(25 * pixelAngle);
+        double close = Math.Cos(GuidedPixels * pixelAngle), among = Math.Cos(InViewPixels * pixelAngle);
         int inView = 0, shared = 0, coinciding = 0;
         foreach (ref readonly Feature landmark in earlier.Features.Span[..earlier.Landmarks])
         {
             Vector3D point = earlier.Attitude * landmark.Position, inCamera = cameraFromEarlier * point;
             Vector3D ray = inCamera.Normalized();
-            int best = MostGuidedDifferences, bestIndex = -1;
+            int best = MostGuidedHammingDistance, bestIndex = -1;
             bool isInView = false;
             for (int i = 0; i < bearings.Length; i++)
             {
@@ -138,7 +156,8 @@ internal sealed class ViewMatcher(double pixelAngle)
             if (bestIndex >= 0 && bestIndex < present.Landmarks)
             {
                 shared++;
-                coinciding += Math.Abs(Math.Log(features[bestIndex].Position.Length / inCamera.Length)) < 0.3 ? 1 : 0;
+                double distanceRatio = features[bestIndex].Position.Length / inCamera.Length;
+                coinciding += Math.Abs(Math.Log(distanceRatio)) < MostLogDistanceRatio ? 1 : 0;
             }
         }
 

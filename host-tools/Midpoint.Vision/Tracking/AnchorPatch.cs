@@ -9,6 +9,9 @@ namespace Midpoint.Vision;
 /// keeps errors from adding up from frame to frame. The alignment is inverse compositional, so all but one sampling of the
 /// image and a few dot products is prepared once.
 /// </summary>
+/// <remarks>
+/// Baker and Matthews, "Lucas-Kanade 20 Years On", 2004, section 3.2. Correlations are zero-mean and normalised (ZNCC).
+/// </remarks>
 [SkipLocalsInit]
 internal sealed class AnchorPatch
 {
@@ -17,12 +20,18 @@ internal sealed class AnchorPatch
     private const float Spacing = 1.25f;
 
     /// <summary>The standard deviation in pixels of the Gaussian that weights the samples.</summary>
-    private const float Spread = 4.5f;
+    private const float WeightSigma = 4.5f;
 
     /// <summary>Pulls the warp's shape towards its prediction: a bare corner looks the same at every scale.</summary>
-    private const float Stiffness = 0.3f;
+    private const float ShapePriorWeight = 0.3f;
 
     private const float Tolerance = 0.02f;
+
+    /// <summary>The least contrast, in squared grey levels.</summary>
+    private const float LeastTemplateVariance = 0.5f, LeastImageVariance = 0.25f;
+
+    /// <summary>Under this correlation the alignment is given up.</summary>
+    private const float HopelessCorrelation = 0.3f;
 
     /// <summary>The unknowns: offset, gain, two of translation, four of shape.</summary>
     private const int Unknowns = 8;
@@ -34,7 +43,7 @@ internal sealed class AnchorPatch
     private InlineArray8<Vector256<float>> _inverse;
 
     /// <summary>The projection of the patch itself on the Jacobian.</summary>
-    private Vector256<float> _own;
+    private Vector256<float> _templateProjection;
 
     /// <summary>
     /// How far, in pixels, the patch must slide in its weakest direction to change by as much as its own contrast. A point on
@@ -67,7 +76,7 @@ internal sealed class AnchorPatch
         }
 
         float mean = Vector256.Sum(sum), variance = Vector256.Sum(squares) - mean * mean;
-        if (variance < 0.5f)
+        if (variance < LeastTemplateVariance)
         {
             return false;
         }
@@ -98,21 +107,21 @@ internal sealed class AnchorPatch
             }
 
             Vector256<float> gradient = Project(image, warp, out float variance);
-            if (variance < 0.25f)
+            if (variance < LeastImageVariance)
             {
                 return -1;
             }
 
             correlation = gradient[1] / MathF.Sqrt(variance);
-            if (correlation < 0.3f)
+            if (correlation < HopelessCorrelation)
             {
                 break;
             }
 
             // Dividing by the fitted gain leaves the gain's own row, and the offset's, with nothing to correct.
-            Matrix3x2 pull = Matrix3x2.Identity - predicted * inverse;
-            gradient =
-                gradient / gradient[1] - _own + Vector256.Create(0, 0, 0, 0, pull.M11, pull.M12, pull.M21, pull.M22) * Stiffness;
+            Matrix3x2 shapeError = Matrix3x2.Identity - predicted * inverse;
+            var prior = Vector256.Create(0, 0, 0, 0, shapeError.M11, shapeError.M12, shapeError.M21, shapeError.M22);
+            gradient = gradient / gradient[1] - _templateProjection + prior * ShapePriorWeight;
             Vector256<float> step = default;
             for (int i = 1; i < Unknowns; i++)
             {
@@ -139,7 +148,7 @@ internal sealed class AnchorPatch
             .. Enumerable.Range(0, 32 * 32).Select(i => new Vector2(i % 32 - 15.5f, i / 32 - 15.5f) * Spacing)
                 .OrderBy(point => point.LengthSquared()).Take(8 * Groups).OrderBy(point => point.Y).ThenBy(point => point.X),
         ];
-        static float Weight(Vector2 point) => MathF.Exp(-point.LengthSquared() / (2 * Spread * Spread));
+        static float Weight(Vector2 point) => MathF.Exp(-point.LengthSquared() / (2 * WeightSigma * WeightSigma));
         static Vector256<float> Lanes(Vector2[] group, Func<Vector2, float> pick) => Vector256.Create(group.Select(pick).ToArray());
         float total = points.Sum(Weight);
         Samples Pack(Vector2[] group) => new(Lanes(group, p => p.X), Lanes(group, p => p.Y), Lanes(group, Weight) / total);
@@ -197,7 +206,7 @@ internal sealed class AnchorPatch
         return Products(values);
     }
 
-    /// <summary>Builds JᵀWJ with the stiffness, a row a vector, and inverts it by Gauss-Jordan elimination.</summary>
+    /// <summary>Builds JᵀWJ with the shape's prior, a row a vector, and inverts it by Gauss-Jordan elimination.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void InvertInformation()
     {
@@ -218,10 +227,10 @@ internal sealed class AnchorPatch
             }
 
             _inverse[unknown] = Vector256.Equals(Vector256<float>.Indices, Vector256.Create((float)unknown)) & Vector256<float>.One;
-            rows[unknown] = Products(column) + _inverse[unknown] * (unknown < 2 ? 0 : unknown < 4 ? 1e-4f : Stiffness);
+            rows[unknown] = Products(column) + _inverse[unknown] * (unknown < 2 ? 0 : unknown < 4 ? 1e-4f : ShapePriorWeight);
         }
 
-        _own = rows[1];
+        _templateProjection = rows[1];
         for (int pivot = 0; pivot < Unknowns; pivot++)
         {
             float scale = 1 / rows[pivot][pivot];

@@ -44,7 +44,10 @@ internal sealed class AnchorRefiner(PatchCamera view, int capacity)
                 && view.TryAdmit(warp.Translation, out Vector3D bearing))
             {
                 Move(track, warp, bearing, turn, seconds);
-                track.Found = !IsStretched(warp) || TryRenew(track, image) ? track.Found : null;
+                if (IsStretched(warp))
+                {
+                    RenewAnchor(track, image);
+                }
             }
             else
             {
@@ -57,7 +60,14 @@ internal sealed class AnchorRefiner(PatchCamera view, int capacity)
         {
             (Vector2 flowed, Vector3D bearing) = track.Found!.Value;
             Move(track, Matrix3x2.CreateTranslation(flowed), bearing, turn, seconds);
-            track.Found = establishedChanged > CommonChange * established && TryRenew(track, image) ? track.Found : null;
+            if (establishedChanged > CommonChange * established)
+            {
+                RenewAnchor(track, image);
+            }
+            else
+            {
+                track.Found = null;
+            }
         }
     }
 
@@ -68,10 +78,12 @@ internal sealed class AnchorRefiner(PatchCamera view, int capacity)
         track.Age++;
     }
 
-    private static bool TryRenew(Track track, PaddedImage image)
+    /// <summary>Ends the track if its present patch has no contrast.</summary>
+    private static void RenewAnchor(Track track, PaddedImage image)
     {
         track.Warp = Matrix3x2.CreateTranslation(track.Position);
-        return track.Anchor.TryCapture(image, track.Position);
+        bool isCaptured = track.Anchor.TryCapture(image, track.Position);
+        track.Found = isCaptured ? track.Found : null;
     }
 
     private static bool IsStretched(in Matrix3x2 warp)

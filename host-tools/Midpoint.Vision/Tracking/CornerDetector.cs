@@ -17,6 +17,7 @@ internal readonly record struct Corner(Vector2 Position, float Strength) : IComp
 /// Shi-Tomasi corners: the peaks of the smaller eigenvalue of the gradients' second moments, under a 5 × 5 binomial window.
 /// Rows stream through small rings, so the work stays in the first cache.
 /// </summary>
+/// <remarks>Shi and Tomasi, "Good Features to Track", 1994. The second moments are the structure tensor.</remarks>
 internal sealed unsafe class CornerDetector
 {
     /// <summary>Below this lies what sensor noise alone produces.</summary>
@@ -47,17 +48,17 @@ internal sealed unsafe class CornerDetector
             float* sums = rows + Window * Moments * _stride, strengths = sums + Moments * _stride;
             for (int y = 0; y < image.Height; y++)
             {
-                Multiply(image, y, rows + y % Window * Moments * _stride);
+                MultiplyGradients(image, y, rows + y % Window * Moments * _stride);
                 if (y >= 4)
                 {
                     SumDown(rows, y, image.Width, sums);
-                    Measure(sums, image.Width, strengths + y % 3 * _stride);
+                    ScoreCorners(sums, image.Width, strengths + y % 3 * _stride);
                 }
 
                 if (y >= 6)
                 {
-                    FindPeaks(strengths + (y + 1) % 3 * _stride, strengths + (y + 2) % 3 * _stride, strengths + y % 3 * _stride,
-                        y - 3, image.Width);
+                    KeepLocalMaxima(strengths + (y + 1) % 3 * _stride, strengths + (y + 2) % 3 * _stride,
+                        strengths + y % 3 * _stride, y - 3, image.Width);
                 }
             }
         }
@@ -77,7 +78,7 @@ internal sealed unsafe class CornerDetector
     private static float Vertex(float before, float peak, float after) => (after - before) / (2 * (2 * peak - before - after));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Multiply(PaddedImage image, int y, float* moments)
+    private void MultiplyGradients(PaddedImage image, int y, float* moments)
     {
         byte* row = image.Row(y);
         int stride = _stride, below = image.Stride;
@@ -107,7 +108,7 @@ internal sealed unsafe class CornerDetector
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Measure(float* sums, int width, float* strengths)
+    private void ScoreCorners(float* sums, int width, float* strengths)
     {
         // The window's weights sum to 256, a central difference is twice the gradient, and the eigenvalue is halved.
         const float Scale = 1f / (256 * 4 * 2);
@@ -121,7 +122,7 @@ internal sealed unsafe class CornerDetector
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FindPeaks(float* above, float* row, float* below, int y, int width)
+    private void KeepLocalMaxima(float* above, float* row, float* below, int y, int width)
     {
         for (int start = 3; start < width - 3; start += Vector<float>.Count)
         {

@@ -5,9 +5,13 @@ namespace Midpoint.Vision;
 
 /// <summary>
 /// Drops the tracks that do not move with the rest of the scene. It compares with a frame some way back, since over one
-/// frame a point that slides is within the noise. The limit follows the median misfit, so a rolling shutter or a poor
+/// frame a point that slides is within the noise. The limit follows the median error, so a rolling shutter or a poor
 /// calibration does not empty the image.
 /// </summary>
+/// <remarks>
+/// With the rotation known, two pairs fix the direction of travel. That is found by two-point RANSAC, from a fixed sequence of
+/// pairs and with a truncated cost.
+/// </remarks>
 internal sealed class EpipolarFilter(double pixelAngle, int capacity)
 {
     private const int CheckpointFrames = 6;
@@ -18,9 +22,12 @@ internal sealed class EpipolarFilter(double pixelAngle, int capacity)
 
     private const float LimitOverMedian = 8;
 
+    /// <summary>Keeps the error finite for a point at the epipole.</summary>
+    private const double EpipoleGuard = 1e-4;
+
     private readonly RelativeRotation _relativeRotation = new();
     private readonly List<BearingPair> _pairs = new(capacity), _sample = new(FittedPairs);
-    private readonly List<double> _misfits = new(capacity);
+    private readonly List<double> _errors = new(capacity);
     private int _frames;
 
     /// <summary>Clears <see cref="Track.Found"/> of each outlier.</summary>
@@ -36,22 +43,23 @@ internal sealed class EpipolarFilter(double pixelAngle, int capacity)
         }
 
         // Every second frame is often enough, and halves the cost.
-        if (++_frames % 2 != 0 || _pairs.Count < FewestPairs || !TryFitMotion(out Matrix3D turn, out Vector3D travel))
+        _frames++;
+        if (_frames % 2 != 0 || _pairs.Count < FewestPairs || !TryFitMotion(out Matrix3D turn, out Vector3D travel))
         {
             return;
         }
 
-        _misfits.Clear();
+        _errors.Clear();
         foreach (BearingPair pair in _pairs)
         {
-            _misfits.Add(Misfit(pair.First, turn * pair.Second, travel));
+            _errors.Add(EpipolarError(pair.First, turn * pair.Second, travel));
         }
 
-        _misfits.Sort();
-        double limit = Math.Max(SmallestLimit * pixelAngle, LimitOverMedian * _misfits[_misfits.Count / 2]);
+        _errors.Sort();
+        double limit = Math.Max(SmallestLimit * pixelAngle, LimitOverMedian * _errors[_errors.Count / 2]);
         foreach (Track track in tracks)
         {
-            if (track.Checkpoint is { } checkpoint && Misfit(checkpoint, turn * track.Bearing, travel) > limit)
+            if (track.Checkpoint is { } checkpoint && EpipolarError(checkpoint, turn * track.Bearing, travel) > limit)
             {
                 track.Found = null;
             }
@@ -72,10 +80,10 @@ internal sealed class EpipolarFilter(double pixelAngle, int capacity)
     }
 
     /// <summary>The angle between a bearing and its epipolar plane.</summary>
-    private static double Misfit(Vector3D first, Vector3D second, Vector3D travel)
+    private static double EpipolarError(Vector3D first, Vector3D second, Vector3D travel)
     {
         Vector3D normal = travel.Cross(first);
-        return Math.Abs(normal.Dot(second)) / Math.Sqrt(normal.SquaredLength + 1e-4);
+        return Math.Abs(normal.Dot(second)) / Math.Sqrt(normal.SquaredLength + EpipoleGuard);
     }
 
     /// <summary>The turn from a sample of the pairs; then the direction of travel by consensus, which two pairs fix.</summary>
@@ -105,7 +113,7 @@ internal sealed class EpipolarFilter(double pixelAngle, int capacity)
             double cost = 0;
             foreach (BearingPair pair in sample)
             {
-                cost += Math.Min(pixelAngle, Misfit(pair.First, pair.Second, candidate));
+                cost += Math.Min(pixelAngle, EpipolarError(pair.First, pair.Second, candidate));
             }
 
             (best, travel) = cost < best ? (cost, candidate) : (best, travel);

@@ -8,6 +8,10 @@ namespace Midpoint.Vision;
 /// flow, and are then aligned with the patch that they began with; other cameras are matched to the first. A frame
 /// allocates nothing, and the same images give the same tracks.
 /// </summary>
+/// <remarks>
+/// A Kanade-Lucas-Tomasi (KLT) tracker. Translation from frame to frame, with an affine check against the first patch, follows Shi
+/// and Tomasi, "Good Features to Track", 1994; here the affine fit also corrects the position.
+/// </remarks>
 public sealed class FeatureTracker
 {
     private readonly FrameFlow _flow;

@@ -8,6 +8,11 @@ namespace Midpoint.Vision;
 /// A patch of 8 × 8 pixels, ready for Lucas-Kanade alignment in translation. It has zero mean and unit norm, and its
 /// gradients are made orthogonal to both, so that neither the gain nor the offset of an image moves the result.
 /// </summary>
+/// <remarks>
+/// Lucas and Kanade, "An Iterative Image Registration Technique with an Application to Stereo Vision", 1981, in the inverse
+/// compositional form of Baker and Matthews, "Lucas-Kanade 20 Years On", 2004, section 3.2. Correlations are zero-mean and
+/// normalised (ZNCC).
+/// </remarks>
 [SkipLocalsInit]
 internal unsafe struct FlowPatch
 {
@@ -15,9 +20,18 @@ internal unsafe struct FlowPatch
     private const float Half = 3.5f;
 
     /// <summary>Keeps a patch that shows only an edge from sliding along it.</summary>
-    private const float Damping = 0.01f;
+    private const float Damping = 0.01f, EnergyDamping = 0.002f;
 
     private const float SmallestEnergy = 8;
+
+    /// <summary>The steps, in a level's pixels, at which alignment stops on the finest level and on the others.</summary>
+    private const float FineTolerance = 0.05f, CoarseTolerance = 0.15f;
+
+    /// <summary>A level's result is passed down only above this correlation.</summary>
+    private const float LeastLevelCorrelation = 0.5f;
+
+    /// <summary>Shortens a step that reverses the last, so that the alignment does not oscillate.</summary>
+    private const float ReversalDamping = 0.6f;
 
     private InlineArray8<Vector256<float>> _values, _stepX, _stepY;
     private float _mean;
@@ -36,9 +50,9 @@ internal unsafe struct FlowPatch
             float scale = 1f / (1 << level);
             Vector2 scaled = position * scale;
             correlation = patch.TryCapture(from[level], origin * scale)
-                ? patch.Align(to[level], ref scaled, tolerance: level == 0 ? 0.05f : 0.15f)
+                ? patch.Align(to[level], ref scaled, tolerance: level == 0 ? FineTolerance : CoarseTolerance)
                 : -1;
-            position = correlation > 0.5f ? scaled / scale : position;
+            position = correlation > LeastLevelCorrelation ? scaled / scale : position;
         }
 
         return correlation;
@@ -103,7 +117,7 @@ internal unsafe struct FlowPatch
         for (int iteration = 0; iteration < MostIterations; iteration++)
         {
             correlation = Compare(image, position, out Vector2 step);
-            step *= Vector2.Dot(step, last) < 0 ? 0.6f : 1;
+            step *= Vector2.Dot(step, last) < 0 ? ReversalDamping : 1;
             position += step;
             last = step;
             if (step.LengthSquared() < tolerance * tolerance)
@@ -180,7 +194,7 @@ internal unsafe struct FlowPatch
         float energy = Vector256.Sum(vv), norm = MathF.Sqrt(energy);
         float alongX = Vector256.Sum(vx) / energy, alongY = Vector256.Sum(vy) / energy;
         float a = Vector256.Sum(xx) - alongX * alongX * energy, c = Vector256.Sum(yy) - alongY * alongY * energy;
-        float b = Vector256.Sum(xy) - alongX * alongY * energy, damping = Damping * (a + c) + 0.002f * energy;
+        float b = Vector256.Sum(xy) - alongX * alongY * energy, damping = Damping * (a + c) + EnergyDamping * energy;
         (a, c) = (a + damping, c + damping);
         float scale = -norm / (a * c - b * b), inverseNorm = 1 / norm;
         for (int y = 0; y < Side; y++)

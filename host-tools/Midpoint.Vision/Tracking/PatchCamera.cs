@@ -18,6 +18,9 @@ internal sealed class PatchCamera(CameraCalibration calibration)
     /// </summary>
     private const float CornerCut = 1.35f;
 
+    /// <summary>JPEG leaves the black of a mask a little above zero.</summary>
+    private const byte LightestBlack = 31;
+
     private readonly GrayImage? _mask = calibration.Mask is { } mask ? ImageDecoder.Decode(mask, calibration.Intrinsics) : null;
 
     public CameraModel Model { get; } = CameraModel.Create(calibration.Intrinsics);
@@ -77,8 +80,7 @@ internal sealed class PatchCamera(CameraCalibration calibration)
         int x = (int)(pixel.X + 0.5f), y = (int)(pixel.Y + 0.5f);
         for (int row = y - Inset; row <= y + Inset; row++)
         {
-            // JPEG leaves black a little above zero.
-            if (_mask.Pixels.Span.Slice(row * Width + x - Inset, 2 * Inset + 1).ContainsAnyInRange((byte)0, (byte)31))
+            if (_mask.Pixels.Span.Slice(row * Width + x - Inset, 2 * Inset + 1).ContainsAnyInRange((byte)0, LightestBlack))
             {
                 return false;
             }

@@ -7,8 +7,8 @@ namespace Midpoint.Vision;
 
 /// <summary>Where another camera sees a track.</summary>
 /// <param name="InverseDistance">From the first camera, in 1/m.</param>
-/// <param name="Misfit">The distance in pixels from the epipolar curve.</param>
-internal readonly record struct StereoMatch(Vector2 Position, double InverseDistance, double Misfit);
+/// <param name="EpipolarError">The distance in pixels from the epipolar curve.</param>
+internal readonly record struct StereoMatch(Vector2 Position, double InverseDistance, double EpipolarError);
 
 /// <summary>
 /// Finds the first camera's tracks in another camera: a search by correlation along the epipolar curve, then alignment with
@@ -28,16 +28,25 @@ internal sealed class StereoMatcher
     /// <summary>A lost match is searched for again in every so many frames.</summary>
     private const int RetryFrames = 4;
 
+    /// <summary>The limit on the epipolar error follows its median, between two bounds in pixels.</summary>
+    private const double LimitOverMedian = 4, SmallestLimit = 1, LargestLimit = 5;
+
+    /// <summary>How far, in pixels, the anchor may move a match.</summary>
+    private const float LargestCorrection = 1.5f;
+
+    /// <summary>The least correlation of a peak, and how much further from 1 the second peak must be than the best.</summary>
+    private const float LeastPeak = 0.5f, UniquenessRatio = 2, UniquenessMargin = 0.02f;
+
     private readonly PatchCamera _first, _view;
     private readonly ImagePyramid _pyramid;
     private readonly Matrix3D _otherFromFirst;
     private readonly Vector3D _firstInOther;
     private readonly int _slot;
-    private readonly List<double> _misfits;
+    private readonly List<double> _errors;
 
     public StereoMatcher(CameraCalibration first, PatchCamera firstView, CameraCalibration other, int slot, int capacity)
     {
-        (_first, _view, _slot, _misfits) = (firstView, new PatchCamera(other), slot, new(capacity));
+        (_first, _view, _slot, _errors) = (firstView, new PatchCamera(other), slot, new(capacity));
         _pyramid = new ImagePyramid(_view.Width, _view.Height, Level + 1);
         Pose otherFromFirst = other.BodyFromCamera.Inverse() * first.BodyFromCamera;
         (_otherFromFirst, _firstInOther) = (otherFromFirst.Rotation.ToMatrix(), otherFromFirst.Position);
@@ -47,23 +56,24 @@ internal sealed class StereoMatcher
     public int Match(List<Track> tracks, ImagePyramid first, GrayImage image, Span<TrackPoint> points)
     {
         _pyramid.Build(image);
-        _misfits.Clear();
+        _errors.Clear();
         foreach (Track track in tracks)
         {
             ref StereoMatch? match = ref track.Matches[_slot];
             match = match is not null || track.Age % RetryFrames == 0 ? Find(track, first, match) : null;
             if (match is { } found)
             {
-                _misfits.Add(found.Misfit);
+                _errors.Add(found.EpipolarError);
             }
         }
 
-        _misfits.Sort();
-        double limit = _misfits.Count == 0 ? 0 : Math.Clamp(4 * _misfits[_misfits.Count / 2], 1, 5);
+        _errors.Sort();
+        double limit =
+            _errors.Count == 0 ? 0 : Math.Clamp(LimitOverMedian * _errors[_errors.Count / 2], SmallestLimit, LargestLimit);
         int count = 0;
         foreach (Track track in tracks)
         {
-            if (track.Matches[_slot] is { } match && match.Misfit <= limit)
+            if (track.Matches[_slot] is { } match && match.EpipolarError <= limit)
             {
                 points[count++] = new(track.Id, match.Position.X, match.Position.Y);
             }
@@ -91,7 +101,7 @@ internal sealed class StereoMatcher
 
         Matrix3x2 warp = (track.Warp * reshaping) with { Translation = position / Scale };
         if (track.Anchor.Align(_pyramid[0], ref warp) < LeastCorrelation
-            || Vector2.Distance(warp.Translation, position / Scale) > 1.5f
+            || Vector2.Distance(warp.Translation, position / Scale) > LargestCorrection
             || !_view.TryAdmit(warp.Translation, out Vector3D bearing))
         {
             return null;
@@ -100,8 +110,8 @@ internal sealed class StereoMatcher
         // The bearing is parallel to far + inverseDistance × baseline.
         Vector3D across = bearing.Cross(_firstInOther);
         double inverseDistance = -bearing.Cross(far).Dot(across) / (across.SquaredLength + 1e-12);
-        double misfit = Math.Abs(bearing.Dot(normal)) / (normal.Length + 1e-9) / _view.Model.PixelAngle;
-        return new(warp.Translation, inverseDistance, misfit);
+        double error = Math.Abs(bearing.Dot(normal)) / (normal.Length + 1e-9) / _view.Model.PixelAngle;
+        return new(warp.Translation, inverseDistance, error);
     }
 
     /// <summary>The best place along the epipolar curve, unless another is nearly as good, as on a repeated texture.</summary>
@@ -118,7 +128,7 @@ internal sealed class StereoMatcher
             float correlation = i < steps && _view.TryProject(far + _firstInOther * (start + i * step), out pixel)
                 ? patch.Compare(_pyramid[Level], pixel * Scale, out _)
                 : -1;
-            if (previous > 0.5f && previous >= beforePrevious && previous > correlation)
+            if (previous > LeastPeak && previous >= beforePrevious && previous > correlation)
             {
                 // Peaks are compared at their tops: the steps fall on some better than on others.
                 Vector2 peak = previousPixel * Scale;
@@ -130,6 +140,7 @@ internal sealed class StereoMatcher
             (beforePrevious, previous, previousPixel) = (previous, correlation, pixel);
         }
 
-        return best > LeastCorrelation && 1 - second > 2 * (1 - best) + 0.02f;
+        bool isUnique = 1 - second > UniquenessRatio * (1 - best) + UniquenessMargin;
+        return best > LeastCorrelation && isUnique;
     }
 }

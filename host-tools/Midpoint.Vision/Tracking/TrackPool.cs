@@ -15,11 +15,16 @@ internal sealed class TrackPool
     private const float ClearCorner = 5;
 
     /// <summary>Limits on <see cref="AnchorPatch.Looseness"/>: the usual one, and the one for blurred or bare images.</summary>
-    private const float Tight = 6;
-    private const float Loose = 12;
+    private const float UsualLooseness = 6;
+    private const float MostLooseness = 12;
 
     /// <summary>Corners are looked for when this share of the tracks is left.</summary>
     private const float RefillShare = 0.92f;
+
+    /// <summary>Tracks that lie closer than this, in pixels, need corners from the full image.</summary>
+    private const float LeastPitchAtHalfSize = 20;
+
+    private const int CornersPerTrack = 16;
 
     private readonly PatchCamera _view;
     private readonly CornerDetector _detector;
@@ -38,11 +43,11 @@ internal sealed class TrackPool
         _pitch = MathF.Sqrt((float)view.Width * view.Height / wanted);
 
         // Half size is a quarter of the work, and its corners are the ones that survive noise and blur.
-        _level = _pitch < 20 ? 0 : 1;
+        _level = _pitch < LeastPitchAtHalfSize ? 0 : 1;
         _detector = new(pyramid[_level].Width, pyramid[_level].Height);
         _grid = new(view.Width, view.Height, WideSpacing * _pitch, wanted);
         _spare = new(Enumerable.Range(0, wanted).Select(_ => new Track(otherCameras)));
-        _looseness = new float[16 * wanted];
+        _looseness = new float[CornersPerTrack * wanted];
         Tracks = new(wanted);
     }
 
@@ -80,9 +85,9 @@ internal sealed class TrackPool
         {
             ReadOnlySpan<Corner> corners = _detector.Detect(pyramid[_level], _looseness.Length);
             Array.Clear(_looseness);
-            Start(corners, pyramid[0], WideSpacing, ClearCorner, Tight);
-            Start(corners, pyramid[0], NarrowSpacing, ClearCorner / 2, Tight);
-            Start(corners, pyramid[0], NarrowSpacing, 0, Loose);
+            Start(corners, pyramid[0], WideSpacing, ClearCorner, UsualLooseness);
+            Start(corners, pyramid[0], NarrowSpacing, ClearCorner / 2, UsualLooseness);
+            Start(corners, pyramid[0], NarrowSpacing, 0, MostLooseness);
         }
     }
 

@@ -12,7 +12,7 @@ internal sealed class TurnPredictor
     public const int Guesses = 4;
 
     /// <summary>The weight of the newest frame in the running errors.</summary>
-    private const double Forgetting = 0.15;
+    private const double NewestWeight = 0.15;
 
     private Vector3D _rate, _excessRate;
     private double _gyroscopeError, _repetitionError, _seconds;
@@ -34,8 +34,8 @@ internal sealed class TurnPredictor
     /// <summary>Takes the turn that the tracks showed.</summary>
     public void Learn(Rotation seen)
     {
-        _gyroscopeError += Forgetting * ((ByGyroscope.Inverse() * seen).Angle - _gyroscopeError);
-        _repetitionError += Forgetting * ((ByRepetition.Inverse() * seen).Angle - _repetitionError);
+        _gyroscopeError += NewestWeight * ((ByGyroscope.Inverse() * seen).Angle - _gyroscopeError);
+        _repetitionError += NewestWeight * ((ByRepetition.Inverse() * seen).Angle - _repetitionError);
         _rate = seen.Log() / _seconds;
         if (_gyroscope is { } turn)
         {

@@ -21,6 +21,7 @@ namespace Midpoint.Deltas
             _origin[0] = 1;
         }
 
+        /// <param name="noise">The gyroscope's density and random walk, then the accelerometer's.</param>
         public void Fill(float[] noise)
         {
             float[] u = _delta.Uncertainty, knots = _delta.Knots;
@@ -71,6 +72,8 @@ namespace Midpoint.Deltas
         private void Add(float[] node, int at, float remaining, float weight)
         {
             float[] u = _delta.Uncertainty, k = _delta.Knots;
+
+            // A knot holds its quaternion at 0, β at 4 and α at 7.
             float w = node[at], x = node[at + 1], y = node[at + 2], z = node[at + 3], twice = 2 * weight;
 
             // The rotation matrix times the weight.

@@ -8,9 +8,14 @@ namespace Midpoint.Deltas
     /// A sample updates the mean alone; covariance and bias Jacobians follow from the knots when the delta is closed.
     /// Call <see cref="Restart"/>, then for each delta <see cref="Begin"/>, <see cref="Add"/> and <see cref="Close"/>.
     /// </summary>
+    /// <remarks>α and β are named as in Qin, Li and Shen, "VINS-Mono", 2018, section IV-B.</remarks>
     public sealed class Preintegrator
     {
+        // In counts: 99.8 % of the full scale.
         private const float ClipLevel = 32700;
+
+        // Places in the state.
+        private const int LastRate = 10, LastForce = 13, LastBodyForce = 16;
 
         // Rows of (x, y, z, constant) that turn counts into calibrated, bias-free readings: gyroscope, then accelerometer.
         private readonly float[] _map = new float[24];
@@ -66,7 +71,7 @@ namespace Midpoint.Deltas
         {
             for (int row = 0; row < 6; row++)
             {
-                _state[row < 3 ? 10 + row : 13 + row] -= bias[row] - _delta.Bias[row];
+                _state[row < 3 ? LastRate + row : row + (LastBodyForce - 3)] -= bias[row] - _delta.Bias[row];
                 _delta.Bias[row] = bias[row];
                 _map[row * 4 + 3] = _calibratedOffset[row] + bias[row];
             }
@@ -86,9 +91,9 @@ namespace Midpoint.Deltas
             _periodNs = samplePeriodNs;
             _plannedSamples = sampleCount;
             _samples = _gyroscopeClipped = _accelerometerClipped = 0;
-            Array.Clear(_state, 0, 10);
+            Array.Clear(_state, 0, LastRate);
             _state[0] = 1;
-            Array.Copy(_state, 16, _state, 13, 3);
+            Array.Copy(_state, LastBodyForce, _state, LastForce, 3);
         }
 
         /// <summary>Integrates samples until they run out or the delta is full, and gives the number taken.</summary>
@@ -145,7 +150,8 @@ namespace Midpoint.Deltas
                         _gyroscopeClipped++;
                     }
 
-                    // h is half the step's rotation vector.
+                    // h is half the step's rotation vector. Here and below, old + (old = new) adds a value to its successor
+                    // and stores that, in the fewest instructions.
                     float hx = (rateX + (rateX = gxx * x + gxy * y + gxz * z - gx0)) * quarterStep;
                     float hy = (rateY + (rateY = gyx * x + gyy * y + gyz * z - gy0)) * quarterStep;
                     float hz = (rateZ + (rateZ = gzx * x + gzy * y + gzz * z - gz0)) * quarterStep;

@@ -5,6 +5,7 @@ namespace Midpoint.Deltas
     /// <summary>
     /// The CRC-32 of zlib, a word at a time, which takes an interpreter half the instructions of a byte at a time.
     /// </summary>
+    /// <remarks>This is known as slicing-by-4.</remarks>
     public sealed class Crc32
     {
         private const int ReversedPolynomial = unchecked((int)0xEDB88320);

@@ -4,6 +4,9 @@ using System.Runtime.Intrinsics;
 namespace Midpoint.Geometry.Dense;
 
 /// <summary>The factorisation H = UᵀU of a positive semi-definite matrix, and the solves that use it.</summary>
+/// <remarks>
+/// Blocked and left-looking, without pivoting: Golub and Van Loan, "Matrix Computations", 4th edition, section 4.2.
+/// </remarks>
 public static unsafe class Cholesky
 {
     private const int Tile = DenseMatrix.Tile;
@@ -54,7 +57,8 @@ public static unsafe class Cholesky
 
             for (int i = 0; i < height; i++)
             {
-                rank += FinishRow(panel + top, stride, width - top, i, floors[i]) ? 1 : 0;
+                bool hasPivot = FinishRow(panel + top, stride, width - top, i, floors[i]);
+                rank += hasPivot ? 1 : 0;
                 new Span<double>(panel + i * stride, top + i).Clear();
             }
 

@@ -12,6 +12,8 @@ public sealed unsafe class DenseMatrix
     /// <summary>The side of the square tiles in which the kernels work.</summary>
     public const int Tile = 8;
 
+    private const int CacheLineBytes = 64;
+
     private double[] _storage = [];
     private int _start;
 
@@ -62,7 +64,7 @@ public sealed unsafe class DenseMatrix
         {
             _storage = GC.AllocateArray<double>(needed + Math.Min(needed / 2, 1 << 20), pinned: true);
             _start = 0;
-            _start = (int)(-(long)Pointer & 63) / sizeof(double);
+            _start = (int)(-(long)Pointer & (CacheLineBytes - 1)) / sizeof(double);
         }
     }
 

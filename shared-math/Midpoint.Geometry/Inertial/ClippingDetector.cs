@@ -5,6 +5,12 @@ internal struct ClippingDetector(double? statedRange, double[] usualRanges)
 {
     private const double Gravity = 9.80665, Degree = Math.PI / 180;
 
+    /// <summary>How far from a usual full scale, as a share of it, a plateau of three readings, or of two, may lie.</summary>
+    private const double LooseTolerance = 0.03, TightTolerance = 0.002;
+
+    /// <summary>The share of the range from which a reading counts as clipped.</summary>
+    private const double ClippedShare = 0.995;
+
     private Vector3D _previous, _beforeThat;
     private double _peak, _learnedRange, _elapsed;
     private bool _wasClipped;
@@ -26,23 +32,23 @@ internal struct ClippingDetector(double? statedRange, double[] usualRanges)
     {
         double largest = Math.Max(Math.Abs(value.X), Math.Max(Math.Abs(value.Y), Math.Abs(value.Z)));
         _peak = Math.Max(_peak, largest);
-        if (statedRange is null && largest > 0.97 * usualRanges[0]
-            && (Holds(value, 0) || Holds(value, 1) || Holds(value, 2)))
+        if (statedRange is null && largest > (1 - LooseTolerance) * usualRanges[0]
+            && (IsPlateau(value, 0) || IsPlateau(value, 1) || IsPlateau(value, 2)))
         {
             _learnedRange = largest;
         }
 
-        double range = statedRange ?? (_peak < 1.03 * _learnedRange ? _learnedRange : double.PositiveInfinity);
-        bool clipped = largest >= 0.995 * range, touched = clipped || _wasClipped;
+        double range = statedRange ?? (_peak < (1 + LooseTolerance) * _learnedRange ? _learnedRange : double.PositiveInfinity);
+        bool clipped = largest >= ClippedShare * range, touched = clipped || _wasClipped;
         _elapsed = touched ? _elapsed + step : 0;
         (_beforeThat, _previous, _wasClipped) = (_previous, value, clipped);
         return touched && double.IsFinite(range) ? range * range * _elapsed : 0;
     }
 
     /// <summary>Two equal readings count only right at a full scale: off it, as after a calibration, they may be chance.</summary>
-    private readonly bool Holds(Vector3D value, int axis)
+    private readonly bool IsPlateau(Vector3D value, int axis)
     {
-        double tolerance = value[axis] == _beforeThat[axis] ? 0.03 : 0.002;
+        double tolerance = value[axis] == _beforeThat[axis] ? LooseTolerance : TightTolerance;
         foreach (double range in usualRanges)
         {
             if (value[axis] == _previous[axis] && Math.Abs(Math.Abs(value[axis]) / range - 1) < tolerance)

@@ -11,6 +11,10 @@ namespace Midpoint.Geometry.Inertial;
 /// So P = ∫ σ² M Mᵀ ds and J = −∫ M R_s ds; a step of the bias at s acts through the part of J that lies after s.
 /// The accelerometer's share is integrated exactly and every other term is positive semi-definite, so P is positive definite.
 /// </summary>
+/// <remarks>
+/// This form is Midpoint's own, and docs/preintegration.md describes it. The recursion that it replaces is in Qin, Li and Shen,
+/// "VINS-Mono", 2018, section IV-B.
+/// </remarks>
 internal sealed class DeltaQuadrature
 {
     private readonly List<Node> _nodes = [];
@@ -21,8 +25,8 @@ internal sealed class DeltaQuadrature
         Mark(timeNs, ImuMotion.Identity, default);
     }
 
-    /// <summary>Ends a cell of the quadrature, throughout which <paramref name="doubt"/> held.</summary>
-    public void Mark(long timeNs, in ImuMotion motion, Doubt doubt) => _nodes.Add(new(timeNs, motion, doubt));
+    /// <summary>Ends a cell of the quadrature, throughout which <paramref name="extraNoise"/> held.</summary>
+    public void Mark(long timeNs, in ImuMotion motion, ExtraNoise extraNoise) => _nodes.Add(new(timeNs, motion, extraNoise));
 
     public void Close(in ImuBias bias, in ImuNoise noise, ImuDelta into)
     {
@@ -37,9 +41,9 @@ internal sealed class DeltaQuadrature
         {
             ref readonly Node from = ref all[i - 1], to = ref all[i];
             double length = Nanoseconds.ToSeconds(to.TimeNs - from.TimeNs);
-            double gyroscope = (noise.GyroscopeNoiseDensity * noise.GyroscopeNoiseDensity + to.Doubt.Gyroscope) * length / 6;
+            double gyroscope = (noise.GyroscopeNoiseDensity * noise.GyroscopeNoiseDensity + to.ExtraNoise.Gyroscope) * length / 6;
             double accelerometer =
-                (noise.AccelerometerNoiseDensity * noise.AccelerometerNoiseDensity + to.Doubt.Accelerometer) * length / 6;
+                (noise.AccelerometerNoiseDensity * noise.AccelerometerNoiseDensity + to.ExtraNoise.Accelerometer) * length / 6;
 
             // Simpson's rule. The bias walk is taken at the cell's middle, up to which the trapezoid rule is enough for it.
             middle.Set(Middle(from.Motion, to.Motion, length), last.Motion, late.Remaining + length / 2);
@@ -108,7 +112,7 @@ internal sealed class DeltaQuadrature
             (from.Alpha + to.Alpha) * 0.5 + (from.Beta - to.Beta) * (length / 8));
     }
 
-    private readonly record struct Node(long TimeNs, ImuMotion Motion, Doubt Doubt);
+    private readonly record struct Node(long TimeNs, ImuMotion Motion, ExtraNoise ExtraNoise);
 
     /// <summary>How a disturbance at one time reaches the end.</summary>
     private struct Lever

@@ -4,6 +4,10 @@ namespace Midpoint.Geometry.Inertial;
 /// The preintegrated motion of an interval with its bias Jacobians and covariance. Mutable, so that one instance can be
 /// filled again and again without allocating.
 /// </summary>
+/// <remarks>
+/// Preintegration is due to Lupton and Sukkarieh, "Visual-Inertial-Aided Navigation for High-Dynamic Motion in Built Environments
+/// Without Initial Conditions", 2012.
+/// </remarks>
 public sealed class ImuDelta
 {
     /// <summary>The number of rows and columns of <see cref="Covariance"/>.</summary>
@@ -51,6 +55,7 @@ public sealed class ImuDelta
     public Span<double> Covariance => _covariance;
 
     /// <summary>The motion, to first order, had another bias been subtracted.</summary>
+    /// <remarks>Forster et al., "On-Manifold Preintegration for Real-Time Visual-Inertial Odometry", 2017, equation 44.</remarks>
     public ImuMotion Corrected(in ImuBias bias)
     {
         Vector3D accelerometer = bias.Accelerometer - Bias.Accelerometer, gyroscope = bias.Gyroscope - Bias.Gyroscope;

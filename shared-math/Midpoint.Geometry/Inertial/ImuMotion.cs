@@ -1,6 +1,10 @@
 namespace Midpoint.Geometry.Inertial;
 
 /// <summary>What the IMU alone says of an interval, in the body frame at its start and with gravity still in it.</summary>
+/// <remarks>
+/// α, β and the rotation γ are named as in Qin, Li and Shen, "VINS-Mono", 2018, section IV-B. Forster et al. call them Δp, Δv and
+/// ΔR.
+/// </remarks>
 /// <param name="Rotation">The body at the start from the body at the end.</param>
 /// <param name="Beta">The integral of specific force, in m/s.</param>
 /// <param name="Alpha">The integral of <paramref name="Beta"/>, in m.</param>

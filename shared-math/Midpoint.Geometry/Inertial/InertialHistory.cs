@@ -13,12 +13,15 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
 {
     private const long LongestCellNs = 52_000_000, BridgeStepNs = 20_000_000;
     private const int MostBridgeSteps = 512, LeastStraightSteps = 6;
-    private const double ShortestGap = 0.012;
+    private const int PeriodsAveraged = 64;
+
+    /// <summary>A step is a gap when it is longer than both so many seconds and so many usual periods.</summary>
+    private const double ShortestGap = 0.012, GapPeriods = 2.5;
 
     private readonly List<InertialStep> _steps = [];
     private readonly DeltaQuadrature _quadrature = new();
-    private SignalActivity _gyroscope = new(leastWander: 3e-4, leastJitter: 1e-10);
-    private SignalActivity _accelerometer = new(leastWander: 3e-2, leastJitter: 1e-7);
+    private SignalActivity _gyroscope = new(leastRandomWalk: 3e-4, leastJitter: 1e-10);
+    private SignalActivity _accelerometer = new(leastRandomWalk: 3e-2, leastJitter: 1e-7);
     private ClippingDetector _gyroscopeClipping = ClippingDetector.ForGyroscope(gyroscopeRange);
     private ClippingDetector _accelerometerClipping = ClippingDetector.ForAccelerometer(accelerometerRange);
     private ImuSample _last;
@@ -55,10 +58,10 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
         }
 
         double length = IsEmpty ? 0 : Nanoseconds.ToSeconds(sample.TimeNs - EndNs), usual = Math.Min(length, 3 * _period);
-        var clipping =
-            new Doubt(_gyroscopeClipping.Add(sample.Gyroscope, usual), _accelerometerClipping.Add(sample.Accelerometer, usual));
+        var clipping = new ExtraNoise(
+            _gyroscopeClipping.Add(sample.Gyroscope, usual), _accelerometerClipping.Add(sample.Accelerometer, usual));
         ClippedCount += _gyroscopeClipping.IsClipped || _accelerometerClipping.IsClipped ? 1 : 0;
-        if (length > Math.Max(2.5 * _period, ShortestGap))
+        if (length > Math.Max(GapPeriods * _period, ShortestGap))
         {
             Bridge(sample);
         }
@@ -69,18 +72,18 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
 
         if (!IsEmpty)
         {
-            _periodCount = Math.Min(_periodCount + 1, 64);
+            _periodCount = Math.Min(_periodCount + 1, PeriodsAveraged);
             _period += (usual - _period) / _periodCount;
         }
 
         Observe(sample, length);
-        DoubtStraightLine();
+        DetectInterpolatedGap();
     }
 
     /// <summary>Adds a board's delta. Any part of it before <see cref="EndNs"/> is ignored.</summary>
     public void Add(KnotDelta delta)
     {
-        var doubt = new Doubt(delta.RotationDoubt * delta.RotationDoubt, delta.BetaDoubt * delta.BetaDoubt)
+        var extraNoise = new ExtraNoise(delta.RotationDoubt * delta.RotationDoubt, delta.BetaDoubt * delta.BetaDoubt)
             * (1 / Nanoseconds.ToSeconds(delta.EndNs - delta.StartNs));
         ClippedCount += delta.IsClipped ? 1 : 0;
         foreach (KnotPiece piece in delta.Pieces)
@@ -101,7 +104,7 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
             }
 
             ImuSample end = start with { TimeNs = piece.EndNs };
-            _steps.Add(new(start, end, piece, doubt));
+            _steps.Add(new(start, end, piece, extraNoise));
             Observe(end, Nanoseconds.ToSeconds(piece.EndNs - (IsEmpty ? piece.StartNs : EndNs)));
         }
     }
@@ -124,14 +127,14 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(toNs, fromNs);
         _quadrature.Begin(fromNs);
-        Walk(fromNs, toNs, bias, _quadrature);
+        IntegrateMean(fromNs, toNs, bias, _quadrature);
         _quadrature.Close(bias, noise, into);
     }
 
     /// <summary>The motion alone. Where <paramref name="toNs"/> is the earlier, it is the motion of a negative duration.</summary>
     public ImuMotion IntegrateMean(long fromNs, long toNs, in ImuBias bias) => toNs >= fromNs
-        ? Walk(fromNs, toNs, bias, null)
-        : ImuMotion.Identity.After(Walk(toNs, fromNs, bias, null), Nanoseconds.ToSeconds(toNs - fromNs));
+        ? IntegrateMean(fromNs, toNs, bias, null)
+        : ImuMotion.Identity.After(IntegrateMean(toNs, fromNs, bias, null), Nanoseconds.ToSeconds(toNs - fromNs));
 
     /// <summary>What the gyroscope read at a time, bias included.</summary>
     public Vector3D AngularVelocityAt(long timeNs) => ReadingAt(timeNs).Gyroscope;
@@ -143,11 +146,11 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
     public long NextBoundaryAfter(long timeNs) =>
         IsEmpty || timeNs >= EndNs ? long.MaxValue : timeNs < StartNs ? StartNs : Steps[IndexAt(timeNs)].End.TimeNs;
 
-    private ImuMotion Walk(long fromNs, long toNs, in ImuBias bias, DeltaQuadrature? cells)
+    private ImuMotion IntegrateMean(long fromNs, long toNs, in ImuBias bias, DeltaQuadrature? cells)
     {
         ReadOnlySpan<InertialStep> all = Steps;
         ImuMotion motion = ImuMotion.Identity;
-        Doubt doubt = default;
+        ExtraNoise extraNoise = default;
         InertialStep held = default;
         long cellStartNs = fromNs;
         int index = IndexAt(fromNs);
@@ -161,19 +164,19 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
 
             ref readonly InertialStep step = ref inside ? ref all[index++] : ref held;
             long endNs = Math.Min(step.End.TimeNs, toNs);
-            if (timeNs > cellStartNs && (endNs - cellStartNs > LongestCellNs || step.Doubt != doubt))
+            if (timeNs > cellStartNs && (endNs - cellStartNs > LongestCellNs || step.ExtraNoise != extraNoise))
             {
-                cells?.Mark(timeNs, motion, doubt);
+                cells?.Mark(timeNs, motion, extraNoise);
                 cellStartNs = timeNs;
             }
 
             step.Extend(ref motion, timeNs, endNs, bias);
-            (timeNs, doubt) = (endNs, step.Doubt);
+            (timeNs, extraNoise) = (endNs, step.ExtraNoise);
         }
 
         if (toNs > fromNs)
         {
-            cells?.Mark(toNs, motion, doubt);
+            cells?.Mark(toNs, motion, extraNoise);
         }
 
         return motion;
@@ -184,7 +187,7 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
         ImuSample reading = ReadingAt(fromNs) with { TimeNs = fromNs };
         long toNs = fromNs + Math.Min(limitNs - fromNs, Math.Max(BridgeStepNs, spanNs / MostBridgeSteps));
         double distance = Nanoseconds.ToSeconds(Math.Max(StartNs - fromNs, toNs - EndNs));
-        return new(reading, reading with { TimeNs = toNs }, null, DoubtInto(distance));
+        return new(reading, reading with { TimeNs = toNs }, null, ExtraNoiseInGap(distance));
     }
 
     private ImuSample ReadingAt(long timeNs)
@@ -224,16 +227,16 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
     {
         long lengthNs = end.TimeNs - EndNs;
         double length = Nanoseconds.ToSeconds(lengthNs);
-        var doubt = new Doubt(
-            _gyroscope.Across(length, end.Gyroscope - _last.Gyroscope),
-            _accelerometer.Across(length, end.Accelerometer - _last.Accelerometer));
-        var line = new InertialStep(_last, end, null, doubt);
+        var extraNoise = new ExtraNoise(
+            _gyroscope.DensityAcrossGap(length, end.Gyroscope - _last.Gyroscope),
+            _accelerometer.DensityAcrossGap(length, end.Accelerometer - _last.Accelerometer));
+        var line = new InertialStep(_last, end, null, extraNoise);
         long count = Math.Min(lengthNs / BridgeStepNs + 1, MostBridgeSteps);
         ImuSample from = _last;
         for (int i = 1; i <= count; i++)
         {
             ImuSample to = i == count ? end : line.ReadingAt(EndNs + lengthNs / count * i);
-            _steps.Add(new(from, to, null, doubt));
+            _steps.Add(new(from, to, null, extraNoise));
             from = to;
         }
 
@@ -244,7 +247,7 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
     /// <summary>
     /// Treats a run of samples on one sloping line, in a signal that is otherwise noisy, as the gap that it hides.
     /// </summary>
-    private void DoubtStraightLine()
+    private void DetectInterpolatedGap()
     {
         Span<InertialStep> all = Steps;
         if (all.IsEmpty
@@ -254,17 +257,19 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
             return;
         }
 
-        if (++_straightSteps >= LeastStraightSteps)
+        _straightSteps++;
+        if (_straightSteps >= LeastStraightSteps)
         {
             bool isNew = _straightSteps == LeastStraightSteps;
             GapCount += isNew ? 1 : 0;
             foreach (ref InertialStep step in all[^Math.Min(all.Length, isNew ? _straightSteps : 1)..])
             {
-                step.Doubt += DoubtInto(Nanoseconds.ToSeconds(step.End.TimeNs - _straightSinceNs));
+                step.ExtraNoise += ExtraNoiseInGap(Nanoseconds.ToSeconds(step.End.TimeNs - _straightSinceNs));
                 GapDuration += Nanoseconds.ToSeconds(step.End.TimeNs - step.Start.TimeNs);
             }
         }
     }
 
-    private Doubt DoubtInto(double elapsed) => new(_gyroscope.Into(elapsed), _accelerometer.Into(elapsed));
+    private ExtraNoise ExtraNoiseInGap(double elapsed) =>
+        new(_gyroscope.DensityWithinGap(elapsed), _accelerometer.DensityWithinGap(elapsed));
 }

@@ -1,15 +1,16 @@
 namespace Midpoint.Geometry.Inertial;
 
 /// <summary>Squared noise densities that are added to the sensor's own where its data are missing or clipped.</summary>
-internal readonly record struct Doubt(double Gyroscope, double Accelerometer)
+internal readonly record struct ExtraNoise(double Gyroscope, double Accelerometer)
 {
-    public static Doubt operator +(Doubt a, Doubt b) => new(a.Gyroscope + b.Gyroscope, a.Accelerometer + b.Accelerometer);
+    public static ExtraNoise operator +(ExtraNoise a, ExtraNoise b) =>
+        new(a.Gyroscope + b.Gyroscope, a.Accelerometer + b.Accelerometer);
 
-    public static Doubt operator *(Doubt a, double scale) => new(a.Gyroscope * scale, a.Accelerometer * scale);
+    public static ExtraNoise operator *(ExtraNoise a, double scale) => new(a.Gyroscope * scale, a.Accelerometer * scale);
 }
 
 /// <summary>The time between two samples or, where there is a <paramref name="Piece"/>, between two knots.</summary>
-internal record struct InertialStep(ImuSample Start, ImuSample End, KnotPiece? Piece, Doubt Doubt)
+internal record struct InertialStep(ImuSample Start, ImuSample End, KnotPiece? Piece, ExtraNoise ExtraNoise)
 {
     /// <summary>
     /// Extends a motion by the time between two moments within the step. The parts of a step add up to exactly the whole.

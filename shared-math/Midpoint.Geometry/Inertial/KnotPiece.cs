@@ -4,6 +4,7 @@ namespace Midpoint.Geometry.Inertial;
 /// The motion between two neighbouring knots, as cubics in time. The rotation vector passes through the four nearest knots, and
 /// is then bent to its true mean where the board sent that. α is fixed by its own value and slope (β) at both ends.
 /// </summary>
+/// <remarks>α is thus a cubic Hermite spline.</remarks>
 internal sealed class KnotPiece
 {
     private readonly ImuBias _biasUsed;
