@@ -25,7 +25,7 @@ public sealed class Simulator
         _cameras = scenario.Camera is null ? null : new(scenario, scenario.Camera, _trajectory);
         _aids = [.. scenario.Aids.Select((_, index) => new SimulatedAid(scenario, index, _trajectory))];
         Rig = new(_imu.Stated) { Cameras = _cameras?.Stated ?? [], Aids = [.. _aids.Select(aid => aid.Stated)] };
-        TrueRig = Rig with { Cameras = _cameras?.Actual ?? [], Aids = [.. _aids.Select(aid => aid.Actual)] };
+        TrueRig = new(_imu.Actual) { Cameras = _cameras?.Actual ?? [], Aids = [.. _aids.Select(aid => aid.Actual)] };
     }
 
     /// <summary>What is simulated.</summary>
@@ -34,7 +34,7 @@ public sealed class Simulator
     /// <summary>The calibration that a user would have, with the scenario's errors in it.</summary>
     public Rig Rig { get; }
 
-    /// <summary>The calibration with the true mountings and time offsets.</summary>
+    /// <summary>The calibration with the true gains, lenses, readout, mountings and time offsets.</summary>
     public Rig TrueRig { get; }
 
     /// <summary>The time of the first IMU sample.</summary>
@@ -53,6 +53,9 @@ public sealed class Simulator
     /// <summary>The truth at a steady rate, from the start to the end.</summary>
     public IEnumerable<TrueState> Truth(double rateHz = 100) =>
         Schedule.Ticks(Scenario, rateHz, phase: 0, []).Select(tick => TruthAt(tick.TimeNs));
+
+    /// <summary>The truth behind each of the camera's frames, in order. Nothing is rendered for it.</summary>
+    public IEnumerable<TrueFrame> TrueFrames() => _cameras?.Frames() ?? [];
 
     /// <summary>Every sensor's measurements in order of their stamps. Each enumeration gives the same ones.</summary>
     public IEnumerable<Measurement> Measurements() =>

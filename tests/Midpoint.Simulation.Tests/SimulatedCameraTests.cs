@@ -13,6 +13,7 @@ public class SimulatedCameraTests
     [Theory]
     [InlineData(0, 0)]
     [InlineData(0.12, 0.03)]
+    [InlineData(0, -0.02)]
     public void The_rays_of_a_track_meet_under_the_true_calibration(double offset, double readout)
     {
         var camera = new CameraOptions { TrackNoise = 0, StereoBaseline = 0.1, TimeOffset = offset, ReadoutTime = readout };
@@ -46,6 +47,7 @@ public class SimulatedCameraTests
 
     [Theory]
     [InlineData(MotionKind.FastRotation, 0.03)]
+    [InlineData(MotionKind.FastRotation, -0.03)]
     [InlineData(MotionKind.Corridor, 0)]
     public void A_point_of_a_wall_keeps_its_brightness_from_frame_to_frame(MotionKind motion, double readout)
     {

@@ -33,7 +33,9 @@ public record PositionOptions() : AidOptions(5)
         AidFault.Of<PositionOptions>(
             "outage", "gnss, position or pose", (aid, s) => aid with { Outages = HalfWay(s, s.Duration / 4) }),
         AidFault.Of<PositionOptions>(
-            "outlier", "gnss, position or pose", (aid, s) => aid with { Outliers = [new(s.Duration / 2, new(40, 30, 0))] }));
+            "outlier", "gnss, position or pose", (aid, s) => aid with { Outliers = [new(s.Duration / 2, new(40, 30, 0))] }),
+        AidFault.Of<PositionOptions>("late-fixes", "gnss, position or pose", (aid, _) => aid with { TimeOffset = -0.2 }),
+        AidFault.Of<PositionOptions>("frozen-fixes", "gnss, position or pose", (aid, s) => aid with { Freezes = HalfWay(s, 8) }));
 
     internal override AidingCalibration Calibrate(NoiseSource noise) =>
         new("position", AidingKind.Position, Pose.Identity) { PositionSigma = PositionSigma };

@@ -23,6 +23,12 @@ public abstract record AidOptions(double RateHz)
     /// <summary>The time of the first reading in seconds, which keeps readings off the frame times.</summary>
     public double Phase { get; init; } = 0.027;
 
+    /// <summary>The true time offset in seconds (t_imu = t_sensor + offset): negative for late stamps. The rig states 0.</summary>
+    public double TimeOffset { get; init; }
+
+    /// <summary>When the sensor repeats one reading, the first of each stretch, under new stamps.</summary>
+    public IReadOnlyList<Interval> Freezes { get; init; } = [];
+
     /// <summary>When readings are missing.</summary>
     public IReadOnlyList<Interval> Outages { get; init; } = [];
 

@@ -1,3 +1,4 @@
+using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
 
 namespace Midpoint.Simulation;
@@ -16,6 +17,12 @@ public sealed record ImuOptions
 
     /// <summary>The bias at the start; null draws 0.05 m/s² and 0.01 rad/s an axis (standard deviations) from the seed.</summary>
     public ImuBias? InitialBias { get; init; }
+
+    /// <summary>The true gain, which the rig does not state: rate = gain × reading − bias.</summary>
+    public Matrix3D GyroscopeGain { get; init; } = Matrix3D.Identity;
+
+    /// <summary>Likewise for the specific force.</summary>
+    public Matrix3D AccelerometerGain { get; init; } = Matrix3D.Identity;
 
     /// <summary>
     /// Vibration that the rig does not state, as a multiple of the white noise's RMS. Half of its power is a tone and half is

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Midpoint.Geometry;
@@ -19,6 +20,7 @@ internal sealed class Renderer
     private readonly CameraOptions _options;
     private readonly Texture _texture;
     private readonly float[] _noiseTable;
+    private readonly MotionBlur? _blur;
 
     // For each pixel: its bearing, and the angle that it spans, which is 0 where the lens sees nothing.
     private readonly float[] _bearingX, _bearingY, _bearingZ, _pixelAngle;
@@ -36,6 +38,7 @@ internal sealed class Renderer
         var (width, height) = (options.Intrinsics.Width, options.Intrinsics.Height);
         _stride = (width + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count;
         _noiseTable = [.. Enumerable.Range(0, NoiseTableLength + _stride).Select(_ => (float)noise.Gaussian(options.ImageNoise))];
+        _blur = options.ExposureTime > 0 ? new(room, lens, options, _stride) : null;
         float[] Plane() => new float[_stride * height];
         (_bearingX, _bearingY, _bearingZ, _pixelAngle) = (Plane(), Plane(), Plane(), Plane());
         Array.Fill(_bearingZ, 1);
@@ -56,34 +59,51 @@ internal sealed class Renderer
         }
     }
 
-    public GrayImage Render(Func<double, Pose> sceneFromCameraAtRow, bool covered, NoiseSource noise)
+    public GrayImage Render(Shot shot, NoiseSource noise)
     {
         var (width, height) = (_options.Intrinsics.Width, _options.Intrinsics.Height);
-        byte[] pixels = new byte[width * height];
-        float[] brightness = new float[_stride];
-        int[] levels = new int[_stride];
-        Array.Fill(brightness, Dark);
-        Pose sceneFromCamera = sceneFromCameraAtRow(0);
-        for (int y = 0; y < height; y++)
+        float[] light = ArrayPool<float>.Shared.Rent(_stride * height);
+        if (shot.IsCovered)
         {
-            if (!covered)
-            {
-                ShadeRow(y * _stride, _options.ReadoutTime > 0 ? sceneFromCameraAtRow(y) : sceneFromCamera, brightness);
-            }
-
-            Expose(brightness, _noiseTable.AsSpan((int)noise.Uniform(0, NoiseTableLength)), levels,
-                pixels.AsSpan(y * width, width));
+            Array.Fill(light, Dark);
+        }
+        else
+        {
+            Shade(shot, light);
         }
 
+        byte[] pixels = new byte[width * height];
+        int[] levels = new int[_stride];
+        for (int y = 0; y < height; y++)
+        {
+            Expose(light.AsSpan(y * _stride, _stride), (float)shot.Brightness,
+                _noiseTable.AsSpan((int)noise.Uniform(0, NoiseTableLength)), levels, pixels.AsSpan(y * width, width));
+        }
+
+        ArrayPool<float>.Shared.Return(light);
         return new(width, height, pixels);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Expose(float[] brightness, ReadOnlySpan<float> noise, int[] levels, Span<byte> row)
+    private void Shade(Shot shot, float[] light)
     {
-        for (int x = 0; x < brightness.Length; x += Vector<float>.Count)
+        Pose firstRow = shot.SceneFromCamera(0, 0);
+        for (int y = 0; y < _options.Intrinsics.Height; y++)
         {
-            Vector<float> value = new Vector<float>(brightness, x) + new Vector<float>(noise[x..]) + new Vector<float>(0.5f);
+            Pose sceneFromCamera = y >= _options.SceneRows ? shot.OwnBodyView
+                : _options.ReadoutTime == 0 ? firstRow
+                : shot.SceneFromCamera(y, 0);
+            ShadeRow(y * _stride, sceneFromCamera, light);
+        }
+
+        _blur?.Apply(light, shot);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Expose(ReadOnlySpan<float> light, float gain, ReadOnlySpan<float> noise, int[] levels, Span<byte> row)
+    {
+        for (int x = 0; x < light.Length; x += Vector<float>.Count)
+        {
+            Vector<float> value = new Vector<float>(light[x..]) * gain + new Vector<float>(noise[x..]) + new Vector<float>(0.5f);
             Vector.Min(Vector.Max(Vector.ConvertToInt32Native(value), Vector<int>.Zero), new(255)).CopyTo(levels, x);
         }
 
@@ -107,7 +127,7 @@ internal sealed class Renderer
     /// along x; the end walls lie beyond their ends.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ShadeRow(int start, in Pose sceneFromCamera, float[] brightness)
+    private void ShadeRow(int start, in Pose sceneFromCamera, float[] light)
     {
         static Vector3 Single(Vector3D v) => new((float)v.X, (float)v.Y, (float)v.Z);
         Vector3 origin = Single((sceneFromCamera.Position - _room.Low) / _room.TexelSize);
@@ -147,7 +167,7 @@ internal sealed class Renderer
             contrast = Vector.ConditionalSelect(blankWall & onEnd & farEnd, Vector<float>.Zero, contrast);
             shade = new Vector<float>(Grey) + (shade - new Vector<float>(Grey)) * contrast;
             Vector.ConditionalSelect(Vector.GreaterThan(angle, Vector<float>.Zero), shade, new Vector<float>(Dark))
-                .CopyTo(brightness, x);
+                .CopyTo(light, start + x);
         }
     }
 }

@@ -19,12 +19,17 @@ internal sealed record Room(Vector3D Low, Vector3D High, double TexelSize, doubl
         _ => new(new(-5, -4, 0), new(5, 4, 4), 0.008, 15, blankWall),
     };
 
-    /// <summary>How far a ray from inside goes before it meets a surface; null where that surface is blank.</summary>
+    /// <summary>How far a ray from inside goes before it meets a surface.</summary>
+    public double Distance(Vector3D origin, Vector3D direction) =>
+        Math.Min(Along(0, origin, direction), Math.Min(Along(1, origin, direction), Along(2, origin, direction)));
+
+    /// <summary>The same, but null where that surface is blank.</summary>
     public double? DistanceToTexture(Vector3D origin, Vector3D direction)
     {
-        double Along(int axis) =>
-            Math.Abs((direction[axis] > 0 ? High[axis] : Low[axis]) - origin[axis]) / Math.Abs(direction[axis]);
-        double distance = Math.Min(Along(0), Math.Min(Along(1), Along(2)));
-        return BlankWall && direction.X > 0 && distance == Along(0) ? null : distance;
+        double distance = Distance(origin, direction);
+        return BlankWall && direction.X > 0 && distance == Along(0, origin, direction) ? null : distance;
     }
+
+    private double Along(int axis, Vector3D origin, Vector3D direction) =>
+        Math.Abs((direction[axis] > 0 ? High[axis] : Low[axis]) - origin[axis]) / Math.Abs(direction[axis]);
 }

@@ -1,3 +1,4 @@
+using Midpoint.Geometry;
 using Midpoint.Sensors;
 using Midpoint.Simulation.Motions;
 
@@ -20,6 +21,7 @@ internal sealed class SimulatedAid
             Name = $"{usual.Name}{number}",
             BodyFromSensor = _options.BodyFromSensor ?? usual.BodyFromSensor,
             RateHz = _options.RateHz,
+            TimeOffset = _options.TimeOffset,
         };
     }
 
@@ -33,18 +35,22 @@ internal sealed class SimulatedAid
     public AidingCalibration Actual { get; }
 
     public AidingCalibration Stated =>
-        _options.State(Actual) with { BodyFromSensor = Actual.BodyFromSensor * _options.MountingError };
+        _options.State(Actual) with { TimeOffset = 0, BodyFromSensor = Actual.BodyFromSensor * _options.MountingError };
 
     public IEnumerable<Measurement> Measurements()
     {
+        Measurement? frozen = null;
+
         // The noise starts anew in each enumeration.
         foreach (Measurement measurement in _options.Measure(this, new NoiseSource(Scenario.Seed, Actual.Name)))
         {
-            yield return measurement;
+            bool isFrozen = _options.Freezes.Cover(Nanoseconds.ToSeconds(measurement.TimeNs - Scenario.StartNs));
+            frozen = isFrozen ? frozen ?? measurement : null;
+            yield return (frozen ?? measurement) with { TimeNs = measurement.TimeNs - Nanoseconds.FromSeconds(Actual.TimeOffset) };
         }
     }
 
-    /// <summary>When it reads, as seconds from the start and as stamps.</summary>
+    /// <summary>When it reads, as seconds from the start and on the IMU's clock.</summary>
     public IEnumerable<(double Time, long TimeNs)> Ticks() =>
         Schedule.Ticks(Scenario, _options.RateHz, _options.Phase, _options.Outages);
 }

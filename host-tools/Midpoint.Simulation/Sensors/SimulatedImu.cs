@@ -5,7 +5,7 @@ using Midpoint.Simulation.Motions;
 
 namespace Midpoint.Simulation.Sensors;
 
-/// <summary>The true rates, plus a walking bias, white noise and vibration, clipped to the range.</summary>
+/// <summary>The true rates, plus a walking bias, white noise and vibration, seen through the gains, and clipped.</summary>
 internal sealed class SimulatedImu
 {
     private const double WalkRateHz = 20;
@@ -46,6 +46,9 @@ internal sealed class SimulatedImu
 
     public ImuCalibration Stated { get; }
 
+    public ImuCalibration Actual =>
+        Stated with { GyroscopeGain = _scenario.Imu.GyroscopeGain, AccelerometerGain = _scenario.Imu.AccelerometerGain };
+
     public ImuBias BiasAt(double time)
     {
         double place = Math.Clamp(time * WalkRateHz, 0, _walk.Length - 1);
@@ -62,6 +65,7 @@ internal sealed class SimulatedImu
         var ones = new Vector3D(1, 1, 1);
         double toneRate = Math.Tau * ToneShareOfRate * options.RateHz, perSample = Math.Sqrt(options.RateHz);
         Wobble gyroscopeTone = new(noise, (ones, toneRate)), accelerometerTone = new(noise, (ones, toneRate));
+        Matrix3D rateToReading = options.GyroscopeGain.Inverse(), forceToReading = options.AccelerometerGain.Inverse();
         foreach (var (time, timeNs) in Schedule.Ticks(_scenario, options.RateHz, phase: 0, options.Gaps))
         {
             TrueState truth = _trajectory.At(time);
@@ -74,8 +78,9 @@ internal sealed class SimulatedImu
             Vector3D gyroscope = truth.AngularVelocity + bias.Gyroscope + Error(gyroscopeTone, options.Noise.GyroscopeNoiseDensity);
             Vector3D accelerometer =
                 truth.SpecificForce + bias.Accelerometer + Error(accelerometerTone, options.Noise.AccelerometerNoiseDensity);
-            yield return new ImuMeasurement(
-                new(timeNs, Clip(gyroscope, options.GyroscopeRange), Clip(accelerometer, options.AccelerometerRange)));
+            yield return new ImuMeasurement(new(
+                timeNs, Clip(rateToReading * gyroscope, options.GyroscopeRange),
+                Clip(forceToReading * accelerometer, options.AccelerometerRange)));
         }
     }
 

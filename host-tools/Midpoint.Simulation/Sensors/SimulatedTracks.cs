@@ -6,7 +6,7 @@ namespace Midpoint.Simulation.Sensors;
 /// <summary>
 /// What a tracker would give: points are born in the first camera's view, and followed until they leave it or die.
 /// </summary>
-internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource noise)
+internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource noise, OwnBodyTracks ownBody)
 {
     private const double Border = 4;
     private const double NearestDepth = 0.3;
@@ -58,14 +58,14 @@ internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource nois
             }
         }
 
-        return [.. seen.Select(points => points.ToArray())];
+        return [.. seen.Select((points, camera) => covered ? [] : points.Concat(ownBody.Observe(camera)).ToArray())];
     }
 
     private Pose MiddleRow(int camera, double time) =>
         cameras.SceneFromCamera(camera, time, (_options.Intrinsics.Height - 1) / 2.0);
 
     private bool IsInside(double u, double v) =>
-        u >= Border && v >= Border && u <= _options.Intrinsics.Width - 1 - Border && v <= _options.Intrinsics.Height - 1 - Border;
+        u >= Border && v >= Border && u <= _options.Intrinsics.Width - 1 - Border && v <= _options.SceneRows - 1 - Border;
 
     /// <summary>Moves a track on by one frame, and returns whether it lives on.</summary>
     private bool DriftAndSurvive(Track track)
@@ -89,7 +89,7 @@ internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource nois
     private Track? Spawn(in Pose sceneFromCamera)
     {
         double u = noise.Uniform(Border, _options.Intrinsics.Width - 1 - Border);
-        double v = noise.Uniform(Border, _options.Intrinsics.Height - 1 - Border);
+        double v = noise.Uniform(Border, _options.SceneRows - 1 - Border);
         if (!cameras.Lens.TryUnproject(u, v, out Vector3D bearing)
             || cameras.Room.DistanceToTexture(sceneFromCamera.Position, sceneFromCamera.Rotation * bearing) is not double distance)
         {
@@ -107,7 +107,7 @@ internal sealed class SimulatedTracks(SimulatedCameras cameras, NoiseSource nois
         bool visible = cameras.Lens.TryProject(inCamera, out u, out v) && inCamera.Length > NearestDepth;
 
         // A rolling shutter sees a point at its row's time, and the row depends on that time: iterate.
-        for (int pass = 0; pass < ShutterPasses && visible && _options.ReadoutTime > 0; pass++)
+        for (int pass = 0; pass < ShutterPasses && visible && _options.ReadoutTime != 0; pass++)
         {
             double row = Math.Clamp(v, 0, _options.Intrinsics.Height - 1);
             visible = cameras.Lens.TryProject(cameras.SceneFromCamera(camera, time, row).Inverse() * point, out u, out v);
