@@ -233,6 +233,7 @@ public sealed class FusionRun : IDisposable
         {
             Failure = failure,
             Resets = Estimator.Resets,
+            Learnt = failure is null ? Estimator.Learnt : [],
             Score = truth is null ? null : TrajectoryScore.Of(truth, poses),
             Loops = _loops?.Summarise(truth),
             ReportPath = _folder?[OutputFolder.Report],
@@ -273,6 +274,7 @@ public sealed class FusionRun : IDisposable
         if (summary.Failure is null)
         {
             CalibrationFile.Write(folder[OutputFolder.Calibration], Estimator.Calibration);
+            File.AppendAllText(folder[OutputFolder.Calibration], LearntComments.Of(summary.Learnt));
         }
 
         folder.WriteWhole(OutputFolder.Summary, stream => _summaryFile.Write(stream, summary, Estimator));

@@ -1,7 +1,9 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using Midpoint.Estimation;
+using Midpoint.Fusion.Calibrations;
 using Midpoint.Geometry.Inertial;
+using Midpoint.Sensors;
 
 namespace Midpoint.Fusion.Output;
 
@@ -30,6 +32,7 @@ internal sealed class SummaryFile
             WriteTotals(json, summary);
             WriteTimings(json, summary);
             WriteCalibration(json, estimator);
+            WriteLearnt(json, summary.Learnt);
             json.WriteObjects("aiding", estimator.Aiding, aid =>
             {
                 json.WriteString("sensor", aid.Calibration.Name);
@@ -94,5 +97,25 @@ internal sealed class SummaryFile
         json.WriteRounded("accelerometer_noise_density", noise.AccelerometerNoiseDensity);
         json.WriteRounded("accelerometer_random_walk", noise.AccelerometerRandomWalk);
         json.WriteEndObject();
+    }
+
+    private static void WriteLearnt(Utf8JsonWriter json, IReadOnlyList<LearntParameter> learnt)
+    {
+        json.WriteObjects("learnt", learnt, figure =>
+        {
+            json.WriteString("sensor", figure.Sensor);
+            json.WriteString("name", figure.Name);
+            json.WriteString("unit", figure.Unit);
+            json.WriteRounded("stated", figure.Stated, "G8");
+            json.WriteRounded("value", figure.Value, "G8");
+            json.WriteRounded("sigma", figure.Sigma, "G3");
+            json.WriteBoolean("revealed", figure.IsRevealed);
+        });
+        json.WriteObjects("unrevealed", LearntPart.Of(learnt).Where(part => part.Unrevealed.Any()), part =>
+        {
+            json.WriteString("sensor", part.Sensor);
+            json.WriteString("part", part.Title);
+            json.WriteString("advice", part.Advice);
+        });
     }
 }

@@ -6,7 +6,8 @@ namespace Midpoint.Fusion.Pages;
 internal static class Page
 {
     private static readonly string[] Styles = ["uPlot.min.css", "page.css"];
-    private static readonly string[] Scripts = ["libraries.min.js", "scene.js", "picture.js", "plots.js", "page.js"];
+    private static readonly string[] Scripts =
+        ["libraries.min.js", "scene.js", "picture.js", "plots.js", "calibration.js", "page.js"];
 
     /// <param name="data">JSON with no literal <c>&lt;</c> in it; empty for the viewer.</param>
     public static void Write(Stream stream, ReadOnlySpan<byte> data)

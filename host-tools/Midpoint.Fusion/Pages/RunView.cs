@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Midpoint.Estimation;
+using Midpoint.Fusion.Calibrations;
 using Midpoint.Fusion.Output;
 using Midpoint.Fusion.Statistics;
 using Midpoint.Recordings.Evaluation;
@@ -21,6 +22,9 @@ internal sealed class RunView(string name, Rig rig, RunFindings findings)
     public string? Guidance { get; set; }
 
     public TrajectoryScore? Score { get; set; }
+
+    /// <summary>The calibration as now learnt. It is replaced whole, and never changed.</summary>
+    public IReadOnlyList<LearntParameter> Learnt { get; set; } = [];
 
     public bool IsFinished { get; set; }
 
@@ -79,6 +83,7 @@ internal sealed class RunView(string name, Rig rig, RunFindings findings)
     public void WriteHistory(Utf8JsonWriter json)
     {
         json.WriteFindings("findings", findings.ToArray());
+        json.WriteObjects("calibration", LearntPart.Of(Learnt), part => WritePart(json, part));
         History.Write(json, Score);
     }
 
@@ -87,4 +92,20 @@ internal sealed class RunView(string name, Rig rig, RunFindings findings)
         WritePresent(json);
         WriteHistory(json);
     }).Span);
+
+    private static void WritePart(Utf8JsonWriter json, LearntPart part)
+    {
+        json.WriteString("title", $"{part.Sensor}: {part.Title}");
+        json.WriteString("advice", part.Advice);
+        json.WriteObjects("figures", part.Figures, figure =>
+        {
+            var text = FigureText.Of(figure);
+            json.WriteString("name", text.Name);
+            json.WriteString("stated", text.Stated);
+            json.WriteString("value", text.Value);
+            json.WriteString("sigma", text.Sigma);
+            json.WriteBoolean("revealed", figure.IsRevealed);
+            json.WriteBoolean("differs", text.Differs);
+        });
+    }
 }

@@ -66,13 +66,14 @@ internal sealed class ViewFeed
         {
             _refreshedNs = measurement.TimeNs;
             View.Guidance = _estimator.Waiting;
+            View.Learnt = _totals.Poses > 0 ? _estimator.Learnt : [];
             ShowFigures();
         }
     }
 
     public void Show(RunSummary summary)
     {
-        (View.Guidance, View.Score) = (summary.Failure, summary.Score);
+        (View.Guidance, View.Score, View.Learnt) = (summary.Failure, summary.Score, summary.Learnt);
         ShowFigures();
         if (summary.Loops is { } loops)
         {

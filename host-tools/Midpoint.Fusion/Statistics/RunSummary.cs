@@ -22,6 +22,9 @@ public sealed class RunSummary
     /// <summary>The causal poses against the truth, where there is one. A long run is scored on an even sample.</summary>
     public TrajectoryScore? Score { get; internal init; }
 
+    /// <summary>Each figure of the calibration that was estimated, with its uncertainty. Empty after a failure.</summary>
+    public IReadOnlyList<LearntParameter> Learnt { get; internal init; } = [];
+
     /// <summary>What loop closure came to; null without it.</summary>
     public LoopSummary? Loops { get; internal init; }
 

@@ -55,6 +55,9 @@ internal sealed class Browser(IBrowser browser, IPage page) : IAsyncDisposable
 
     public Task<string> Text(string id) => page.EvaluateFunctionAsync<string>("id => document.getElementById(id).textContent", id);
 
+    public Task<string[]> Texts(string selector) => page.EvaluateFunctionAsync<string[]>(
+        "selector => [...document.querySelectorAll(selector)].map(found => found.textContent)", selector);
+
     /// <summary>How many pixels of a canvas have exactly this colour.</summary>
     public Task<int> Pixels(string id, uint rgb) => page.EvaluateFunctionAsync<int>(
         """

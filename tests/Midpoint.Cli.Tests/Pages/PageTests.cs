@@ -70,11 +70,12 @@ public sealed class PageTests : IDisposable
     }
 
     [BrowserFact]
-    public async Task Guidance_and_findings_show_as_text_before_there_is_a_pose()
+    public async Task Guidance_findings_and_calibration_show_as_text_before_there_is_a_pose()
     {
         var findings = new RunFindings(_ => { });
         findings.Add(new("bad-value", Severity.Warning, $"<!-- {Hostile} <img src=x onerror=alert(2)>"));
         var view = new RunView("waiting", ImuAlone, findings) { Guidance = Hostile };
+        view.Learnt = [new(Hostile, "time_offset", "s", 0, 0.0123, 0.0004, true), new("cam0", Hostile, "", 1, 1, 0.5, false)];
         using var server = new ViewServer(0);
         server.Serve(view);
         using (FileStream report = File.Create(_scratch["report.html"]))
@@ -89,6 +90,10 @@ public sealed class PageTests : IDisposable
             await browser.Page.WaitForSelectorAsync("#findings li");
             Assert.Equal(Hostile, await browser.Text("guidance"));
             Assert.EndsWith(findings.ToArray()[0].Message, await browser.Text("findings"));
+            Assert.Equal([$"{Hostile}: clock", "cam0: other figures"], await browser.Texts("#calibration caption"));
+            Assert.Equal(["time_offset (ms)", "0.00", "12.30", "0.40"], await browser.Texts("#calibration .differs td"));
+            Assert.Equal([Hostile, "1.00", "1.00", "0.50"], await browser.Texts("#calibration .unrevealed td"));
+            Assert.StartsWith("The motion did not reveal", Assert.Single(await browser.Texts("#calibration .advice")));
             Assert.Empty(browser.Faults);
         }
     }
@@ -158,6 +163,7 @@ public sealed class PageTests : IDisposable
         Assert.True(await browser.Pixels("picture", TrackColour) > 20);
         Assert.Contains("Error against truth", await browser.Text("plots"));
         Assert.Contains("Gyroscope bias", await browser.Text("plots"));
+        Assert.Contains("time_offset (ms)", await browser.Text("calibration"));
         Assert.Contains("Damping", await browser.Text("solve-plots"));
     }
 }

@@ -45,6 +45,8 @@ function showHistory(history) {
     item.append(element("code", `${severity}: ${code}`), message);
     return item;
   }));
+  byId("calibration-section").hidden = history.calibration.length === 0;
+  byId("calibration").replaceChildren(...history.calibration.map(calibrationCard));
   plots.show(history.plots);
   solves = history.solves;
   byId("solver").hidden = solves.length === 0;
