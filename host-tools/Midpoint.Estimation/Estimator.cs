@@ -31,8 +31,9 @@ public sealed class Estimator
         _parts.Publisher.Smoothed += estimate => Smoothed?.Invoke(estimate);
         _parts.Stepper.Solving += window => Solving?.Invoke(window);
         _parts.Supervisor.Reported += Report;
+        _parts.Screen.Reported += Report;
         _parts.Supervisor.KeyframeAdded += frame => KeyframeAdded?.Invoke(new KeyframeView(
-            _parts.Window.Newest.TimeNs, frame.CameraTimeNs, _parts.Window.Newest.WorldFromBody, _parts.Cameras.BodyFromFirst,
+            _parts.Window.Newest.TimeNs, frame.StampNs, _parts.Window.Newest.WorldFromBody, _parts.Cameras.BodyFromFirst,
             _parts.Map.Describe(frame)));
         foreach (AidingSensor sensor in _parts.Sensors.All)
         {
@@ -106,7 +107,7 @@ public sealed class Estimator
                 _inertial.Add(delta.Delta);
                 break;
             case TrackMeasurement tracks when (uint)tracks.Camera < (uint)_rig.Cameras.Count:
-                _lateFrames += _parts.Frames.Add(tracks) ? 0 : 1;
+                _lateFrames += _parts.Frames.Add(tracks, _inertial.EndNs) ? 0 : 1;
                 break;
             case AidingMeasurement aid when (uint)aid.Sensor < (uint)_rig.Aids.Count:
                 _parts.Aids.Add(aid);
@@ -127,6 +128,7 @@ public sealed class Estimator
     public void Finish()
     {
         _parts.Scheduler.Drain(_clockNs, isLast: true);
+        _parts.Screen.Finish();
         if (_parts.Supervisor.IsRunning)
         {
             _parts.Publisher.EndWindow(isTrusted: true);

@@ -64,6 +64,9 @@ public sealed record EstimatorOptions
     /// <summary>Whether the cameras' time offset is searched for and refined.</summary>
     public bool EstimateTimeOffset { get; init; } = true;
 
+    /// <summary>Whether jitter and steps of the camera's clock are taken out of the frames' stamps.</summary>
+    public bool FitFrameTimes { get; init; } = true;
+
     /// <summary>Whether the point between the wheels moves only forwards and backwards, as a car's rear axle does.</summary>
     public bool NoSideslip { get; init; } = true;
 

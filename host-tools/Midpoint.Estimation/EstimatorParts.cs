@@ -2,6 +2,7 @@ using Midpoint.Estimation.Aiding.BuiltIn;
 using Midpoint.Estimation.Initialization;
 using Midpoint.Estimation.Intake;
 using Midpoint.Estimation.Odometry;
+using Midpoint.Estimation.Screening;
 using Midpoint.Estimation.Visual;
 using Midpoint.Estimation.Window;
 using Midpoint.Geometry.Inertial;
@@ -63,7 +64,9 @@ internal sealed class EstimatorParts
         smoother.Refined += Publisher.PublishRefined;
         var restarts = new RestartPolicy(Window, Slider, Cameras, biasSigma);
         Supervisor = new Supervisor(Window, Frames, Cameras, mounting, Starter, Stepper, Aids, Slider, health, restarts, Publisher);
-        Scheduler = new Scheduler(Window, Frames, Cameras, Aids, Supervisor);
+        Screen = new FrameScreen(Frames, Window, Map, Cameras, options.FitFrameTimes);
+        Screen.ClockDoubted += mounting.Doubt;
+        Scheduler = new Scheduler(Window, Frames, Screen, Cameras, Aids, Supervisor);
         Propagator = new Propagator(Window);
     }
 
@@ -92,6 +95,8 @@ internal sealed class EstimatorParts
     public Publisher Publisher { get; }
 
     public Supervisor Supervisor { get; }
+
+    public FrameScreen Screen { get; }
 
     public Scheduler Scheduler { get; }
 

@@ -125,6 +125,16 @@ internal sealed class MountingMonitor
         (Fit, _candidate) = (null, null);
     }
 
+    /// <summary>Takes up the comparison again, since the camera's clock may have stepped.</summary>
+    public void Doubt()
+    {
+        if (IsConfirmed)
+        {
+            _turns.Clear();
+            (IsConfirmed, _searchIntervalNs) = (false, SpacingNs);
+        }
+    }
+
     private bool AddTurn(IReadOnlyList<Frame> frames)
     {
         Frame last = frames[^1];

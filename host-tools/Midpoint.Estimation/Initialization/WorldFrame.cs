@@ -10,7 +10,7 @@ namespace Midpoint.Estimation.Initialization;
 /// </summary>
 internal sealed class WorldFrame(FrameStore frames, SensorSet sensors)
 {
-    private readonly Queue<(long CameraTimeNs, Estimate Estimate)> _published = [];
+    private readonly Queue<(long StampNs, Estimate Estimate)> _published = [];
 
     /// <param name="published">What was published for the start's time or last before it, if anything was.</param>
     public StartState Place(in StartState start, Estimate? published) =>
@@ -20,19 +20,19 @@ internal sealed class WorldFrame(FrameStore frames, SensorSet sensors)
 
     public void Remember(Frame frame, in Estimate estimate)
     {
-        while (_published.Count > 0 && _published.Peek().CameraTimeNs < frames.Recent[0].CameraTimeNs)
+        while (_published.Count > 0 && _published.Peek().StampNs < frames.Recent[0].StampNs)
         {
             _published.Dequeue();
         }
 
-        _published.Enqueue((frame.CameraTimeNs, estimate));
+        _published.Enqueue((frame.StampNs, estimate));
     }
 
     public Estimate? PublishedFor(Frame frame)
     {
-        foreach (var (cameraTimeNs, estimate) in _published)
+        foreach (var (stampNs, estimate) in _published)
         {
-            if (cameraTimeNs == frame.CameraTimeNs)
+            if (stampNs == frame.StampNs)
             {
                 return estimate;
             }

@@ -14,7 +14,20 @@ internal sealed class Frame(int cameras)
     private readonly List<Sighting>[] _sightings = [.. Enumerable.Range(0, cameras).Select(_ => new List<Sighting>())];
     private readonly bool[] _arrived = new bool[cameras];
 
-    public long CameraTimeNs { get; private set; }
+    /// <summary>The stamp that the first camera's tracks came with.</summary>
+    public long StampNs { get; set; }
+
+    /// <summary>When it was taken, in the camera's clock: the stamp, less any jitter and any steps of that clock.</summary>
+    public long CameraTimeNs { get; set; }
+
+    /// <summary>How long after the frame before it was stamped, whether or not that one was kept.</summary>
+    public long SinceLastNs { get; set; }
+
+    /// <summary>How many frames were left out just before it, because their stamps were not later than the last.</summary>
+    public int Skipped { get; set; }
+
+    /// <summary>About how far its clock was set back just before it, if that was too far to wait for.</summary>
+    public long LeapNs { get; set; }
 
     public bool IsComplete => Array.IndexOf(_arrived, false) < 0;
 
@@ -22,9 +35,23 @@ internal sealed class Frame(int cameras)
 
     public bool Has(int camera) => _arrived[camera];
 
-    public void Begin(long cameraTimeNs)
+    /// <summary>Where the first camera saw a track, if it did.</summary>
+    public Vector3D? Bearing(long id)
     {
-        CameraTimeNs = cameraTimeNs;
+        ReadOnlySpan<Sighting> sightings = this[0];
+        int low = 0, high = sightings.Length;
+        while (low < high)
+        {
+            int middle = (low + high) / 2;
+            (low, high) = sightings[middle].Point.Id < id ? (middle + 1, high) : (low, middle);
+        }
+
+        return low < sightings.Length && sightings[low].Point.Id == id ? sightings[low].Bearing : null;
+    }
+
+    public void Begin(long stampNs)
+    {
+        (StampNs, CameraTimeNs) = (stampNs, stampNs);
         Array.Clear(_arrived);
         Array.ForEach(_sightings, static list => list.Clear());
     }

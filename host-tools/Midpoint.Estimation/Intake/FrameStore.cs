@@ -19,6 +19,7 @@ internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, double least
     private readonly Queue<Frame> _waiting = [];
     private readonly Stack<Frame> _spare = [];
     private readonly List<Frame> _recent = [];
+    private readonly StampOrder _order = new();
     private Frame? _latest;
 
     /// <summary>The frames that have been taken, oldest first.</summary>
@@ -30,30 +31,37 @@ internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, double least
     /// <summary>The usual time between frames.</summary>
     public long PeriodNs { get; private set; }
 
-    /// <summary>Whether no more cameras can add to a frame, now that measurements have reached a time.</summary>
-    public static bool IsClosed(Frame frame, long clockNs) => frame.IsComplete || clockNs > frame.CameraTimeNs + TogetherNs;
+    /// <summary>Whether no more cameras can add to a frame.</summary>
+    /// <param name="clockNs">The time that measurements have reached, by the clock that stamps the frames.</param>
+    public bool IsClosed(Frame frame, long clockNs) => frame.IsComplete || frame != _latest || clockNs > frame.StampNs + TogetherNs;
 
     /// <summary>False if the tracks came too late, or if the IMU is so far behind that the oldest frame had to go.</summary>
-    public bool Add(TrackMeasurement tracks)
+    /// <param name="inertialNs">The time that the IMU's data have reached.</param>
+    public bool Add(TrackMeasurement tracks, long inertialNs)
     {
-        bool joins = _latest is not null && Math.Abs(tracks.TimeNs - _latest.CameraTimeNs) <= TogetherNs;
-        bool isTooLate = joins ? _waiting.Count == 0 || _latest!.Has(tracks.Camera) : tracks.TimeNs < _latest?.CameraTimeNs;
-        if (isTooLate)
+        bool joins = _latest is not null && Math.Abs(tracks.TimeNs - _latest.StampNs) <= TogetherNs;
+        bool isBehind = joins ? _waiting.Count == 0 || _latest!.Has(tracks.Camera) : tracks.TimeNs < _latest?.StampNs;
+        long leapNs = isBehind && tracks.Camera == 0 ? _order.Refuse(tracks.TimeNs, inertialNs) : 0;
+        if (isBehind && leapNs == 0)
         {
             return false;
         }
 
-        bool isFull = !joins && _waiting.Count == MostWaiting;
-        if (!joins)
+        bool isNew = !joins || isBehind, isFull = isNew && _waiting.Count == MostWaiting;
+        if (isNew)
         {
-            long periodNs = Math.Min(tracks.TimeNs - _latest?.CameraTimeNs ?? 0, Nanoseconds.PerSecond / 2);
+            long sinceLastNs = tracks.TimeNs + leapNs - _latest?.StampNs ?? 0;
+            long periodNs = Math.Min(sinceLastNs, Nanoseconds.PerSecond / 2);
             PeriodNs += PeriodNs == 0 ? periodNs : (periodNs - PeriodNs) / 8;
             _latest = isFull ? _waiting.Dequeue() : _spare.TryPop(out Frame? spare) ? spare : new Frame(lenses.Count);
             _latest.Begin(tracks.TimeNs);
+            (_latest.SinceLastNs, _latest.LeapNs) = (sinceLastNs, leapNs);
+            _latest.Skipped = _order.Accept(tracks.TimeNs, inertialNs);
             _waiting.Enqueue(_latest);
         }
 
-        _latest!.Fill(tracks.Camera, lenses[tracks.Camera], tracks.Points.Span, leastForward);
+        _latest!.StampNs = tracks.Camera == 0 ? tracks.TimeNs : _latest.StampNs;
+        _latest.Fill(tracks.Camera, lenses[tracks.Camera], tracks.Points.Span, leastForward);
         return !isFull;
     }
 

@@ -1,14 +1,19 @@
 using Midpoint.Estimation.Initialization;
 using Midpoint.Estimation.Intake;
+using Midpoint.Estimation.Screening;
 using Midpoint.Estimation.Visual;
 using Midpoint.Geometry.Inertial;
 
 namespace Midpoint.Estimation.Odometry;
 
 /// <summary>Decides which state comes next: a frame that the IMU has reached, or a tick where a frame is overdue.</summary>
-internal sealed class Scheduler(SlidingWindow window, FrameStore frames, CameraRig cameras, AidingStage aids, Supervisor supervisor)
+internal sealed class Scheduler(
+    SlidingWindow window, FrameStore frames, FrameScreen screen, CameraRig cameras, AidingStage aids, Supervisor supervisor)
 {
     private const long TickNs = Supervisor.TickNs;
+
+    /// <summary>The next frame, once it has been screened and has its time.</summary>
+    private Frame? _screened;
 
     private InertialHistory Inertial => window.Inertial;
 
@@ -19,13 +24,19 @@ internal sealed class Scheduler(SlidingWindow window, FrameStore frames, CameraR
     {
         while (!Inertial.IsEmpty)
         {
-            if (DueTick(clockNs, isLast) is long tickNs)
+            if (IsReadyToScreen(clockNs, isLast))
+            {
+                _screened = frames.Next;
+                screen.Admit(_screened!, supervisor.IsRunning);
+            }
+            else if (DueTick(clockNs, isLast) is long tickNs)
             {
                 supervisor.Process(tickNs, null);
             }
-            else if (DueFrame(clockNs, isLast) is long frameNs)
+            else if (DueFrame(isLast) is long frameNs)
             {
                 Frame frame = frames.Take();
+                _screened = null;
                 if (frameNs >= Inertial.StartNs)
                 {
                     supervisor.Process(frameNs, frame);
@@ -55,23 +66,25 @@ internal sealed class Scheduler(SlidingWindow window, FrameStore frames, CameraR
         long graceNs = Math.Max(2 * frames.PeriodNs, TickNs / 2);
         if (frames.Next is not { } next)
         {
-            return tickNs + graceNs < Math.Min(cameras.ToImuTime(clockNs), clockNs);
+            return tickNs + graceNs < Math.Min(cameras.ToImuTime(clockNs + screen.ShiftNs), clockNs);
         }
 
         bool hasBegun = frames.Recent.Count == 0 || tickNs > cameras.ToImuTime(frames.Recent[^1].CameraTimeNs) + TickNs * 3 / 2;
-        return tickNs + (hasBegun ? TickNs / 10 : graceNs) < cameras.ToImuTime(next.CameraTimeNs);
+        return tickNs + (hasBegun ? TickNs / 10 : graceNs) < TimeOf(next);
     }
 
-    /// <summary>The next frame's time in the IMU's clock, once it is complete and the IMU has reached it.</summary>
-    private long? DueFrame(long clockNs, bool isLast)
-    {
-        if (frames.Next is not { } frame)
-        {
-            return null;
-        }
+    /// <summary>In the IMU's clock. Until the frame is screened it goes by the stamp.</summary>
+    private long TimeOf(Frame frame) =>
+        cameras.ToImuTime(frame == _screened ? frame.CameraTimeNs : frame.StampNs + frame.LeapNs + screen.ShiftNs);
 
-        long timeNs = cameras.ToImuTime(frame.CameraTimeNs);
-        bool isDue = isLast ? timeNs <= Inertial.EndNs + TickNs : timeNs <= Inertial.EndNs && FrameStore.IsClosed(frame, clockNs);
-        return isDue ? timeNs : null;
-    }
+    private bool HasReached(long timeNs, bool isLast) => timeNs <= Inertial.EndNs + (isLast ? TickNs : 0);
+
+    /// <summary>Whether the next frame is complete, and the IMU has reached the latest time that it may have.</summary>
+    private bool IsReadyToScreen(long clockNs, bool isLast) => frames.Next is { } frame && frame != _screened
+        && (isLast || frames.IsClosed(frame, clockNs - Math.Max(screen.ShiftNs + frame.LeapNs, 0)))
+        && HasReached(TimeOf(frame) + (isLast ? 0 : frame.Skipped * frames.PeriodNs), isLast);
+
+    /// <summary>The next frame's time, once it is screened and the IMU has reached it.</summary>
+    private long? DueFrame(bool isLast) =>
+        frames.Next is { } frame && frame == _screened && HasReached(TimeOf(frame), isLast) ? TimeOf(frame) : null;
 }

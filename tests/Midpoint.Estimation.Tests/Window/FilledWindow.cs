@@ -39,7 +39,7 @@ internal static class FilledWindow
         var parts = new EstimatorParts(simulator.Rig, inertial, options);
         foreach (TrackMeasurement tracks in measurements.OfType<TrackMeasurement>().Where(tracks => tracks.TimeNs < inertial.EndNs))
         {
-            parts.Frames.Add(tracks);
+            parts.Frames.Add(tracks, tracks.TimeNs);
             if (!parts.Frames.Next!.IsComplete)
             {
                 continue;

@@ -1,0 +1,114 @@
+using Midpoint.Estimation.Intake;
+using Midpoint.Estimation.Visual;
+using Midpoint.Geometry;
+using Midpoint.Geometry.Inertial;
+
+namespace Midpoint.Estimation.Screening;
+
+/// <summary>
+/// Tells stamps that jitter from stamps that are uneven but true. With the gyroscope's turn taken out, a point moves nearly
+/// steadily over three frames, so its place in the middle one says when that was taken. If the stamps jitter, a frame whose
+/// stamp is late against its neighbours' was taken earlier than it says; if they are true, the two are unrelated.
+/// </summary>
+internal sealed class JitterDetector(InertialHistory inertial, CameraRig cameras, StampRhythm rhythm)
+{
+    /// <summary>The share of the evidence that is kept at each vote.</summary>
+    private const double Kept = 0.995;
+
+    private const int LeastVotes = 8;
+
+    /// <summary>The share of their unevenness that must be false, beyond doubt, for crisp stamps and for others.</summary>
+    private const double MostlyFalse = 0.5, PartlyFalse = 0.1;
+
+    private const double Significance = 3;
+
+    /// <summary>What stamps that look jittery count for in favour of a steady clock, as a chi-square.</summary>
+    private const double PriorChiSquare = 6;
+
+    /// <summary>The share of a steady clock's corrections that the motion must show, to adopt it and to keep it.</summary>
+    private const double ShareToAdopt = 0.65, ShareToKeep = 0.55;
+
+    /// <summary>In 1/s: acceleration gives a vote an error of this times the square of the three frames' span.</summary>
+    private const double Curvature = 0.2;
+
+    /// <summary>Where the flow is mostly noise, the middle frame always seems to lie half way.</summary>
+    private const double LeastFlowOverMisfit = 4;
+
+    private readonly TimeShiftFit _fit = new();
+    private int _votes;
+    private double _weight, _squaredWeight, _unevenness, _error, _squaredError, _corrections, _confirmed;
+
+    /// <summary>Whether the motion has shown that the stamps jitter.</summary>
+    public bool IsProven { get; private set; }
+
+    /// <summary>Whether the steady clock's times are likelier than the stamps.</summary>
+    public bool FavoursClock { get; private set; }
+
+    /// <summary>
+    /// About the standard deviation of the stamps' errors. Its square is the false share of the squared unevenness.
+    /// </summary>
+    public long JitterNs => _votes == 0 ? 0 : Nanoseconds.FromSeconds(Math.Sqrt(Math.Max(_error, 0) * _unevenness) / _weight);
+
+    /// <summary>Takes the last three frames, whose stamps the rhythm has had.</summary>
+    /// <param name="alongByClock">How far from the first to the last a steady clock puts the middle one, if one fits.</param>
+    public void Add(Frame first, Frame middle, Frame last, double? alongByClock)
+    {
+        if (rhythm.IsUneven && Measure(first, middle, last) is { } shift)
+        {
+            Vote(shift, alongByClock);
+        }
+
+        double mean = _error / _weight, variance = Math.Max(_squaredError / _weight - mean * mean, 0);
+        double doubt = IsProven ? 0 : Significance * Math.Sqrt(variance * _squaredWeight) / _weight;
+        IsProven = _votes >= LeastVotes && mean - doubt > (rhythm.IsCrisp ? MostlyFalse : PartlyFalse) * _unevenness / _weight;
+
+        double share = (_confirmed + PriorChiSquare) / (_corrections + PriorChiSquare);
+        FavoursClock = (IsProven || !rhythm.IsCrisp) && share > (FavoursClock ? ShareToKeep : ShareToAdopt);
+    }
+
+    private void Vote(TimeShift shift, double? alongByClock)
+    {
+        double before = Nanoseconds.ToSeconds(rhythm.IntervalNs(1)), span = before + Nanoseconds.ToSeconds(rhythm.IntervalNs(0));
+        double variance = shift.Sigma * shift.Sigma + Math.Pow(Curvature * span * span, 2);
+
+        // A lost frame makes true unevenness, and much of it, so large unevenness counts for less.
+        double unevenness = before - span / 2, error = -shift.Seconds * Math.Sign(unevenness);
+        double weight = 1 / (variance + unevenness * unevenness / 4);
+        _votes++;
+        (_weight, _squaredWeight) = (Kept * _weight + weight, Kept * Kept * _squaredWeight + weight * weight);
+        (_error, _squaredError) = (Kept * _error + weight * error, Kept * _squaredError + weight * error * error);
+        _unevenness = Kept * _unevenness + weight * Math.Abs(unevenness);
+
+        double correction = alongByClock * span - before ?? 0, trust = 1 / (variance + correction * correction / 4);
+        _corrections = Kept * _corrections + trust * correction * correction;
+        _confirmed = Kept * _confirmed + trust * correction * shift.Seconds;
+    }
+
+    /// <summary>How much later the middle frame was taken than its stamp says, if its neighbours' stamps are right.</summary>
+    private TimeShift? Measure(Frame first, Frame middle, Frame last)
+    {
+        long middleNs = cameras.ToImuTime(middle.CameraTimeNs), beforeNs = rhythm.IntervalNs(1), afterNs = rhythm.IntervalNs(0);
+        Matrix3D fromFirst = Turn(middleNs, middleNs - beforeNs), fromLast = Turn(middleNs, middleNs + afterNs);
+        double span = Nanoseconds.ToSeconds(beforeNs + afterNs), along = (double)beforeNs / (beforeNs + afterNs);
+        ReadOnlySpan<Sighting> sightings = middle[0];
+        _fit.Clear();
+        for (int i = 0; i < sightings.Length; i += 1 + sightings.Length / TimeShiftFit.MostPoints)
+        {
+            if (first.Bearing(sightings[i].Point.Id) is { } from && last.Bearing(sightings[i].Point.Id) is { } to)
+            {
+                Vector3D expected = (fromFirst * from * (1 - along) + fromLast * to * along).Normalized();
+                _fit.Add(sightings[i].Bearing - expected, (to - from) / span);
+            }
+        }
+
+        TimeShift? shift = _fit.Solve(cameras.PixelAngle);
+        return shift?.Speed * span > LeastFlowOverMisfit * shift?.Misfit ? shift : null;
+    }
+
+    /// <summary>From the camera at one time to the camera at another.</summary>
+    private Matrix3D Turn(long toNs, long fromNs)
+    {
+        Rotation mounting = cameras.BodyFromFirst.Rotation;
+        return (mounting.Inverse() * inertial.IntegrateMean(toNs, fromNs, default).Rotation * mounting).ToMatrix();
+    }
+}
