@@ -36,7 +36,10 @@ internal sealed class Frame(int cameras)
     public bool Has(int camera) => _arrived[camera];
 
     /// <summary>Where the first camera saw a track, if it did.</summary>
-    public Vector3D? Bearing(long id)
+    public Vector3D? Bearing(long id) => IndexOf(id) is >= 0 and int index ? this[0][index].Bearing : null;
+
+    /// <summary>A track's place among the first camera's sightings, or -1.</summary>
+    public int IndexOf(long id)
     {
         ReadOnlySpan<Sighting> sightings = this[0];
         int low = 0, high = sightings.Length;
@@ -46,7 +49,23 @@ internal sealed class Frame(int cameras)
             (low, high) = sightings[middle].Point.Id < id ? (middle + 1, high) : (low, middle);
         }
 
-        return low < sightings.Length && sightings[low].Point.Id == id ? sightings[low].Bearing : null;
+        return low < sightings.Length && sightings[low].Point.Id == id ? low : -1;
+    }
+
+    /// <summary>Takes out of all cameras the tracks that lie on the vehicle.</summary>
+    public void Remove(OwnBodyFinder finder)
+    {
+        foreach (List<Sighting> list in _sightings)
+        {
+            int kept = 0;
+            for (int i = 0; i < list.Count; i++)
+            {
+                list[kept] = list[i];
+                kept += finder.IsBody(list[i].Point.Id) ? 0 : 1;
+            }
+
+            list.RemoveRange(kept, list.Count - kept);
+        }
     }
 
     public void Begin(long stampNs)

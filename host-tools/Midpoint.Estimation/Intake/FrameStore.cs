@@ -10,9 +10,6 @@ namespace Midpoint.Estimation.Intake;
 /// <param name="leastForward">The least z that a bearing may have.</param>
 internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, double leastForward)
 {
-    /// <summary>Cameras whose stamps are this close fired together.</summary>
-    public const long TogetherNs = 2_000_000;
-
     private const long MemoryNs = 4 * Nanoseconds.PerSecond;
     private const int MostWaiting = 256;
 
@@ -20,6 +17,7 @@ internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, double least
     private readonly Stack<Frame> _spare = [];
     private readonly List<Frame> _recent = [];
     private readonly StampOrder _order = new();
+    private readonly CameraPairing _pairing = new();
     private Frame? _latest;
 
     /// <summary>The frames that have been taken, oldest first.</summary>
@@ -33,14 +31,18 @@ internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, double least
 
     /// <summary>Whether no more cameras can add to a frame.</summary>
     /// <param name="clockNs">The time that measurements have reached, by the clock that stamps the frames.</param>
-    public bool IsClosed(Frame frame, long clockNs) => frame.IsComplete || frame != _latest || clockNs > frame.StampNs + TogetherNs;
+    public bool IsClosed(Frame frame, long clockNs) =>
+        frame.IsComplete || frame != _latest || clockNs > frame.StampNs + _pairing.ReachNs;
 
     /// <summary>False if the tracks came too late, or if the IMU is so far behind that the oldest frame had to go.</summary>
     /// <param name="inertialNs">The time that the IMU's data have reached.</param>
     public bool Add(TrackMeasurement tracks, long inertialNs)
     {
-        bool joins = _latest is not null && Math.Abs(tracks.TimeNs - _latest.StampNs) <= TogetherNs;
-        bool isBehind = joins ? _waiting.Count == 0 || _latest!.Has(tracks.Camera) : tracks.TimeNs < _latest?.StampNs;
+        _pairing.Add(tracks.Camera, tracks.TimeNs);
+        bool isAwaited = _waiting.Count > 0 && !_latest!.Has(tracks.Camera);
+        long reachNs = isAwaited ? _pairing.ReachNs : CameraPairing.TogetherNs;
+        bool joins = _latest is not null && Math.Abs(tracks.TimeNs - _latest.StampNs) <= reachNs;
+        bool isBehind = joins ? !isAwaited : tracks.TimeNs < _latest?.StampNs;
         long leapNs = isBehind && tracks.Camera == 0 ? _order.Refuse(tracks.TimeNs, inertialNs) : 0;
         if (isBehind && leapNs == 0)
         {
@@ -73,6 +75,9 @@ internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, double least
         ForgetBefore(frame.CameraTimeNs - MemoryNs);
         return frame;
     }
+
+    /// <summary>Leaves <see cref="Next"/> out.</summary>
+    public void Discard() => _spare.Push(_waiting.Dequeue());
 
     /// <summary>Forgets earlier frames, but never the last one taken.</summary>
     public void ForgetBefore(long cameraTimeNs)

@@ -26,8 +26,7 @@ internal sealed class Scheduler(
         {
             if (IsReadyToScreen(clockNs, isLast))
             {
-                _screened = frames.Next;
-                screen.Admit(_screened!, supervisor.IsRunning);
+                Screen(frames.Next!);
             }
             else if (DueTick(clockNs, isLast) is long tickNs)
             {
@@ -49,6 +48,15 @@ internal sealed class Scheduler(
 
             long neededNs = (supervisor.TimeNs ?? Inertial.StartNs) - Math.Max(MountingMonitor.MemoryNs, aids.MemoryNs);
             Inertial.DropBefore(supervisor.IsRunning ? Math.Min(neededNs, window.States[0].TimeNs) : neededNs);
+        }
+    }
+
+    private void Screen(Frame frame)
+    {
+        _screened = screen.Admit(frame, supervisor.IsRunning) ? frame : null;
+        if (_screened is null)
+        {
+            frames.Discard();
         }
     }
 

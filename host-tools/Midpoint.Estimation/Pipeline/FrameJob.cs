@@ -33,6 +33,9 @@ internal sealed class FrameJob(IReadOnlyList<CameraCalibration> cameras, TimePro
     /// <summary>How the first camera turned since the frame before, where the gyroscope tells.</summary>
     public Rotation? PreviousFromCurrent { get; set; }
 
+    /// <summary>How many points of the vehicle the tracker had masked after this frame.</summary>
+    public int MaskedPoints { get; private set; }
+
     /// <summary>Why an image could not be decoded. The frame goes on without it.</summary>
     public InputException? Unreadable { get; private set; }
 
@@ -73,6 +76,7 @@ internal sealed class FrameJob(IReadOnlyList<CameraCalibration> cameras, TimePro
     {
         long start = clock?.GetTimestamp() ?? 0;
         tracker.Track(TimeNs, _images, PreviousFromCurrent);
+        MaskedPoints = tracker.MaskedPoints;
         for (int camera = 0; camera < _images.Length; camera++)
         {
             ReadOnlySpan<TrackPoint> found = tracker.Points(camera).Span;

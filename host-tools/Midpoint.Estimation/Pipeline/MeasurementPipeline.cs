@@ -1,4 +1,5 @@
 using Midpoint.Estimation.Intake;
+using Midpoint.Estimation.Screening;
 using Midpoint.Geometry;
 using Midpoint.Sensors;
 using Midpoint.Vision;
@@ -27,6 +28,8 @@ public sealed class MeasurementPipeline : IDisposable
     private readonly Action<Measurement> _consume;
     private readonly PipelineOptions _options;
     private readonly GyroscopeTurns? _turns;
+    private readonly CameraPairing _pairing = new();
+    private readonly OwnBodyNotice _ownBody = new();
     private readonly Queue<(Measurement? Plain, FrameJob? Frame)> _queue = [];
     private readonly Queue<FrameJob> _held = [];
     private readonly Stack<FrameJob> _spare = [];
@@ -47,7 +50,7 @@ public sealed class MeasurementPipeline : IDisposable
     /// <summary>Raised just before a frame's tracks are handed on.</summary>
     public event Action<TrackedFrame>? Tracked;
 
-    /// <summary>An image was left out.</summary>
+    /// <summary>An image, or a part of the vehicle in it, was left out.</summary>
     public event Action<Finding>? Reported;
 
     /// <summary>A source with its images turned into tracks, which here are the caller's to keep.</summary>
@@ -79,7 +82,7 @@ public sealed class MeasurementPipeline : IDisposable
     /// <exception cref="InputException">An image has the wrong size, or many in a row cannot be read.</exception>
     public void Add(Measurement measurement)
     {
-        if (_open is not null && measurement.TimeNs > _open.TimeNs + FrameStore.TogetherNs)
+        if (_open is not null && measurement.TimeNs > _open.TimeNs + _pairing.ReachNs)
         {
             _open = null;
         }
@@ -122,7 +125,7 @@ public sealed class MeasurementPipeline : IDisposable
         {
             Reported?.Invoke(new("images-unmatched", Severity.Warning,
                 $"{_unmatched} frames were left out because {_rig.Cameras[0].Name} has no image within " +
-                $"{FrameStore.TogetherNs / 1_000_000} ms of them. Trigger the cameras together, or ignore all but the first."));
+                $"{CameraPairing.TogetherNs / 1_000_000} ms of them. Trigger the cameras together, or ignore all but the first."));
         }
     }
 
@@ -137,6 +140,7 @@ public sealed class MeasurementPipeline : IDisposable
     private void Gather(ImageMeasurement image)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)image.Camera, (uint)_rig.Cameras.Count, nameof(image));
+        _pairing.Add(image.Camera, image.TimeNs);
         _workers ??= new FrameWorkers(new FeatureTracker(_rig.Cameras, _options.Tracker), _options.Threads - 1);
         if (_open is null || _open.Contents[image.Camera] is not null)
         {
@@ -196,6 +200,11 @@ public sealed class MeasurementPipeline : IDisposable
             }
 
             Reported?.Invoke(new("image-unreadable", Severity.Warning, $"An image was left out. {error.Message}"));
+        }
+
+        if (_ownBody.Update(job.TimeNs, job.MaskedPoints) is { } notice)
+        {
+            Reported?.Invoke(notice);
         }
 
         if (job.Result is { } frame)

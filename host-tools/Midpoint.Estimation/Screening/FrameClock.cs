@@ -77,7 +77,8 @@ internal sealed class FrameClock
         if (!_hasReportedJitter && _detector.IsProven && (isLast || _count >= FramesToReportJitter))
         {
             _hasReportedJitter = true;
-            Reported?.Invoke(_filter.IsSteady ? ClockFindings.Jitter(_clock) : ClockFindings.Jitter(_detector.JitterNs));
+            Reported?.Invoke(_detector.FavoursClock && _clock.HasFit
+                ? ClockFindings.Jitter(_clock) : ClockFindings.Jitter(_detector.JitterNs));
         }
     }
 
@@ -89,7 +90,7 @@ internal sealed class FrameClock
         _firstNs = _count++ == 0 ? stampNs : _firstNs;
         _rhythm.Add(stampNs);
 
-        bool wasFavoured = _detector.FavoursClock;
+        bool wasFavoured = _detector.FavoursClock, wasSteady = _filter.IsSteady;
         _filter.Add(stampNs, measured, isSuspect: !_rhythm.IsCrisp || _detector.IsProven);
         if (_earlier is [var middle, var first])
         {
@@ -97,9 +98,10 @@ internal sealed class FrameClock
         }
 
         long lastNs = _earlier.Count > 0 ? _earlier[0].CameraTimeNs : stampNs, timeNs = _filter.Time(stampNs, lastNs, measured);
-        if (measured is not null && (_filter.IsSteady || !_detector.IsProven))
+        if (measured is not null)
         {
-            _meter.Learn(timeNs - lastNs);
+            _meter.Learn(_filter.IsSteady ? new(timeNs - lastNs, 0)
+                : new(_rhythm.IntervalNs(0), _rhythm.IsCrisp ? 0 : 2 * _detector.JitterNs));
         }
 
         if (_filter.IsSteady && !_clock.IsYoung)
@@ -107,7 +109,8 @@ internal sealed class FrameClock
             _steps.CheckRun(_clock);
         }
 
-        bool isOpen = !hasWindow || _count < FramesToSettle, isGivenUp = wasFavoured && !_detector.FavoursClock;
+        bool isOpen = !hasWindow || _count < FramesToSettle;
+        bool isGivenUp = (wasSteady && !hasWindow) || (wasFavoured && !_detector.FavoursClock);
         if (isOpen && (_filter.IsSteady || isGivenUp))
         {
             Retime(hasWindow);

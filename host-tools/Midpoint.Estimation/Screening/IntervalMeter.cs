@@ -63,9 +63,10 @@ internal sealed class IntervalMeter(SlidingWindow window, LandmarkMap map, Camer
     }
 
     /// <summary>Takes what the interval that was last measured has turned out to be.</summary>
-    public void Learn(long intervalNs)
+    public void Learn(Interval truth)
     {
-        double sigmas = Nanoseconds.ToSeconds(intervalNs - _last.Ns) / _last.Sigma;
+        double sigma = double.Hypot(_last.Sigma, Nanoseconds.ToSeconds(truth.SigmaNs) / Math.Sqrt(_inflation));
+        double sigmas = Nanoseconds.ToSeconds(truth.Ns - _last.Ns) / sigma;
         _inflation = Math.Max(_inflation + (Math.Min(sigmas * sigmas, MostGrowth * _inflation) - _inflation) / Memory, 1);
     }
 

@@ -18,7 +18,7 @@ internal sealed class JitterDetector(InertialHistory inertial, CameraRig cameras
     private const int LeastVotes = 8;
 
     /// <summary>The share of their unevenness that must be false, beyond doubt, for crisp stamps and for others.</summary>
-    private const double MostlyFalse = 0.5, PartlyFalse = 0.1;
+    private const double MostlyFalse = 0.5, PartlyFalse = 0.04;
 
     private const double Significance = 3;
 
@@ -30,6 +30,9 @@ internal sealed class JitterDetector(InertialHistory inertial, CameraRig cameras
 
     /// <summary>In 1/s: acceleration gives a vote an error of this times the square of the three frames' span.</summary>
     private const double Curvature = 0.2;
+
+    /// <summary>The shares of the unevenness and the correction that count as error, so that no one vote decides.</summary>
+    private const double UnevennessShare = 0.25, CorrectionShare = 0.5;
 
     /// <summary>Where the flow is mostly noise, the middle frame always seems to lie half way.</summary>
     private const double LeastFlowOverMisfit = 4;
@@ -71,15 +74,14 @@ internal sealed class JitterDetector(InertialHistory inertial, CameraRig cameras
         double before = Nanoseconds.ToSeconds(rhythm.IntervalNs(1)), span = before + Nanoseconds.ToSeconds(rhythm.IntervalNs(0));
         double variance = shift.Sigma * shift.Sigma + Math.Pow(Curvature * span * span, 2);
 
-        // A lost frame makes true unevenness, and much of it, so large unevenness counts for less.
         double unevenness = before - span / 2, error = -shift.Seconds * Math.Sign(unevenness);
-        double weight = 1 / (variance + unevenness * unevenness / 4);
+        double weight = 1 / (variance + Math.Pow(UnevennessShare * unevenness, 2));
         _votes++;
         (_weight, _squaredWeight) = (Kept * _weight + weight, Kept * Kept * _squaredWeight + weight * weight);
         (_error, _squaredError) = (Kept * _error + weight * error, Kept * _squaredError + weight * error * error);
         _unevenness = Kept * _unevenness + weight * Math.Abs(unevenness);
 
-        double correction = alongByClock * span - before ?? 0, trust = 1 / (variance + correction * correction / 4);
+        double correction = alongByClock * span - before ?? 0, trust = 1 / (variance + Math.Pow(CorrectionShare * correction, 2));
         _corrections = Kept * _corrections + trust * correction * correction;
         _confirmed = Kept * _confirmed + trust * correction * shift.Seconds;
     }
@@ -88,7 +90,8 @@ internal sealed class JitterDetector(InertialHistory inertial, CameraRig cameras
     private TimeShift? Measure(Frame first, Frame middle, Frame last)
     {
         long middleNs = cameras.ToImuTime(middle.CameraTimeNs), beforeNs = rhythm.IntervalNs(1), afterNs = rhythm.IntervalNs(0);
-        Matrix3D fromFirst = Turn(middleNs, middleNs - beforeNs), fromLast = Turn(middleNs, middleNs + afterNs);
+        Matrix3D fromFirst = cameras.Turn(inertial, middleNs, middleNs - beforeNs).ToMatrix();
+        Matrix3D fromLast = cameras.Turn(inertial, middleNs, middleNs + afterNs).ToMatrix();
         double span = Nanoseconds.ToSeconds(beforeNs + afterNs), along = (double)beforeNs / (beforeNs + afterNs);
         ReadOnlySpan<Sighting> sightings = middle[0];
         _fit.Clear();
@@ -103,12 +106,5 @@ internal sealed class JitterDetector(InertialHistory inertial, CameraRig cameras
 
         TimeShift? shift = _fit.Solve(cameras.PixelAngle);
         return shift?.Speed * span > LeastFlowOverMisfit * shift?.Misfit ? shift : null;
-    }
-
-    /// <summary>From the camera at one time to the camera at another.</summary>
-    private Matrix3D Turn(long toNs, long fromNs)
-    {
-        Rotation mounting = cameras.BodyFromFirst.Rotation;
-        return (mounting.Inverse() * inertial.IntegrateMean(toNs, fromNs, default).Rotation * mounting).ToMatrix();
     }
 }

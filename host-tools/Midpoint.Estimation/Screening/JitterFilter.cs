@@ -70,7 +70,7 @@ internal sealed class JitterFilter(SteadyClock clock, JitterDetector detector)
             return clock.TimeNs();
         }
 
-        return detector.IsProven || detector.FavoursClock ? OwnTime(stampNs, lastNs, measured) : stampNs;
+        return detector.IsProven || isCandidate ? OwnTime(stampNs, lastNs, measured) : stampNs;
     }
 
     private static double Cost(double sigmas) => (Freedom + 1) / 2 * Math.Log(1 + sigmas * sigmas / Freedom);

@@ -6,10 +6,8 @@ namespace Midpoint.Estimation.Screening;
 /// <param name="DelayNs">How late stamps are on average.</param>
 internal readonly record struct Beat(long PeriodNs, bool IsSteady, long DelayNs)
 {
-    private const int MostDelays = 6;
-
     /// <summary>How late a stamp may be with no step.</summary>
-    public long LongestDelayNs => Math.Min(MostDelays * DelayNs, PeriodNs);
+    public long LongestDelayNs => DelayNs > 0 ? PeriodNs * 2 / 3 : 0;
 }
 
 /// <summary>

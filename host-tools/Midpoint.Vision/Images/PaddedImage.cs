@@ -30,6 +30,18 @@ internal sealed unsafe class PaddedImage
 
     public int Stride { get; }
 
+    /// <summary>Whether an image of the same size has the same pixels.</summary>
+    public bool IsSameAs(PaddedImage other)
+    {
+        int y = 0;
+        while (y < Height && new ReadOnlySpan<byte>(Row(y), Width).SequenceEqual(new ReadOnlySpan<byte>(other.Row(y), Width)))
+        {
+            y++;
+        }
+
+        return y == Height;
+    }
+
     /// <summary>Eight neighbouring pixels.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<float> Load(byte* pixels) => Vector256.ConvertToSingle(Avx2.IsSupported

@@ -6,7 +6,8 @@ namespace Midpoint.Vision;
 /// <summary>
 /// Drops the tracks that do not move with the rest of the scene. It compares with a frame some way back, since over one
 /// frame a point that slides is within the noise. The limit follows the median error, so a rolling shutter or a poor
-/// calibration does not empty the image.
+/// calibration does not empty the image. Points that stay put among many that move may be on the vehicle, and would fit a camera
+/// at rest: they have no say, and are left to <see cref="OwnBodyMask"/>.
 /// </summary>
 /// <remarks>
 /// With the rotation known, two pairs fix the direction of travel. That is found by two-point RANSAC, from a fixed sequence of
@@ -22,6 +23,12 @@ internal sealed class EpipolarFilter(double pixelAngle, int capacity)
 
     private const float LimitOverMedian = 8;
 
+    /// <summary>A point that has moved by fewer pixels has stayed put. That sets it apart if this share of all has moved.</summary>
+    private const float StillFlow = 0.3f, LeastMovingShare = 0.25f;
+
+    /// <summary>Fewer points that stay put cannot mislead the fit.</summary>
+    private const int FewestStill = 5;
+
     /// <summary>Keeps the error finite for a point at the epipole.</summary>
     private const double EpipoleGuard = 1e-4;
 
@@ -33,13 +40,13 @@ internal sealed class EpipolarFilter(double pixelAngle, int capacity)
     /// <summary>Clears <see cref="Track.Found"/> of each outlier.</summary>
     public void Reject(List<Track> tracks)
     {
-        _pairs.Clear();
-        foreach (Track track in tracks)
+        int all = Gather(tracks, leastFlow: 0);
+        double leastFlow = StillFlow * pixelAngle;
+        int moving = Gather(tracks, leastFlow);
+        if (moving < Math.Max(FewestPairs, LeastMovingShare * all) || all - moving < FewestStill)
         {
-            if (track is { Found: not null, Checkpoint: { } checkpoint })
-            {
-                _pairs.Add(new(checkpoint, track.Bearing));
-            }
+            leastFlow = 0;
+            Gather(tracks, leastFlow);
         }
 
         // Every second frame is often enough, and halves the cost.
@@ -59,7 +66,8 @@ internal sealed class EpipolarFilter(double pixelAngle, int capacity)
         double limit = Math.Max(SmallestLimit * pixelAngle, LimitOverMedian * _errors[_errors.Count / 2]);
         foreach (Track track in tracks)
         {
-            if (track.Checkpoint is { } checkpoint && EpipolarError(checkpoint, turn * track.Bearing, travel) > limit)
+            if (track.Checkpoint is { } checkpoint && (track.Bearing - checkpoint).Length >= leastFlow
+                && EpipolarError(checkpoint, turn * track.Bearing, travel) > limit)
             {
                 track.Found = null;
             }
@@ -84,6 +92,21 @@ internal sealed class EpipolarFilter(double pixelAngle, int capacity)
     {
         Vector3D normal = travel.Cross(first);
         return Math.Abs(normal.Dot(second)) / Math.Sqrt(normal.SquaredLength + EpipoleGuard);
+    }
+
+    /// <summary>Pairs the tracks that have moved by some angle since the checkpoint, and counts them.</summary>
+    private int Gather(List<Track> tracks, double leastFlow)
+    {
+        _pairs.Clear();
+        foreach (Track track in tracks)
+        {
+            if (track is { Found: not null, Checkpoint: { } checkpoint } && (track.Bearing - checkpoint).Length >= leastFlow)
+            {
+                _pairs.Add(new(checkpoint, track.Bearing));
+            }
+        }
+
+        return _pairs.Count;
     }
 
     /// <summary>The turn from a sample of the pairs; then the direction of travel by consensus, which two pairs fix.</summary>

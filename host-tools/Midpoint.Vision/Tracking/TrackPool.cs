@@ -27,6 +27,7 @@ internal sealed class TrackPool
     private const int CornersPerTrack = 16;
 
     private readonly PatchCamera _view;
+    private readonly OwnBodyMask _ownBody;
     private readonly CornerDetector _detector;
     private readonly SpacingGrid _grid;
     private readonly Stack<Track> _spare;
@@ -37,9 +38,9 @@ internal sealed class TrackPool
     private readonly float[] _looseness;
     private long _nextId;
 
-    public TrackPool(PatchCamera view, ImagePyramid pyramid, int wanted, int otherCameras)
+    public TrackPool(PatchCamera view, OwnBodyMask ownBody, ImagePyramid pyramid, int wanted, int otherCameras)
     {
-        (_view, _wanted) = (view, wanted);
+        (_view, _ownBody, _wanted) = (view, ownBody, wanted);
         _pitch = MathF.Sqrt((float)view.Width * view.Height / wanted);
 
         // Half size is a quarter of the work, and its corners are the ones that survive noise and blur.
@@ -96,7 +97,7 @@ internal sealed class TrackPool
         for (int i = 0; i < corners.Length && corners[i].Strength > weakest && _spare.TryPeek(out Track? track); i++)
         {
             Vector2 position = corners[i].Position * (1 << _level);
-            if (_looseness[i] > loosest || !_grid.IsFree(position, spacing * _pitch)
+            if (_looseness[i] > loosest || !_grid.IsFree(position, spacing * _pitch) || !_ownBody.Allows(position)
                 || !_view.TryAdmit(position, out Vector3D bearing))
             {
                 continue;

@@ -53,6 +53,7 @@ public class FrameTimeTests
     [Theory]
     [InlineData("steady")]
     [InlineData("lossy")]
+    [InlineData("triggered")]
     [InlineData("dithered")]
     [InlineData("exposure")]
     public void True_stamps_pass_unchanged_however_uneven(string kind)
