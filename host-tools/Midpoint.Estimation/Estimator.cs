@@ -76,7 +76,7 @@ public sealed class Estimator
         _rig with { Cameras = _parts.Cameras.Calibration, Aids = [.. Aiding.Select(static aid => aid.Calibration)] };
 
     /// <summary>Each figure of the calibration that is estimated, with its uncertainty.</summary>
-    public IReadOnlyList<LearntParameter> Learnt => [.. _parts.Cameras.Learnt];
+    public IReadOnlyList<LearntParameter> Learnt => [.. _parts.Cameras.Learnt, .. _parts.Aids.Learnt];
 
     /// <summary>What has been made of each aiding sensor, in the order of <see cref="Rig.Aids"/>.</summary>
     public IReadOnlyList<AidingStatus> Aiding => _parts.Aids.Status;

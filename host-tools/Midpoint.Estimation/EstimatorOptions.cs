@@ -61,7 +61,7 @@ public sealed record EstimatorOptions
     /// <summary>What is done with the stated pose of the cameras.</summary>
     public ExtrinsicMode Extrinsic { get; init; }
 
-    /// <summary>Whether the cameras' time offset is searched for and refined.</summary>
+    /// <summary>Whether the time offsets of the cameras and of the aiding sensors are estimated.</summary>
     public bool EstimateTimeOffset { get; init; } = true;
 
     /// <summary>Whether jitter and steps of the camera's clock are taken out of the frames' stamps.</summary>

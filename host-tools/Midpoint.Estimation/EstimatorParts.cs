@@ -32,7 +32,8 @@ internal sealed class EstimatorParts
         var visualStandstill = new VisualStandstill(Window, Map, Cameras, Frames);
 
         // The aiding sensors.
-        var recipe = new SensorRecipe(rig.Aids, options.AdaptNoise, options.NoSideslip, options.CustomSensor);
+        var recipe =
+            new SensorRecipe(rig.Aids, options.AdaptNoise, options.EstimateTimeOffset, options.NoSideslip, options.CustomSensor);
         Sensors = new SensorSet(recipe, Window);
         var standstill = new Standstill(Window, Sensors.Gate, rig.Imu.Noise, isAlone: !Sensors.BoundsDrift);
 

@@ -38,4 +38,9 @@ public abstract class AidingFactor : Factor
         RowNoise.AsSpan(rows).Fill((noise, noise.Scale));
         return noise.Scale;
     }
+
+    /// <summary>Before each solve: renews whatever the factor extrapolates from, since the time offset may have moved.</summary>
+    internal virtual void Retime(SlidingWindow window)
+    {
+    }
 }

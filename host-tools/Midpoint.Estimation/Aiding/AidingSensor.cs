@@ -20,6 +20,7 @@ public abstract class AidingSensor
     /// <summary>A reading holds the estimate for this many seconds, or for this many of the sensor's periods.</summary>
     private const double LeastHold = 0.5, HoldPeriods = 1.5;
 
+    // These times, like all that mark a place among the readings, are by the stated offset: the estimated one moves.
     private long _reportedNs = long.MinValue, _rejectedSinceNs;
     private int _accepted, _rejected;
 
@@ -40,12 +41,14 @@ public abstract class AidingSensor
     /// <summary>The time of the last reading that the present window accepted.</summary>
     internal long AcceptedNs { get; private set; } = NeverNs;
 
-    /// <summary>The time of the latest reading, in the IMU's clock.</summary>
+    /// <summary>The time of the latest reading, by the stated offset.</summary>
     internal long? LatestNs { get; private set; }
 
-    /// <summary>Whether it bounds the drift, and has had a reading accepted lately.</summary>
-    internal bool IsHolding =>
-        BoundsDrift && Nanoseconds.ToSeconds(Window.Newest.TimeNs - AcceptedNs) < Math.Max(LeastHold, HoldPeriods * Period);
+    internal SensorClock Clock => Context.Clock;
+
+    /// <summary>Whether it bounds the drift, and has had a reading accepted lately. Late readings are waited for.</summary>
+    internal bool IsHolding => BoundsDrift
+        && Nanoseconds.ToSeconds(Window.Newest.TimeNs - AcceptedNs) < Math.Max(LeastHold, HoldPeriods * Period) + Lateness;
 
     /// <summary>For how many seconds every reading has been rejected; 0 for only a few in a row.</summary>
     internal double LockedOutFor =>
@@ -58,7 +61,11 @@ public abstract class AidingSensor
     protected internal virtual bool ShowsMotion => false;
 
     /// <summary>What has been made of it so far. Override it to add the calibration that was learnt.</summary>
-    protected internal virtual AidingStatus Status => new(Calibration, _accepted, _rejected, Noise.Scale) { Observes = Observes };
+    protected internal virtual AidingStatus Status =>
+        new(Calibration with { TimeOffset = Calibration.TimeOffset + Clock.Correction }, _accepted, _rejected, Noise.Scale)
+        {
+            Observes = Observes,
+        };
 
     /// <summary>The usual time between readings, in seconds.</summary>
     protected double Period { get; private set; }
@@ -74,6 +81,11 @@ public abstract class AidingSensor
     private protected FactorGate Gate => Context.Gate;
 
     private protected int RejectedInARow { get; set; }
+
+    /// <summary>Whether its factors need readings up to the newest state, so that these cannot be moved back in time.</summary>
+    private protected virtual bool NeedsPresentReadings => false;
+
+    private double Lateness => Math.Max(-Clock.Shift, 0);
 
     /// <summary>Takes a reading. One that is no later than the last is ignored.</summary>
     internal void Add(AidingMeasurement measurement)
@@ -99,7 +111,18 @@ public abstract class AidingSensor
     internal virtual void Restart()
     {
         (AcceptedNs, RejectedInARow) = (NeverNs, 0);
+        Clock.Begin(Window.Problem);
         Begin();
+    }
+
+    /// <summary>Moves the readings to the times that have been learnt.</summary>
+    internal void Retime() => Clock.ShiftNs = Nanoseconds.FromSeconds(NeedsPresentReadings ? Math.Max(Clock.Held, 0) : Clock.Held);
+
+    /// <summary>Takes over what the same sensor has learnt in another window.</summary>
+    internal virtual void Follow(AidingSensor twin)
+    {
+        Clock.Follow(twin.Clock);
+        Retime();
     }
 
     /// <summary>Adds the factors for the readings from the last keyframe up to the newest state.</summary>
@@ -163,8 +186,8 @@ public abstract class AidingSensor
         where T : AidingMeasurement => measurement as T
         ?? throw new ArgumentException($"{Calibration.Name} gives no {measurement.GetType().Name}.", nameof(measurement));
 
-    /// <summary>Stores a reading, and forgets those from before <paramref name="neededNs"/>.</summary>
-    private protected abstract void Keep(AidingMeasurement measurement, long timeNs, long neededNs);
+    /// <summary>Stores a reading at its stated time, and forgets those from before <paramref name="neededNs"/>.</summary>
+    private protected abstract void Keep(AidingMeasurement measurement, long statedNs, long neededNs);
 
     private protected void Hold(long timeNs, Verdict verdict) =>
         AcceptedNs = verdict.IsAccepted ? Math.Max(AcceptedNs, timeNs) : AcceptedNs;
@@ -173,13 +196,14 @@ public abstract class AidingSensor
     private protected void Report(long timeNs, Verdict verdict)
     {
         LatestError = verdict.NormalisedError;
-        if (timeNs <= _reportedNs)
+        long statedNs = timeNs - Clock.ShiftNs;
+        if (statedNs <= _reportedNs)
         {
             return;
         }
 
-        _reportedNs = timeNs;
-        _rejectedSinceNs = RejectedInARow == 0 ? timeNs : _rejectedSinceNs;
+        _reportedNs = statedNs;
+        _rejectedSinceNs = RejectedInARow == 0 ? statedNs : _rejectedSinceNs;
         RejectedInARow = verdict.IsAccepted ? 0 : RejectedInARow + 1;
         (_accepted, _rejected) = verdict.IsAccepted ? (_accepted + 1, _rejected) : (_accepted, _rejected + 1);
         Judged?.Invoke(new AidingResidual(timeNs, Context.Index, verdict.NormalisedError, verdict.IsAccepted));

@@ -1,4 +1,5 @@
 using Midpoint.Estimation.Window;
+using Midpoint.Geometry;
 using Midpoint.Geometry.Dense;
 
 namespace Midpoint.Estimation.Aiding;
@@ -79,14 +80,31 @@ internal sealed class FactorGate(SlidingWindow window, bool learns)
     /// <summary>The factor's chi-square against the window's prediction, with the window's covariance as it is.</summary>
     public double ChiSquare(AidingFactor factor)
     {
-        if (!_isFresh)
-        {
-            window.Problem.Posterior.Refresh();
-            _isFresh = true;
-        }
-
+        Refresh();
         window.Problem.Posterior.Predict(factor, _residual, _explained);
         return ChiSquare(factor.ResidualSize, 1);
+    }
+
+    /// <summary>The standard deviation of the newest state's speed, as the window predicts it.</summary>
+    public double SpeedSigma()
+    {
+        Refresh();
+        Span<double> covariance = stackalloc double[WindowState.MotionSize * WindowState.MotionSize];
+        window.Problem.Posterior.Covariance([window.Newest.MotionBlock], covariance);
+        Vector3D velocity = window.Newest.Velocity, direction = velocity.Length > 0 ? velocity.Normalized() : Vector3D.UnitX;
+        return Math.Sqrt(direction.Dot(Covariances.Block(covariance, 0, 0) * direction));
+    }
+
+    /// <summary>Has the factors in the window follow their sensors' time offsets.</summary>
+    public void Retime()
+    {
+        foreach (AidingFactor factor in _factors)
+        {
+            if (window.Problem.Contains(factor))
+            {
+                factor.Retime(window);
+            }
+        }
     }
 
     /// <summary>After a solve, learns once from each factor up to a time.</summary>
@@ -105,6 +123,15 @@ internal sealed class FactorGate(SlidingWindow window, bool learns)
 
     /// <summary>For one to nine rows, within a tenth of the chi-square that a sound reading exceeds once in 100,000 times.</summary>
     private static double ChiSquareLimit(int rows) => 16 + 3 * rows;
+
+    private void Refresh()
+    {
+        if (!_isFresh)
+        {
+            window.Problem.Posterior.Refresh();
+            _isFresh = true;
+        }
+    }
 
     private Verdict Test(AidingFactor factor, double inflation)
     {

@@ -1,3 +1,4 @@
+using Midpoint.Optimization;
 using Midpoint.Sensors;
 
 namespace Midpoint.Estimation.Aiding;
@@ -8,16 +9,26 @@ public abstract class IntervalSensor<T>(SensorContext context) : AidingSensor(co
     where T : AidingMeasurement
 {
     private (long TimeNs, Verdict Verdict)? _attached;
+    private long _usedStatedNs;
 
     /// <summary>The recent readings, in the IMU's clock. They may reach beyond the newest state.</summary>
-    protected Readings<T> Readings { get; } = new();
+    protected Readings<T> Readings { get; } = new(context.Clock);
 
     /// <summary>The end of the last interval that the window has kept; before that, the time at which the window began.</summary>
-    protected long UsedNs { get; private set; }
+    protected long UsedNs => _usedStatedNs + Clock.ShiftNs;
+
+    /// <summary>
+    /// One unknown: the seconds to add to the stated time offset. A factor that takes this block has the offset estimated. It must
+    /// treat the readings as later than <see cref="Readings"/> has them by that value less <see cref="AppliedCorrection"/>.
+    /// </summary>
+    protected ParameterBlock TimeCorrection => Clock.Block;
+
+    /// <summary>The part of <see cref="TimeCorrection"/> that is at present in the times of <see cref="Readings"/>.</summary>
+    protected double AppliedCorrection => Clock.Shift;
 
     internal sealed override void Restart()
     {
-        (UsedNs, _attached) = (Window.States[Window.FirstInertial].TimeNs, null);
+        (_usedStatedNs, _attached) = (Window.States[Window.FirstInertial].TimeNs - Clock.ShiftNs, null);
         base.Restart();
     }
 
@@ -34,7 +45,7 @@ public abstract class IntervalSensor<T>(SensorContext context) : AidingSensor(co
     {
         if (_attached is var (timeNs, verdict))
         {
-            UsedNs = timeNs;
+            _usedStatedNs = timeNs - Clock.ShiftNs;
             Report(timeNs, verdict);
         }
     }
@@ -52,12 +63,12 @@ public abstract class IntervalSensor<T>(SensorContext context) : AidingSensor(co
     /// <summary>Adds a factor to the window if it passes the chi-square gate.</summary>
     protected Verdict Offer(AidingFactor factor) => Gate.Offer(factor);
 
-    private protected sealed override void Keep(AidingMeasurement measurement, long timeNs, long neededNs)
+    private protected sealed override void Keep(AidingMeasurement measurement, long statedNs, long neededNs)
     {
         T reading = As<T>(measurement);
         if (IsUsable(reading))
         {
-            Readings.Add(timeNs, reading, neededNs);
+            Readings.Add(statedNs, reading, neededNs);
         }
     }
 }

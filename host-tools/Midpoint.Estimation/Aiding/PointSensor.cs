@@ -1,3 +1,4 @@
+using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Optimization;
 using Midpoint.Sensors;
@@ -15,7 +16,12 @@ public abstract class PointSensor(SensorContext context) : AidingSensor(context)
 
     private const double OutagePeriods = 2.5;
 
+    /// <summary>The furthest that the IMU's last reading is trusted to carry a state into the future.</summary>
+    private protected const long LongestLeadNs = 100_000_000;
+
     private readonly FrameTie _world = FrameTie.Same();
+
+    /// <summary>By the stated offset: the last reading whose factors are there to stay, and the last that has any.</summary>
     private long _settledNs, _attachedNs;
 
     /// <summary>The reading that is being fused, the state nearest to it, and how many of its factors have been offered.</summary>
@@ -30,7 +36,7 @@ public abstract class PointSensor(SensorContext context) : AidingSensor(context)
     /// <summary>Readings that come sooner than this many seconds after the last are dropped, as when errors last longer.</summary>
     protected virtual double LeastInterval => 0;
 
-    private protected Readings<Reading> Readings { get; } = new();
+    private protected Readings<Reading> Readings { get; } = new(context.Clock);
 
     /// <summary>The frame in which factors see the sensor; null while that is unknown.</summary>
     private protected virtual FrameTie? Tie => _world;
@@ -40,10 +46,11 @@ public abstract class PointSensor(SensorContext context) : AidingSensor(context)
 
     internal override void Restart()
     {
-        _settledNs = _attachedNs = Window.States[Window.FirstInertial].TimeNs - 1;
+        _settledNs = _attachedNs = Window.States[Window.FirstInertial].TimeNs - Clock.ShiftNs - 1;
         for (int i = 0; i < Readings.Count; i++)
         {
             Readings[i].Value.Verdicts.Clear();
+            Readings[i].Value.Worth = null;
         }
 
         base.Restart();
@@ -58,7 +65,7 @@ public abstract class PointSensor(SensorContext context) : AidingSensor(context)
         }
 
         _attachedNs = _settledNs;
-        for (int i = Readings.After(_settledNs); i < Readings.Count && Readings[i].TimeNs <= Window.Newest.TimeNs; i++)
+        for (int i = Readings.After(_settledNs + Clock.ShiftNs); i < Readings.Count && DueNs(i) <= Window.Newest.TimeNs; i++)
         {
             var (timeNs, reading) = Readings[i];
             bool isThinned = i > 0 && SpacingNs > 0 && timeNs / SpacingNs == Readings[i - 1].TimeNs / SpacingNs;
@@ -69,8 +76,8 @@ public abstract class PointSensor(SensorContext context) : AidingSensor(context)
 
             // A factor on the newest state goes with it unless that becomes a keyframe; any other is there to stay.
             WindowState state = Nearest(timeNs, Window.States.Count);
-            _attachedNs = timeNs;
-            _settledNs = state != Window.Newest || Tie is null ? timeNs : _settledNs;
+            _attachedNs = reading.StatedNs;
+            _settledNs = state != Window.Newest || Tie is null ? reading.StatedNs : _settledNs;
             _fusing = (reading, state, 0);
             Take(reading);
             _fusing = null;
@@ -100,7 +107,7 @@ public abstract class PointSensor(SensorContext context) : AidingSensor(context)
         where T : ReadingFactor, new()
     {
         T factor = Lend<T>();
-        factor.Join(Window, Fusing.State, Tie!, Fusing.Reading.TimeNs, Calibration.BodyFromSensor, own);
+        factor.Join(Window, Fusing.State, Tie!, Clock, Fusing.Reading.TimeNs, Calibration.BodyFromSensor, own);
         return factor;
     }
 
@@ -127,27 +134,38 @@ public abstract class PointSensor(SensorContext context) : AidingSensor(context)
     }
 
     /// <summary>Within <see cref="Fuse"/>: the sensor's pose in the world at the reading's time, as now estimated.</summary>
-    protected Pose Predict() =>
-        Fusing.State.Values.Propagate(Window.Inertial, Fusing.Reading.TimeNs, Window.Gravity).WorldFromBody
-        * Calibration.BodyFromSensor;
+    protected Pose Predict() => PredictBody().WorldFromBody * Calibration.BodyFromSensor;
+
+    private protected BodyState PredictBody() =>
+        Fusing.State.Values.Propagate(Window.Inertial, Fusing.Reading.TimeNs, Window.Gravity);
 
     private protected virtual void Take(Reading reading) => Report(reading.TimeNs, Fuse(reading));
 
     /// <summary>A second look at the verdict on a reading's first factor.</summary>
     private protected virtual Verdict Review(Reading reading, ReadingFactor factor, Verdict verdict, bool isNew) => verdict;
 
-    private protected virtual Reading? Read(AidingMeasurement measurement, long timeNs) =>
-        IsUsable(measurement) ? new Reading(timeNs, measurement) : null;
+    private protected virtual Reading? Read(AidingMeasurement measurement, long statedNs) =>
+        IsUsable(measurement) ? new Reading(statedNs, Clock, measurement) : null;
+
+    /// <summary>Whether the reading at an index has been long in coming.</summary>
+    private protected bool IsRare(int index) => index > 0 && Readings[index].TimeNs - Readings[index - 1].TimeNs > RareNs;
+
+    /// <summary>
+    /// When the reading at an index is used: at its time, or for a rare one as soon as it has come. That is later if its stamps
+    /// are late, and a little sooner if they are early.
+    /// </summary>
+    private protected long DueNs(int index) =>
+        Readings[index].TimeNs - (IsRare(index) ? Math.Min(Clock.ShiftNs, LongestLeadNs) : 0);
 
     private protected bool IsOutage(long gapNs) => gapNs > RareNs && Nanoseconds.ToSeconds(gapNs) > OutagePeriods * Period;
 
-    private protected sealed override void Keep(AidingMeasurement measurement, long timeNs, long neededNs)
+    private protected sealed override void Keep(AidingMeasurement measurement, long statedNs, long neededNs)
     {
-        bool isTooSoon = Readings.Count > 0 && timeNs - Readings[^1].TimeNs < Nanoseconds.FromSeconds(LeastInterval);
-        if (!isTooSoon && Read(measurement, timeNs) is { } reading)
+        long gapNs = Readings.Count == 0 ? long.MaxValue : statedNs - Readings[^1].Value.StatedNs;
+        if (gapNs >= Nanoseconds.FromSeconds(LeastInterval) && Read(measurement, statedNs) is { } reading)
         {
-            reading.EndsOutage = Readings.Count == 0 || IsOutage(timeNs - Readings[^1].TimeNs);
-            Readings.Add(timeNs, reading, neededNs);
+            reading.EndsOutage = IsOutage(gapNs);
+            Readings.Add(statedNs, reading, neededNs);
         }
     }
 }

@@ -27,14 +27,15 @@ public readonly record struct Residual(Vector3D Value)
 
 /// <summary>
 /// A factor of a <see cref="PointSensor"/>. It says how a reading compares with the sensor's state; the lever arm, the IMU's
-/// motion from the nearest state to the reading's time, and the tie to a fixed frame are applied here by the chain rule.
+/// motion from the nearest state to the reading's time, the time offset and the tie to a fixed frame are applied here by the
+/// chain rule.
 /// </summary>
 public abstract class ReadingFactor : AidingFactor
 {
     /// <summary>The index of the first of the sensor's own blocks, among a factor's values and Jacobians.</summary>
-    protected const int OwnBlocks = 3;
+    protected const int OwnBlocks = 4;
 
-    private const int State = 0, Tie = 2;
+    private const int State = 0, Tie = 2, Clock = 3;
 
     private readonly ParameterBlock[] _blocks;
     private Vector3D _pivot;
@@ -54,9 +55,10 @@ public abstract class ReadingFactor : AidingFactor
     /// <inheritdoc/>
     public sealed override void Evaluate(ReadOnlySpan<double[]> values, Span<double> residual, Jacobians jacobians)
     {
-        Reach.Carried sensor = Reach.From(values[State], values[State + 1]);
+        Reach.Carried sensor = Reach.From(values[State], values[State + 1], values[Clock][0]);
         var (fixedFromWorld, shift) = FrameTie.Read(values[Tie]);
-        Vector3D fromPivot = fixedFromWorld * (sensor.WorldFromSensor.Position - _pivot), velocity = fixedFromWorld * sensor.Velocity;
+        Vector3D fromPivot = fixedFromWorld * (sensor.WorldFromSensor.Position - _pivot);
+        Vector3D velocity = fixedFromWorld * sensor.Velocity;
         var fixedFromSensor = new Pose(fixedFromWorld * sensor.WorldFromSensor.Rotation, fromPivot + shift);
         Residual compared = Compare(new SensorState(fixedFromSensor, velocity), values, jacobians);
         for (int row = 0; row < ResidualSize; row++)
@@ -70,9 +72,25 @@ public abstract class ReadingFactor : AidingFactor
         }
 
         Matrix3D turn = fixedFromWorld.ToMatrix();
-        Sensitivity byState = compared.ByPosition == default ? default : compared.ByPosition * turn * sensor.OfPosition();
-        byState = compared.ByAttitude == default ? byState : byState + compared.ByAttitude * turn * sensor.OfAttitude();
-        byState = compared.ByVelocity == default ? byState : byState + compared.ByVelocity * turn * sensor.OfVelocity();
+        (Sensitivity byState, Vector3D byTime) = (default, default);
+        if (compared.ByPosition != default)
+        {
+            Matrix3D outer = compared.ByPosition * turn;
+            (byState, byTime) = (outer * sensor.OfPosition(), outer * sensor.PositionRate);
+        }
+
+        if (compared.ByAttitude != default)
+        {
+            Matrix3D outer = compared.ByAttitude * turn;
+            (byState, byTime) = (byState + outer * sensor.OfAttitude(), byTime + outer * sensor.AttitudeRate);
+        }
+
+        if (compared.ByVelocity != default)
+        {
+            Matrix3D outer = compared.ByVelocity * turn;
+            (byState, byTime) = (byState + outer * sensor.OfVelocity(), byTime + outer * sensor.VelocityRate);
+        }
+
         byState.Write(jacobians, State, 0, ResidualSize);
         Vector3D byYaw = compared.ByPosition * Vector3D.UnitZ.Cross(fromPivot) + compared.ByAttitude * Vector3D.UnitZ
             + compared.ByVelocity * Vector3D.UnitZ.Cross(velocity);
@@ -80,20 +98,24 @@ public abstract class ReadingFactor : AidingFactor
         {
             Sensitivity.Row(compared.ByPosition, row).Write(jacobians.Row(Tie, row));
             jacobians[Tie, row, FrameTie.Yaw] = byYaw[row];
+            jacobians[Clock, row, 0] = byTime[row];
         }
     }
 
     internal void Join(
-        SlidingWindow window, WindowState state, FrameTie tie, long timeNs, in Pose bodyFromSensor,
+        SlidingWindow window, WindowState state, FrameTie tie, SensorClock clock, long timeNs, in Pose bodyFromSensor,
         params ReadOnlySpan<ParameterBlock> own)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(own.Length, _blocks.Length - OwnBlocks, nameof(own));
         (_blocks[State], _blocks[State + 1], _blocks[Tie]) = (state.PoseBlock, state.MotionBlock, tie.Block);
+        _blocks[Clock] = clock.Block;
         own.CopyTo(_blocks.AsSpan(OwnBlocks));
         Connect(_blocks);
-        Reach.Set(window, state, timeNs, bodyFromSensor);
+        Reach.Set(window, state, clock, timeNs, bodyFromSensor);
         (TimeNs, _pivot) = (timeNs, tie.Pivot);
     }
+
+    internal sealed override void Retime(SlidingWindow window) => Reach.Retime(window);
 
     /// <summary>Compares the reading with what it would be, were the sensor in this state.</summary>
     /// <param name="values">From <see cref="OwnBlocks"/> on, the sensor's own unknowns.</param>

@@ -6,13 +6,19 @@ namespace Midpoint.Estimation.Aiding;
 public sealed class SensorContext
 {
     internal SensorContext(
-        int index, AidingCalibration calibration, SlidingWindow window, FactorGate gate, IReadOnlyList<AidingSensor> peers) =>
-        (Index, Calibration, Window, Gate, Peers) = (index, calibration, window, gate, peers);
+        int index, AidingCalibration calibration, SensorClock clock, SlidingWindow window, FactorGate gate,
+        IReadOnlyList<AidingSensor> peers) =>
+        (Index, Calibration, Clock, Window, Gate, Peers) = (index, calibration, clock, window, gate, peers);
 
     /// <summary>The sensor's entry in <see cref="Rig.Aids"/>.</summary>
     public AidingCalibration Calibration { get; }
 
     internal int Index { get; }
+
+    /// <summary>Whether the window only tries out starts, and so has no estimate to judge readings by.</summary>
+    internal bool IsTrial { get; init; }
+
+    internal SensorClock Clock { get; }
 
     internal SlidingWindow Window { get; }
 

@@ -53,6 +53,15 @@ internal sealed class AidedInitializer(
 
     public void Add(AidingMeasurement measurement) => trials.Sensors.All[measurement.Sensor].Add(measurement);
 
+    /// <summary>Tells later trials the sensors' time offsets as learnt, and which fixes were frozen.</summary>
+    public void Follow(SensorSet sensors)
+    {
+        for (int i = 0; i < sensors.All.Length; i++)
+        {
+            trials.Sensors.All[i].Follow(sensors.All[i]);
+        }
+    }
+
     /// <summary>Leaves data from before a time out of all later trials.</summary>
     public void DistrustBefore(long timeNs) => (_earliestNs, _found, _gyroscopeBias) = (Math.Max(_earliestNs, timeNs), null, null);
 

@@ -45,7 +45,7 @@ internal sealed class TrialWindow
         };
         _window = new SlidingWindow(main.Inertial, noise, 0, main.Gravity.Z, main.Problem.UseNumericJacobians);
         _accelerometerBiasSigma = accelerometerBiasSigma;
-        Sensors = new SensorSet(sensors, _window);
+        Sensors = new SensorSet(sensors, _window, isTrial: true);
     }
 
     public SensorSet Sensors { get; }

@@ -10,6 +10,12 @@ internal static class AidingFindings
 {
     private const double NotableShare = 0.1, NotableNoise = 3, NotableYawSigma = 0.2;
 
+    /// <summary>In seconds: a time offset worth naming, and one that costs much until it has been learnt.</summary>
+    private const double NotableOffset = 0.016, LargeOffset = 0.1;
+
+    /// <summary>In seconds. A shorter freeze does little harm, and may be only coarse coordinates.</summary>
+    private const double LongFreeze = 3;
+
     /// <param name="lackingHeadingSigma">How well the heading is known, if that is not well enough.</param>
     public static IEnumerable<Finding> Of(
         IReadOnlyList<AidingSensor> sensors, bool hasCamera, double? lackingHeadingSigma, (double Guessed, double Published) yawSigmas)
@@ -68,6 +74,22 @@ internal static class AidingFindings
             yield return new Finding("aiding-rejected", isNotable ? Severity.Warning : Severity.Info,
                 $"{status.Rejected} of {total} readings of {stated.Name} were rejected as outliers."
                     + (isNotable ? " Check its T_BS, its clock and its units." : ""));
+        }
+
+        if (sensor is AnchoredSensor { Frozen: (> 0 and int frozen, double longest) })
+        {
+            yield return new Finding("fixes-frozen", longest >= LongFreeze ? Severity.Warning : Severity.Info,
+                Invariant($"{stated.Name} repeated one fix for up to {longest:F1} s while the rig moved, and {frozen} such fixes ")
+                + "were left out. Have its logger write nothing while there is no fix.");
+        }
+
+        double correction = sensor.Clock.Correction;
+        if (Math.Abs(correction) >= NotableOffset)
+        {
+            yield return new Finding("time-offset", Math.Abs(correction) >= LargeOffset ? Severity.Warning : Severity.Info,
+                Invariant($"The stamps of {stated.Name} are {Math.Abs(correction) * 1e3:F0} ms too ")
+                + $"{(correction > 0 ? "early" : "late")} for the IMU's clock. The run corrects that once the motion has shown it; "
+                + Invariant($"to be right from the start, set {stated.Name}.time_offset={status.Calibration.TimeOffset:F4}."));
         }
 
         if (status.NoiseScale > NotableNoise)

@@ -29,6 +29,7 @@ internal sealed class AidingStage(
     /// <summary>The attitude covariance of a heading that may be anything.</summary>
     private static readonly Matrix3D AnyHeading = Matrix3D.Diagonal(0, 0, Math.PI * Math.PI / 3);
 
+    private readonly SteadyMotion _motion = new();
     private bool _lacksHeading;
 
     /// <summary>Of the last estimate, with the guess at the gyroscope's bias and without it.</summary>
@@ -44,6 +45,11 @@ internal sealed class AidingStage(
     public string? Divergence { get; private set; }
 
     public IReadOnlyList<AidingStatus> Status => [.. sensors.All.Select(static sensor => sensor.Status)];
+
+    public IEnumerable<LearntParameter> Learnt => sensors.All.Where(static sensor => sensor.Clock.IsEstimated).Select(
+        static sensor => new LearntParameter(
+            sensor.Calibration.Name, "time_offset", "s", sensor.Calibration.TimeOffset, sensor.Status.Calibration.TimeOffset,
+            sensor.Clock.Sigma, sensor.Clock.IsRevealed));
 
     private bool IsAnySensorHolding => Array.Exists(sensors.All, static sensor => sensor.IsHolding);
 
@@ -85,6 +91,13 @@ internal sealed class AidingStage(
     {
         sensors.Gate.Expire();
         biasGuess?.Attach();
+        foreach (AidingSensor sensor in sensors.All)
+        {
+            sensor.Clock.Loosen(window.Problem);
+            sensor.Retime();
+        }
+
+        sensors.Gate.Retime();
         bool isKnownToMove = false;
         foreach (AidingSensor sensor in sensors.All)
         {
@@ -95,6 +108,11 @@ internal sealed class AidingStage(
         if (usesStandstill)
         {
             standstill.Attach(isKnownToMove);
+        }
+
+        foreach (AidingSensor sensor in sensors.All)
+        {
+            sensor.Clock.Tighten(window.Problem);
         }
     }
 
@@ -125,6 +143,13 @@ internal sealed class AidingStage(
 
         PoseCovariance covariance = biasGuess?.Discount(estimate.Covariance) ?? estimate.Covariance;
         _yawSigmas = (Math.Sqrt(estimate.Covariance.Attitude[2, 2]), Math.Sqrt(covariance.Attitude[2, 2]));
+        _motion.Add(estimate);
+        foreach (AidingSensor aid in sensors.All)
+        {
+            covariance = aid.Clock.Weigh(window, covariance, isTelling: !_lacksHeading && !_motion.IsSteady);
+        }
+
+        initializer.Follow(sensors);
         return !_lacksHeading ? estimate with { Covariance = covariance } : estimate with
         {
             Health = estimate.Health == Health.Tracking ? Health.Initialising : estimate.Health,

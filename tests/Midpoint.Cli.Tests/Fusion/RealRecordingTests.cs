@@ -23,10 +23,11 @@ public sealed class RealRecordingTests(ITestOutputHelper log) : IDisposable
         { "tracks-v201", null, 0.024, 0.024 },
         { "kitti07-tracks", null, 1.03, null },
         { "kitti07-tracks", "cam1", 6.4, null },
-        { "kitti00-position", null, 1.57, 1.57 },
+        { "kitti00-position", null, 1.63, 1.63 },
         { "kitti00-lidar", null, 0.73, 0.74 },
-        { "comma-highway", null, 0.40, 0.40 },
+        { "comma-highway", null, 0.40, 0.39 },
         { "comma-highway", "wheel0", 3.1, null },
+        { "rtk-drive", null, 1.85, 1.83 },
         { "tumvi-room1", null, 0.0019, 0.0019 },
     };
 

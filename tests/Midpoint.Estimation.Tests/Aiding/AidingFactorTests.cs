@@ -24,6 +24,7 @@ public class AidingFactorTests
         Imu = new() { NoiseScale = 0, RateHz = 1000 },
     });
 
+    private readonly SensorClock _clock = new(stated: 0, isEstimated: true);
     private readonly SlidingWindow _window;
     private readonly WindowState _from, _to;
 
@@ -46,12 +47,35 @@ public class AidingFactorTests
         Pose fixedFromSensor = tie.FixedFromWorld * truth.WorldFromBody * Mounting;
         var (position, attitude, velocity) = (new PositionFactor(), new AttitudeFactor(), new VelocityFactor());
         ReadingFactor[] factors = [position, attitude, velocity];
-        Array.ForEach(factors, factor => factor.Join(_window, _from, tie, truth.TimeNs, Mounting));
+        Array.ForEach(factors, factor => factor.Join(_window, _from, tie, _clock, truth.TimeNs, Mounting));
         position.Measure(fixedFromSensor.Position, Ones);
         attitude.Measure(fixedFromSensor.Rotation, 1);
         velocity.Measure(tie.FixedFromWorld.Rotation * truth.VelocityOf(Mounting.Position), Ones);
 
         Check(factors);
+    }
+
+    [Theory]
+    [InlineData(-200)]
+    [InlineData(200)]
+    public void A_factor_extrapolates_a_small_change_of_its_time_offset_and_is_integrated_again_for_a_large_one(int milliseconds)
+    {
+        long statedNs = _from.TimeNs + 100 * Millisecond;
+        var factor = new PositionFactor();
+        factor.Join(_window, _from, FrameTie.Same(), _clock, statedNs, Mounting);
+        double Miss(long offsetNs, double correction)
+        {
+            factor.Measure((_simulator.TruthAt(statedNs + offsetNs).WorldFromBody * Mounting).Position, Ones);
+            _clock.Block.Values[0] = correction;
+            return Vector3D.Read(_window.Problem.Residual(factor)).Length;
+        }
+
+        long smallNs = milliseconds * Millisecond / 20, largeNs = milliseconds * Millisecond;
+        Assert.InRange(Miss(smallNs, Nanoseconds.ToSeconds(smallNs)) / Miss(smallNs, 0), 0, 0.1);
+        Assert.InRange(Miss(largeNs, Nanoseconds.ToSeconds(largeNs)), 0.01, 10);
+        _clock.ShiftNs = largeNs;
+        factor.Retime(_window);
+        Assert.InRange(Miss(largeNs, Nanoseconds.ToSeconds(largeNs)), 0, 1e-4);
     }
 
     [Fact]
@@ -60,9 +84,11 @@ public class AidingFactorTests
         TrueState truth = _simulator.TruthAt(_from.TimeNs + 130 * Millisecond);
         Pose sensor = truth.WorldFromBody * Mounting;
         var (barometer, magnetometer) = (new BarometerFactor(), new MagnetometerFactor());
-        barometer.Join(_window, _from, FrameTie.Same(), truth.TimeNs, Mounting, new ParameterBlock(300.0), new ParameterBlock(1.1));
+        barometer.Join(
+            _window, _from, FrameTie.Same(), _clock, truth.TimeNs, Mounting, new ParameterBlock(300.0), new ParameterBlock(1.1));
         barometer.Measure(300 + 1.1 * (sensor.Position.Z - 7), 7, 1);
-        magnetometer.Join(_window, _from, FrameTie.Same(), truth.TimeNs, Mounting, new ParameterBlock(2, 20, -40, 5, -6, 7));
+        magnetometer.Join(
+            _window, _from, FrameTie.Same(), _clock, truth.TimeNs, Mounting, new ParameterBlock(2, 20, -40, 5, -6, 7));
         magnetometer.Measure(sensor.Rotation.Inverse() * new Vector3D(2, 20, -40) + new Vector3D(5, -6, 7), 10);
 
         Check(barometer, magnetometer);
@@ -75,7 +101,7 @@ public class AidingFactorTests
         long firstNs = _from.TimeNs + 70 * Millisecond, lastNs = _to.TimeNs - 90 * Millisecond;
         Pose SensorAt(long timeNs) => _simulator.TruthAt(timeNs).WorldFromBody * Mounting;
         var factor = new OdometryFactor();
-        factor.Join(_window, (_from, firstNs), (_to, lastNs), new ParameterBlock(0, 0, 0), Mounting);
+        factor.Join(_window, (_from, firstNs), (_to, lastNs), new ParameterBlock(0, 0, 0), _clock, Mounting);
         factor.Measure(SensorAt(firstNs).Inverse() * SensorAt(lastNs), 1, 1);
 
         Check(factor);
@@ -86,8 +112,9 @@ public class AidingFactorTests
     {
         var (wheels, turn, rest, bias) = (new WheelFactor(), new WheelTurnFactor(), new RestFactor(), new GyroscopeBiasFactor());
         WheelDelta delta = Roll(_window.Inertial, _from.Bias.Gyroscope, _ => 3);
-        wheels.Join(_from, _to, new ParameterBlock(1, 0.1, 0, -1, 0.2, 0.5), Mounting.Rotation, delta);
-        turn.Join(_from, _to, new ParameterBlock(0.1, 0.01), Mounting.Rotation * Vector3D.UnitZ, 1, 1.4, 0.1);
+        wheels.Join(_from, _to, new ParameterBlock(1, 0.1, 0, -1, 0.2, 0.5), _clock, Mounting.Rotation, delta);
+        turn.Join(_window, _from, _to, new ParameterBlock(0.1, 0.01), _clock, Mounting.Rotation * Vector3D.UnitZ);
+        turn.Measure(1, 1.4, 0.1);
         rest.Join(_from, _to, 1, 2, 3);
         bias.Join(_to, 0.1);
 

@@ -39,19 +39,22 @@ public class SensorMixTests
         Assert.InRange(difference, double.Epsilon, 0.01 * analytic.Score.Ate);
     }
 
+    /// <summary>The truth of kitti00-position is its fixes, whose stamps are 60 ms early for the IMU's clock.</summary>
     [RecordingTheory]
-    [InlineData("kitti00-position", 1.6)]
+    [InlineData("kitti00-position", 1.6, 0.06)]
     [InlineData("comma-highway", 0.6)]
     [InlineData("tumvi-room1", 0.01)]
     [InlineData("kitti00-lidar", 0.85)]
-    public void A_real_recording_is_within_its_limit_from_samples_and_from_deltas(string name, double limit)
+    public void A_real_recording_is_within_its_limit_from_samples_and_from_deltas(
+        string name, double limit, double truthOffset = 0)
     {
         var recording = Recording.Open(Repository.Recording(name));
 
-        double fromSamples = Error(recording, recording.Read());
+        double fromSamples = Error(recording, recording.Read(), truthOffset);
+        double fromDeltas = Error(recording, VirtualBoard.ViaDevice(recording.Read(), recording.Rig.Imu), truthOffset);
 
         Assert.InRange(fromSamples, 0, limit);
-        Assert.InRange(Error(recording, VirtualBoard.ViaDevice(recording.Read(), recording.Rig.Imu)) / fromSamples, 0.85, 1.15);
+        Assert.InRange(fromDeltas / fromSamples, 0.85, 1.15);
     }
 
     [RecordingFact]
@@ -62,7 +65,7 @@ public class SensorMixTests
         Assert.InRange(Error(recording, recording.Read()), 0, 6);
     }
 
-    private static double Error(Recording recording, IEnumerable<Measurement> measurements)
+    private static double Error(Recording recording, IEnumerable<Measurement> measurements, double truthOffset = 0)
     {
         var estimator = new Estimator(recording.Rig);
         List<Estimate> estimates = [];
@@ -73,7 +76,9 @@ public class SensorMixTests
         }
 
         estimator.Finish();
-        TrajectoryScore score = TrajectoryScore.Of(TrajectoryFile.Read(recording.TruthPath!).Poses, Poses(estimates))!;
+        TimedPose[] truth = [.. TrajectoryFile.Read(recording.TruthPath!).Poses.Select(
+            at => at with { TimeNs = at.TimeNs + Nanoseconds.FromSeconds(truthOffset) })];
+        TrajectoryScore score = TrajectoryScore.Of(truth, Poses(estimates))!;
         Assert.InRange(score.Coverage, 0.95, 1.05);
         return score.Ate;
     }
@@ -82,7 +87,7 @@ public class SensorMixTests
     /// GNSS, wheels and odometry, or the first of them. What the motion hardly shows, such as the accelerometer's bias and the
     /// wheels' mounting, is drawn with the spread that the estimator expects: NEES means nothing otherwise.
     /// </summary>
-    private static Scenario Drawn(int seed, int sensors)
+    internal static Scenario Drawn(int seed, int sensors)
     {
         var random = new Random(seed);
         double One(double sigma) => (random.NextDouble() - 0.5) * Math.Sqrt(12) * sigma;

@@ -21,6 +21,8 @@ internal sealed class FixSensor(SensorContext context) : AnchoredSensor(context)
     /// <summary>About 25 Hz: the errors of faster readings are far from independent.</summary>
     protected override double LeastInterval => 0.038;
 
+    protected override bool CanFreeze => true;
+
     protected override LearntNoise Noise => _hasOwnSigmas ? _ownLevel : _level;
 
     private Vector3D UsualSigma => Calibration.Kind switch

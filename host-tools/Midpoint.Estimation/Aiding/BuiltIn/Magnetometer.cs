@@ -45,7 +45,7 @@ internal sealed class Magnetometer(SensorContext context) : PointSensor(context)
 
     protected internal override AidingStatus Status => base.Status with
     {
-        Calibration = Calibration with
+        Calibration = base.Status.Calibration with
         {
             HardIron = _iron.IsKnown ? _iron.Value / PerTesla : null,
             Declination = LearntDeclination ?? Calibration.Declination,

@@ -7,20 +7,20 @@ namespace Midpoint.Estimation.Aiding.BuiltIn;
 /// The motion of a sensor between two of its readings a and b, each reached from a state of its own:
 /// r = (R_aᵀ(p_b − p_a) − Exp(μ) t, Log(measured⁻¹ R_aᵀ R_b)), where μ turns the direction of travel.
 /// </summary>
-internal sealed class OdometryFactor() : AidingFactor(6, blocks: 5)
+internal sealed class OdometryFactor() : AidingFactor(6, blocks: 6)
 {
-    private const int From = 0, To = 2, Mounting = 4;
+    private const int From = 0, To = 2, Mounting = 4, Clock = 5;
 
     private readonly Reach _from = new(), _to = new();
     private Pose _measured;
 
     public void Join(
         SlidingWindow window, (WindowState State, long TimeNs) from, (WindowState State, long TimeNs) to,
-        ParameterBlock mounting, in Pose bodyFromSensor)
+        ParameterBlock mounting, SensorClock clock, in Pose bodyFromSensor)
     {
-        Connect(from.State.PoseBlock, from.State.MotionBlock, to.State.PoseBlock, to.State.MotionBlock, mounting);
-        _from.Set(window, from.State, from.TimeNs, bodyFromSensor);
-        _to.Set(window, to.State, to.TimeNs, bodyFromSensor);
+        Connect(from.State.PoseBlock, from.State.MotionBlock, to.State.PoseBlock, to.State.MotionBlock, mounting, clock.Block);
+        _from.Set(window, from.State, clock, from.TimeNs, bodyFromSensor);
+        _to.Set(window, to.State, clock, to.TimeNs, bodyFromSensor);
         TimeNs = to.TimeNs;
     }
 
@@ -34,7 +34,8 @@ internal sealed class OdometryFactor() : AidingFactor(6, blocks: 5)
 
     public override void Evaluate(ReadOnlySpan<double[]> values, Span<double> residual, Jacobians jacobians)
     {
-        Reach.Carried from = _from.From(values[From], values[From + 1]), to = _to.From(values[To], values[To + 1]);
+        Reach.Carried from = _from.From(values[From], values[From + 1], values[Clock][0]);
+        Reach.Carried to = _to.From(values[To], values[To + 1], values[Clock][0]);
         Pose motion = from.WorldFromSensor.Inverse() * to.WorldFromSensor;
         Vector3D mounting = Vector3D.Read(values[Mounting]), travel = Rotation.Exp(mounting) * _measured.Position;
         Vector3D error = (_measured.Rotation.Inverse() * motion.Rotation).Log();
@@ -53,5 +54,17 @@ internal sealed class OdometryFactor() : AidingFactor(6, blocks: 5)
         (-logarithm * firstAttitude).Write(jacobians, From, 3);
         (logarithm * to.OfAttitude()).Write(jacobians, To, 3);
         jacobians.Set(Mounting, 0, 0, Matrix3D.Skew(travel) * Rotation.RightJacobian(-mounting));
+        Vector3D travelByTime = back * (to.PositionRate - from.PositionRate) + motion.Position.Cross(back * from.AttitudeRate);
+        Vector3D errorByTime = logarithm * (to.AttitudeRate - from.AttitudeRate);
+        for (int row = 0; row < 3; row++)
+        {
+            (jacobians[Clock, row, 0], jacobians[Clock, 3 + row, 0]) = (travelByTime[row], errorByTime[row]);
+        }
+    }
+
+    internal override void Retime(SlidingWindow window)
+    {
+        _from.Retime(window);
+        _to.Retime(window);
     }
 }

@@ -48,7 +48,7 @@ internal sealed class OdometrySensor(SensorContext context) : IntervalSensor<Odo
         // An error in the turn of one step displaces all later ones.
         double swing = rotationSigma * motion.Position.Length * (last - first - 1) / (2 * (last - first));
         var factor = Lend<OdometryFactor>();
-        factor.Join(Window, (Nearest(fromNs, Window.States.Count - 1), fromNs), (Window.Newest, toNs), _mounting,
+        factor.Join(Window, (Nearest(fromNs, Window.States.Count - 1), fromNs), (Window.Newest, toNs), _mounting, Clock,
             Calibration.BodyFromSensor);
         factor.Measure(motion, double.Hypot(positionSigma, swing) * factor.Assume(_position, ..3),
             rotationSigma * factor.Assume(_rotation, 3..));

@@ -5,18 +5,20 @@ namespace Midpoint.Estimation.Aiding.BuiltIn;
 
 /// <summary>How a rig's aiding sensors are made: see the estimator's options.</summary>
 internal sealed record SensorRecipe(
-    IReadOnlyList<AidingCalibration> Aids, bool AdaptNoise, bool NoSideslip, Func<SensorContext, AidingSensor>? CustomSensor);
+    IReadOnlyList<AidingCalibration> Aids, bool AdaptNoise, bool EstimateTimeOffset, bool NoSideslip,
+    Func<SensorContext, AidingSensor>? CustomSensor);
 
 /// <summary>A rig's aiding sensors, bound to one window.</summary>
 internal sealed class SensorSet
 {
-    public SensorSet(SensorRecipe recipe, SlidingWindow window)
+    public SensorSet(SensorRecipe recipe, SlidingWindow window, bool isTrial = false)
     {
         Gate = new FactorGate(window, recipe.AdaptNoise);
         All = new AidingSensor[recipe.Aids.Count];
         for (int index = 0; index < All.Length; index++)
         {
-            All[index] = Make(new SensorContext(index, recipe.Aids[index], window, Gate, All), recipe);
+            var clock = new SensorClock(recipe.Aids[index].TimeOffset, recipe.EstimateTimeOffset && !isTrial);
+            All[index] = Make(new SensorContext(index, recipe.Aids[index], clock, window, Gate, All) { IsTrial = isTrial }, recipe);
         }
 
         Anchored = [.. All.OfType<AnchoredSensor>()];

@@ -45,11 +45,14 @@ internal sealed class WheelSensor(SensorContext context, bool noSideslip) : Inte
             Rotation stated = Calibration.BodyFromSensor.Rotation;
             var mounting =
                 new Pose(Rotation.Between(stated * Vector3D.UnitX, Forward) * stated, Vector3D.Read(_mounting.Values[3..]));
-            return base.Status with { Calibration = Calibration with { BodyFromSensor = mounting }, Scale = Forward.Length };
+            AidingStatus status = base.Status;
+            return status with { Calibration = status.Calibration with { BodyFromSensor = mounting }, Scale = Forward.Length };
         }
     }
 
     protected override LearntNoise Noise => _forward;
+
+    private protected override bool NeedsPresentReadings => true;
 
     private Vector3D Forward => Vector3D.Read(_mounting.Values);
 
@@ -92,14 +95,15 @@ internal sealed class WheelSensor(SensorContext context, bool noSideslip) : Inte
             Calibration.BodyFromSensor.Rotation);
         var delta = new WheelDelta(Forward, from.Bias.Gyroscope, Window.Noise.GyroscopeNoiseDensity, covariance);
         var (leftDistance, rightDistance) = Integrate(from.TimeNs, to.TimeNs, ref delta);
-        factor.Join(from, to, _mounting, Calibration.BodyFromSensor.Rotation, delta);
+        factor.Join(from, to, _mounting, Clock, Calibration.BodyFromSensor.Rotation, delta);
         Verdict verdict = Offer(factor);
         if (verdict.IsAccepted && Calibration.TrackWidth is double width and > 0)
         {
             var turn = Lend<WheelTurnFactor>();
             double sigma = density * Math.Sqrt(2 * duration) / width * turn.Assume(_turn, ..);
             Vector3D up = Calibration.BodyFromSensor.Rotation * Vector3D.UnitZ;
-            turn.Join(from, to, _steering, up, leftDistance / width, rightDistance / width, sigma);
+            turn.Join(Window, from, to, _steering, Clock, up);
+            turn.Measure(leftDistance / width, rightDistance / width, sigma);
             Offer(turn);
         }
 
