@@ -95,6 +95,11 @@ internal sealed class AidedInitializer(
         return found;
     }
 
+    /// <summary>Carries an estimate back to an earlier start, which would otherwise be put where the rig came later.</summary>
+    public Estimate? Rewind(Estimate? estimate, long startNs) => estimate is { } later && later.TimeNs > startNs
+        ? BodyState.Of(later).Propagate(window.Inertial, startNs, window.Gravity).Into(later)
+        : estimate;
+
     private StartState? Attempt(long nowNs)
     {
         long fromNs =

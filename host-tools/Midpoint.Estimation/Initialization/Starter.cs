@@ -50,7 +50,9 @@ internal sealed class Starter(
     {
         StartState? start = aided.Find(nowNs);
         Lack = start is null && !hasCamera ? aided.Lack : Lack;
-        return start is { IsAbsolute: false } relative ? world.Place(relative, anchor) : start;
+        return start is { IsAbsolute: false } relative
+            ? world.Place(relative, aided.Rewind(anchor, relative.State.TimeNs))
+            : start;
     }
 
     private Start? InMotion(long nowNs)

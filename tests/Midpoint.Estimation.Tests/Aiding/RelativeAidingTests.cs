@@ -89,4 +89,15 @@ public class RelativeAidingTests
         Assert.NotEqual(Health.Tracking, run.Between(10, 11)[0].Health);
         Assert.Contains("position drifts", Assert.Single(run.Findings, finding => finding.Code == "imu-only").Message);
     }
+
+    [Fact]
+    public void A_window_that_is_rebuilt_from_the_wheels_carries_on_without_a_leap()
+    {
+        // The camera's stamps are so far off that their correction rebuilds the young window, from a start in the past.
+        var run = new SimulatedRun(
+            new Scenario { Motion = MotionKind.Car, Duration = 4, Seed = 4, Aids = [new WheelOptions()] },
+            describe: rig => rig with { Cameras = [rig.Cameras[0] with { TimeOffset = rig.Cameras[0].TimeOffset + 0.03 }] });
+
+        Assert.InRange(run.Score.LargestError, 0, 2);
+    }
 }
