@@ -121,7 +121,7 @@ internal sealed class FactorGate(SlidingWindow window, bool learns)
         }
     }
 
-    /// <summary>For one to nine rows, within a tenth of the chi-square that a sound reading exceeds once in 100,000 times.</summary>
+    /// <summary>For one to nine rows, within a tenth of the chi-square that a sound reading exceeds once in 100,000.</summary>
     private static double ChiSquareLimit(int rows) => 16 + 3 * rows;
 
     private void Refresh()

@@ -18,7 +18,8 @@ internal static class AidingFindings
 
     /// <param name="lackingHeadingSigma">How well the heading is known, if that is not well enough.</param>
     public static IEnumerable<Finding> Of(
-        IReadOnlyList<AidingSensor> sensors, bool hasCamera, double? lackingHeadingSigma, (double Guessed, double Published) yawSigmas)
+        IReadOnlyList<AidingSensor> sensors, bool hasCamera, double? lackingHeadingSigma,
+        (double Guessed, double Published) yawSigmas)
     {
         if (!hasCamera && !sensors.Any(static sensor => sensor.BoundsDrift))
         {
@@ -76,7 +77,7 @@ internal static class AidingFindings
                     + (isNotable ? " Check its T_BS, its clock and its units." : ""));
         }
 
-        if (sensor is AnchoredSensor { Frozen: (> 0 and int frozen, double longest) })
+        if (sensor is AnchoredSensor { Frozen: var (frozen, longest) } && frozen > 0)
         {
             yield return new Finding("fixes-frozen", longest >= LongFreeze ? Severity.Warning : Severity.Info,
                 Invariant($"{stated.Name} repeated one fix for up to {longest:F1} s while the rig moved, and {frozen} such fixes ")

@@ -24,7 +24,7 @@ internal sealed class Magnetometer(SensorContext context) : PointSensor(context)
     /// <summary>A declination that is known this well, in radians, and better than it was stated, has been learnt.</summary>
     private const double LearntSigma = 0.03, LearntShare = 0.7;
 
-    /// <summary>The error of tilt, in radians, with which a window may start. The field's dip turns it into one of heading.</summary>
+    /// <summary>The error of tilt, in radians, with which a window may start. The field's dip makes it one of heading.</summary>
     private const double StartTiltSigma = 0.05;
 
     /// <summary>A weaker horizontal field is taken to be hidden by hard iron, or too near a pole to steer by.</summary>
@@ -65,8 +65,8 @@ internal sealed class Magnetometer(SensorContext context) : PointSensor(context)
 
     private double IronSigma => _iron.IsKnown ? StatedIronSigma : UnknownIronSigma;
 
-    private AnchoredSensor? Receiver =>
-        Context.Peers.OfType<AnchoredSensor>().FirstOrDefault(static sensor => sensor is { Earth: not null, FixedFromWorld: not null });
+    private AnchoredSensor? Receiver => Context.Peers.OfType<AnchoredSensor>()
+        .FirstOrDefault(static sensor => sensor is { Earth: not null, FixedFromWorld: not null });
 
     private double? LearntDeclination =>
         Receiver is { FixedFromWorld: { } earthFromWorld } && _azimuth.Sigma < Math.Min(LearntSigma, LearntShare * DeclinationSigma)
@@ -173,7 +173,8 @@ internal sealed class Magnetometer(SensorContext context) : PointSensor(context)
 
         var (x, y, z) = _iron.Value;
         var block = new ParameterBlock(seen.X, seen.Y, seen.Z, x, y, z) { UsesFirstEstimate = false };
-        AddPrior(new PriorFactor(block, Covariances.Whiten(spread * spread.Transposed(), Matrix3D.Identity * (IronSigma * IronSigma))));
+        Matrix3D ofIron = Matrix3D.Identity * (IronSigma * IronSigma);
+        AddPrior(new PriorFactor(block, Covariances.Whiten(spread * spread.Transposed(), ofIron)));
         return block;
     }
 }
