@@ -72,11 +72,15 @@ public sealed class Estimator
     public int Resets => _parts.Supervisor.Resets;
 
     /// <summary>The rig with its calibration as now estimated.</summary>
-    public Rig Calibration =>
-        _rig with { Cameras = _parts.Cameras.Calibration, Aids = [.. Aiding.Select(static aid => aid.Calibration)] };
+    public Rig Calibration => _rig with
+    {
+        Imu = _rig.Imu with { GyroscopeGain = _inertial.Gain.Gyroscope, AccelerometerGain = _inertial.Gain.Accelerometer },
+        Cameras = _parts.Cameras.Calibration,
+        Aids = [.. Aiding.Select(static aid => aid.Calibration)],
+    };
 
     /// <summary>Each figure of the calibration that is estimated, with its uncertainty.</summary>
-    public IReadOnlyList<LearntParameter> Learnt => [.. _parts.Cameras.Learnt, .. _parts.Aids.Learnt];
+    public IReadOnlyList<LearntParameter> Learnt => [.. _parts.Calibration.Learnt, .. _parts.Aids.Learnt];
 
     /// <summary>What has been made of each aiding sensor, in the order of <see cref="Rig.Aids"/>.</summary>
     public IReadOnlyList<AidingStatus> Aiding => _parts.Aids.Status;
@@ -135,10 +139,15 @@ public sealed class Estimator
             Report(_rig.Cameras.Count > 0 ? CalibrationFindings.TimeOffset(_parts.Cameras) : null);
             bool hasEvidence = _rig.Cameras.Count + _rig.Aids.Count > 0 && _parts.Noise.HasLearnt;
             Report(hasEvidence ? CalibrationFindings.Noise(_rig.Imu.Noise, AdaptedNoise) : null);
-            foreach (Finding finding in _parts.Aids.Findings())
+            foreach (Finding finding in CalibrationFindings.Learnt(_parts.Cameras, _parts.Gains).Concat(_parts.Aids.Findings()))
             {
                 Report(finding);
             }
+        }
+
+        foreach (Finding finding in _parts.Misfits.Findings())
+        {
+            Report(finding);
         }
 
         Report(_lateFrames == 0 ? null : new Finding("frames-dropped", Severity.Warning,

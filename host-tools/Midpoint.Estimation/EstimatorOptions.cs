@@ -67,6 +67,18 @@ public sealed record EstimatorOptions
     /// <summary>Whether jitter and steps of the camera's clock are taken out of the frames' stamps.</summary>
     public bool FitFrameTimes { get; init; } = true;
 
+    /// <summary>Whether each camera's focal lengths, centre and radial distortion are estimated.</summary>
+    public bool EstimateLens { get; init; } = true;
+
+    /// <summary>Whether each camera's rolling-shutter readout time is estimated.</summary>
+    public bool EstimateReadout { get; init; } = true;
+
+    /// <summary>Whether each further camera's pose against the first is estimated, unless <see cref="Extrinsic"/> is fixed.</summary>
+    public bool EstimateStereo { get; init; } = true;
+
+    /// <summary>Whether the IMU's gains and cross-axis terms are estimated. That takes a camera.</summary>
+    public bool EstimateImuGains { get; init; } = true;
+
     /// <summary>Whether the point between the wheels moves only forwards and backwards, as a car's rear axle does.</summary>
     public bool NoSideslip { get; init; } = true;
 

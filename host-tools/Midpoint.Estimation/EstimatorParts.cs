@@ -21,14 +21,22 @@ internal sealed class EstimatorParts
 
         // The states and the IMU.
         Noise = new ImuNoiseLearner(inertial, rig.Imu.Noise, options.AdaptNoise, hasCamera);
-        Window = new SlidingWindow(inertial, Noise.Noise, rig.Cameras.Count, options.Gravity, options.NumericJacobians);
+        Gains = new ImuGains(rig.Imu, options.EstimateImuGains && hasCamera);
+        inertial.Gain = Gains.Value;
+        Window = new SlidingWindow(inertial, Noise.Noise, rig.Cameras.Count, options.Gravity, options.NumericJacobians)
+        {
+            Gains = Gains.Calibration.IsEstimated ? Gains.Calibration.Block : null,
+        };
 
         // The cameras.
-        Cameras = new CameraRig(rig.Cameras, options.Extrinsic, options.EstimateTimeOffset);
-        Frames = new FrameStore(Cameras.Lenses, options.Residual == CameraResidual.Plane ? PlaneResidual.LeastForward : -1);
+        Cameras = new CameraRig(rig.Cameras, new CameraUnknowns(
+            options.Extrinsic, options.EstimateTimeOffset, options.EstimateLens, options.EstimateReadout, options.EstimateStereo));
+        Frames = new FrameStore(
+            [.. Cameras.Lenses.Select(static lens => lens.Model)], options.Residual == CameraResidual.Plane ? PlaneResidual.LeastForward : -1);
         var trackNoise = new TrackNoise(options.PixelNoise, options.PixelDrift, options.AdaptNoise);
         int mostStates = Math.Max(options.Keyframes, MotionInitializer.MostStates) + 2;
         Map = new LandmarkMap(Window, Cameras, trackNoise, options.Residual, mostStates);
+        Calibration = new SelfCalibration(Window, Gains, Cameras, Map, Frames);
         var visualStandstill = new VisualStandstill(Window, Map, Cameras, Frames);
 
         // The aiding sensors.
@@ -44,12 +52,13 @@ internal sealed class EstimatorParts
         var trials = new TrialWindow(Window, rig.Imu.Noise, recipe, biasSigma);
         double unknownGyroscopeBias = Math.Max(options.GyroscopeBiasSigma ?? 0, StartState.UnknownGyroscopeBias);
         var aided = new AidedInitializer(Window, trials, standstill, hasCamera, unknownGyroscopeBias);
-        var inMotion = new MotionInitializer(Window, Map, Cameras, world, biasSigma);
+        var inMotion = new MotionInitializer(Window, Map, Cameras, Calibration, world, biasSigma);
         Starter = new Starter(Frames, mounting, atRest, aided, inMotion, world, hasCamera);
 
         // Stepping.
         LandmarkMap? map = hasCamera ? Map : null;
         var health = new HealthMonitor();
+        Misfits = new MisfitMonitor(Noise);
         var smoother = new Smoother(Window);
         var keyframes =
             new KeyframePolicy(Window, Map, options.MinKeyframeInterval, options.MaxKeyframeInterval, options.KeyframeParallax);
@@ -57,14 +66,16 @@ internal sealed class EstimatorParts
         Aids = new AidingStage(Window, Sensors, standstill, aided, biasGuess, hasCamera, options.Standstill && !hasCamera);
         Solver = new WindowSolver(Window, options.Solver, options.MaxIterations, hasCamera);
         Stepper = new WindowStepper(
-            Window, map, visualStandstill, Aids, Noise, Solver, keyframes, health, biasSigma, options.GyroscopeBiasSigma);
+            Window, map, visualStandstill, Aids, Noise, Calibration, Solver, keyframes, health, Misfits, biasSigma,
+            options.GyroscopeBiasSigma);
         Slider = new WindowSlider(Window, map, Noise, smoother, new WindowShape(options.Keyframes, options.InertialKeyframes));
 
         // Supervising and publishing.
         Publisher = new Publisher(smoother, new GapFiller(Window), world);
         smoother.Refined += Publisher.PublishRefined;
-        var restarts = new RestartPolicy(Window, Slider, Cameras, biasSigma);
-        Supervisor = new Supervisor(Window, Frames, Cameras, mounting, Starter, Stepper, Aids, Slider, health, restarts, Publisher);
+        var restarts = new RestartPolicy(Window, Slider, Cameras, Calibration, biasSigma);
+        Supervisor = new Supervisor(
+            Window, Frames, Cameras, Calibration, mounting, Starter, Stepper, Aids, Slider, health, restarts, Publisher);
         Screen = new FrameScreen(Frames, Window, Map, Cameras, options.FitFrameTimes);
         Screen.ClockDoubted += mounting.Doubt;
         Scheduler = new Scheduler(Window, Frames, Screen, Cameras, Aids, Supervisor);
@@ -72,6 +83,10 @@ internal sealed class EstimatorParts
     }
 
     public ImuNoiseLearner Noise { get; }
+
+    public ImuGains Gains { get; }
+
+    public SelfCalibration Calibration { get; }
 
     public SlidingWindow Window { get; }
 
@@ -86,6 +101,8 @@ internal sealed class EstimatorParts
     public Starter Starter { get; }
 
     public AidingStage Aids { get; }
+
+    public MisfitMonitor Misfits { get; }
 
     public WindowSolver Solver { get; }
 

@@ -39,6 +39,12 @@ public sealed class ParameterBlock
     public bool ComesFirst { get; set; }
 
     /// <summary>
+    /// Whether it stays behind the blocks that are added after it. That changes no result, but saves time for a block that much of
+    /// the problem touches, such as a calibration, and makes its covariance cheap. Set it before adding the block.
+    /// </summary>
+    public bool ComesLast { get; set; }
+
+    /// <summary>
     /// Whether Jacobians stay at the value that the block had when a marginalisation prior first touched it, so that
     /// the prior and the factors agree on what cannot be observed. Turn it off for calibration parameters.
     /// </summary>

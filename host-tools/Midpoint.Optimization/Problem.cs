@@ -16,7 +16,7 @@ public sealed class Problem
         _marginalizer = new Marginalizer(this);
     }
 
-    /// <summary>The blocks, in the order in which they were added.</summary>
+    /// <summary>The blocks, in the order in which they were added, but for <see cref="ParameterBlock.ComesLast"/>.</summary>
     public IReadOnlyList<ParameterBlock> Blocks => BlockList;
 
     /// <summary>The factors, in the order in which they were added.</summary>
@@ -66,7 +66,8 @@ public sealed class Problem
         if (block.Owner is null)
         {
             block.Owner = this;
-            BlockList.Add(block);
+            BlockList.Insert(
+                block.ComesLast ? BlockList.Count : BlockList.FindLastIndex(static other => !other.ComesLast) + 1, block);
         }
         else if (block.Owner != this)
         {

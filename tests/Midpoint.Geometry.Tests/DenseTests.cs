@@ -45,6 +45,30 @@ public class DenseTests
         Assert.All(b.Zip(units), pair => Assert.Equal(1, pair.First * pair.Second, 1e-10));
     }
 
+    [Theory]
+    [InlineData(5, 3, 0)]
+    [InlineData(43, 15, 19)]
+    [InlineData(40, 9, 39)]
+    public void Many_right_hand_sides_are_solved_as_each_one_is(int size, int sides, int zeros)
+    {
+        DenseMatrix factor = new(), all = Random(size, sides), each = new();
+        DenseKernels.Gram(Random(2 * size, size + 1), factor);
+        factor.Reshape(size, size + 1);
+        Cholesky.Factor(factor);
+        all.Values[..(zeros * all.Stride)].Clear();
+        each.TransposeFrom(all);
+
+        Cholesky.SolveLower(factor, all);
+
+        for (int side = 0; side < sides; side++)
+        {
+            Cholesky.SolveLower(factor, each.Row(side));
+            Assert.All(Enumerable.Range(0, size), row => Assert.Equal(each[side, row], all[row, side], 1e-12));
+        }
+
+        Assert.False(all.Values[(size * all.Stride)..].ContainsAnyExcept(0));
+    }
+
     [Fact]
     public void A_direction_without_information_gets_a_row_of_zeros()
     {

@@ -19,11 +19,11 @@ internal sealed record Shortfall(string Lack, bool WasCostly);
 /// if it fits the tracks and its scale is well determined. The plan is that of Qin, Li and Shen, "VINS-Mono", 2018, section V.
 /// </summary>
 internal sealed class MotionInitializer(
-    SlidingWindow window, LandmarkMap map, CameraRig rig, WorldFrame world, double accelerometerBiasSigma)
+    SlidingWindow window, LandmarkMap map, CameraRig rig, SelfCalibration calibration, WorldFrame world, double accelerometerBiasSigma)
 {
     public const int MostStates = 16;
 
-    private const int LeastStates = 6, LeastTracks = 15;
+    private const int LeastStates = 6, LeastTracks = 15, MostRegradings = 3;
     private const long SpacingNs = 140_000_000;
 
     /// <summary>In metres: see <see cref="InertialAlignment.Excitation"/>. With less, solving is not worth the time.</summary>
@@ -53,8 +53,9 @@ internal sealed class MotionInitializer(
 
     /// <summary>The window is its workspace. On success that holds the solved states, of which the last frame's is the newest.</summary>
     /// <param name="relaxation">From 1 upwards: how much more error is accepted for having waited long.</param>
+    /// <param name="isSuspect">Whether the gyroscope speaks against the rig. The tracks must then fit with no relaxation.</param>
     /// <returns>Null on success.</returns>
-    public Shortfall? Solve(IReadOnlyList<Frame> recent, Vector3D gyroscopeBias, double relaxation)
+    public Shortfall? Solve(IReadOnlyList<Frame> recent, Vector3D gyroscopeBias, double relaxation, bool isSuspect)
     {
         var bias = new ImuBias(default, gyroscopeBias);
         string? lack = SelectFrames(recent) ?? CheckExcitation(bias);
@@ -68,13 +69,13 @@ internal sealed class MotionInitializer(
         Factor[] gauge = SolveStructure(bias);
         window.Noise = noise;
         Array.ForEach(gauge, window.Problem.Remove);
-        lack = Align() ?? SolveAll(relaxation);
+        lack = Align() ?? SolveAll(isSuspect ? 1 : relaxation, relaxation);
         if (lack is null)
         {
             return null;
         }
 
-        rig.Revert();
+        calibration.Revert();
         return new Shortfall(lack, WasCostly: true);
     }
 
@@ -123,6 +124,7 @@ internal sealed class MotionInitializer(
             new BodyState(firstNs, new Pose(Rotation.Between(up, Vector3D.UnitZ), default), default, bias),
             VelocitySigma: AnySpeed, TiltSigma: 1e-3, GyroscopeBiasSigma: 0.01);
         WindowState first = window.Begin(start.State);
+        calibration.Join();
         map.Begin();
         map.TypicalInverseDepth = LandmarkMap.FirstInverseDepth;
         Factor[] gauge = [start.Anchor(first), start.MotionPrior(first, 1e-3)];
@@ -137,7 +139,7 @@ internal sealed class MotionInitializer(
         }
 
         // First a scene of one depth, which has a single best path; then real depths; then outliers lose their say.
-        rig.Hold(true);
+        calibration.Hold(true);
         foreach (Landmark landmark in map.Landmarks)
         {
             landmark.InverseDepth = IsStereo ? landmark.InverseDepth : landmark.GuessedInverseDepth;
@@ -146,7 +148,17 @@ internal sealed class MotionInitializer(
         Iterate(iterations: 1, inflation: 100, guessTrust: IsStereo ? null : 1e6);
         Iterate(iterations: 3, inflation: 10, guessTrust: IsStereo ? null : 1);
         Iterate(iterations: 3, inflation: 1.5, guessTrust: IsStereo ? null : 1);
-        rig.Hold(false);
+
+        // The gyroscope's turns show the lens with no help from the accelerometer. A wrong one would spoil the alignment.
+        calibration.FreeLenses();
+        Iterate(iterations: 1, inflation: 1.5, guessTrust: IsStereo ? null : 1);
+        bool isLensWrong = calibration.Regrade();
+        foreach (double inflation in isLensWrong ? (double[])[10, 10, 3, 1.5] : [])
+        {
+            Iterate(iterations: 2, inflation, guessTrust: IsStereo ? null : 1);
+        }
+
+        calibration.Hold(false);
         return gauge;
     }
 
@@ -155,6 +167,7 @@ internal sealed class MotionInitializer(
         (map.Noise.Inflation, map.Term.Eliminator.GuessTrust) = (inflation, guessTrust);
         _solver.Solve(window.Problem, Steps with { MaxIterations = iterations });
         (map.Noise.Inflation, map.Term.Eliminator.GuessTrust) = (1, null);
+        calibration.Apply();
     }
 
     /// <summary>Scales the structure, turns it upright, and gives the states their velocities.</summary>
@@ -239,7 +252,7 @@ internal sealed class MotionInitializer(
         window.Problem.Add(start.MotionPrior(window.States[0], accelerometerBiasSigma));
     }
 
-    private string? SolveAll(double relaxation)
+    private string? SolveAll(double misfitRelaxation, double scaleRelaxation)
     {
         FixGauge();
         window.Reintegrate(all: true);
@@ -248,6 +261,18 @@ internal sealed class MotionInitializer(
         window.Reintegrate(all: false);
         map.RefreshVelocities();
         Iterate(iterations: 6, inflation: 1);
+        for (int round = 0; round < MostRegradings; round++)
+        {
+            bool isRegraded = calibration.Regrade();
+            if (!isRegraded)
+            {
+                break;
+            }
+
+            Iterate(iterations: 3, inflation: 1);
+            Iterate(iterations: 6, inflation: 1);
+        }
+
         if (_solver.Summary.Termination != Termination.Converged)
         {
             return "The fit of scale and gravity does not settle. Speed up and slow down, or move from side to side.";
@@ -257,14 +282,14 @@ internal sealed class MotionInitializer(
             .Select(landmark =>
                 landmark.Factorization.Misfit * landmark.NoiseScale / (2 * landmark.Observations.Length - 3)).Order()];
         double pixels = misfits.Length == 0 ? double.NaN : Math.Sqrt(misfits[misfits.Length / 2]) * map.Noise.White;
-        double tolerated = 2 * map.Noise.White * relaxation;
+        double tolerated = 2 * map.Noise.White * misfitRelaxation;
         if (!(pixels < tolerated))
         {
             return Invariant($"The tracks miss the fitted motion by {pixels:F1} pixels, and under {tolerated:F1} is needed. ")
                 + "Check the camera's intrinsics, its pose on the body and its time offset.";
         }
 
-        double error = ScaleError(), limit = ScaleLimit * relaxation;
+        double error = ScaleError(), limit = ScaleLimit * scaleRelaxation;
         return error < limit ? null
             : Invariant($"The scale is known to {error * 100:F0} %, and {limit * 100:F0} % is needed. Speed up and slow down, ")
             + "or move from side to side.";

@@ -72,6 +72,9 @@ internal sealed class MountingMonitor
     public bool Disagrees =>
         _candidate is not null || (Fit is { } fit && fit.Misfit > 2 * NoiseFloor && fit.Misfit > 0.3 * fit.Spread.X);
 
+    /// <summary>Whether one search has found another time offset, which the next may confirm.</summary>
+    public bool SuspectsOffset => _candidate is not null;
+
     /// <summary>The misfit, in rad/s, of an error of a pixel over one turn.</summary>
     private double NoiseFloor => _rig.PixelAngle / Nanoseconds.ToSeconds(TurnNs);
 

@@ -62,24 +62,26 @@ internal sealed class Starter(
             return null;
         }
 
-        if (mounting.Disagrees && mounting.Fit is { } fit)
-        {
-            Lack =
-                Invariant($"The camera and the gyroscope differ by {fit.Misfit:F2} rad/s, in turns that vary by ")
+        // A wrong lens makes the camera disagree with the gyroscope too, and a start learns that. But it must then fit well.
+        string? disagreement = !mounting.Disagrees || mounting.Fit is not { } fit ? null
+            : Invariant($"The camera and the gyroscope differ by {fit.Misfit:F2} rad/s, in turns that vary by ")
                 + Invariant($"{fit.Spread.X:F2} rad/s. Turn the rig about all axes, and check the gyroscope's unit and axes, ")
                 + "the camera's T_BS and the clocks.";
+        if (mounting.SuspectsOffset)
+        {
+            Lack = disagreement ?? Lack;
             return null;
         }
 
         double failingFor = Nanoseconds.ToSeconds(nowNs - (_firstAttemptNs ?? nowNs));
         double relaxation = Math.Min(1 + failingFor / RelaxationTime, MostRelaxation);
-        Shortfall? shortfall = motion.Solve(frames.Recent, mounting.Fit?.Bias ?? default, relaxation);
+        Shortfall? shortfall = motion.Solve(frames.Recent, mounting.Fit?.Bias ?? default, relaxation, disagreement is not null);
         if (shortfall is null)
         {
             return new Start(First: null);
         }
 
-        Lack = shortfall.Lack;
+        Lack = disagreement ?? shortfall.Lack;
         if (shortfall.WasCostly)
         {
             _firstAttemptNs ??= nowNs;

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Midpoint.Estimation.Visual;
 using Midpoint.Geometry;
 using Midpoint.Sensors;
 using Midpoint.Vision;
@@ -6,7 +7,17 @@ using Midpoint.Vision;
 namespace Midpoint.Estimation.Intake;
 
 /// <summary>A track point with its unit bearing, and the derivatives of its pixel by that bearing.</summary>
-internal readonly record struct Sighting(TrackPoint Point, Vector3D Bearing, VectorPair Lens);
+internal readonly record struct Sighting(TrackPoint Point, Vector3D Bearing, VectorPair Lens)
+{
+    /// <summary>Null for a point that the lens cannot have seen.</summary>
+    public static Sighting? Of(in TrackPoint point, CameraModel lens)
+    {
+        Vector3D uByBearing = default, vByBearing = default;
+        bool isSeen = lens.TryUnproject(point.U, point.V, out Vector3D bearing)
+            && lens.TryProject(bearing, out _, out _, out uByBearing, out vByBearing);
+        return isSeen ? new Sighting(point, bearing, new VectorPair(uByBearing, vByBearing)) : null;
+    }
+}
 
 /// <summary>What the cameras saw at one time, in order of track id. Frames are reused.</summary>
 internal sealed class Frame(int cameras)
@@ -84,11 +95,10 @@ internal sealed class Frame(int cameras)
         _arrived[camera] = true;
         foreach (TrackPoint point in points)
         {
-            if (lens.TryUnproject(point.U, point.V, out Vector3D bearing) && bearing.Z >= leastForward
-                && lens.TryProject(bearing, out _, out _, out Vector3D uByBearing, out Vector3D vByBearing))
+            if (Sighting.Of(point, lens) is { } sighting && sighting.Bearing.Z >= leastForward)
             {
                 isOrdered &= list.Count == 0 || list[^1].Point.Id < point.Id;
-                list.Add(new Sighting(point, bearing, new VectorPair(uByBearing, vByBearing)));
+                list.Add(sighting);
             }
         }
 
@@ -103,6 +113,22 @@ internal sealed class Frame(int cameras)
                 }
             }
         }
+    }
+
+    /// <summary>Gives a camera's points their bearings by another lens.</summary>
+    public void Unproject(int camera, CameraModel lens)
+    {
+        List<Sighting> list = _sightings[camera];
+        int kept = 0;
+        for (int i = 0; i < list.Count; i++)
+        {
+            if (Sighting.Of(list[i].Point, lens) is { } sighting)
+            {
+                list[kept++] = sighting;
+            }
+        }
+
+        list.RemoveRange(kept, list.Count - kept);
     }
 
     /// <summary>The bearings of the tracks that the first camera saw both here and in a later frame.</summary>

@@ -8,7 +8,7 @@ namespace Midpoint.Estimation.Intake;
 /// Groups the cameras' tracks into frames, holds them until the IMU has caught up, and remembers the last few seconds.
 /// </summary>
 /// <param name="leastForward">The least z that a bearing may have.</param>
-internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, double leastForward)
+internal sealed class FrameStore(CameraModel[] lenses, double leastForward)
 {
     private const long MemoryNs = 4 * Nanoseconds.PerSecond;
     private const int MostWaiting = 256;
@@ -55,7 +55,7 @@ internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, double least
             long sinceLastNs = tracks.TimeNs + leapNs - _latest?.StampNs ?? 0;
             long periodNs = Math.Min(sinceLastNs, Nanoseconds.PerSecond / 2);
             PeriodNs += PeriodNs == 0 ? periodNs : (periodNs - PeriodNs) / 8;
-            _latest = isFull ? _waiting.Dequeue() : _spare.TryPop(out Frame? spare) ? spare : new Frame(lenses.Count);
+            _latest = isFull ? _waiting.Dequeue() : _spare.TryPop(out Frame? spare) ? spare : new Frame(lenses.Length);
             _latest.Begin(tracks.TimeNs);
             (_latest.SinceLastNs, _latest.LeapNs) = (sinceLastNs, leapNs);
             _latest.Skipped = _order.Accept(tracks.TimeNs, inertialNs);
@@ -65,6 +65,16 @@ internal sealed class FrameStore(IReadOnlyList<CameraModel> lenses, double least
         _latest!.StampNs = tracks.Camera == 0 ? tracks.TimeNs : _latest.StampNs;
         _latest.Fill(tracks.Camera, lenses[tracks.Camera], tracks.Points.Span, leastForward);
         return !isFull;
+    }
+
+    /// <summary>Takes a camera's points by another lens from now on, those of the frames that are held included.</summary>
+    public void ChangeLens(int camera, CameraModel lens)
+    {
+        lenses[camera] = lens;
+        foreach (Frame frame in _recent.Concat(_waiting))
+        {
+            frame.Unproject(camera, lens);
+        }
     }
 
     /// <summary>Moves <see cref="Next"/> to the end of <see cref="Recent"/>.</summary>

@@ -1,10 +1,12 @@
+using Midpoint.Estimation.Initialization;
 using Midpoint.Estimation.Visual;
 using Midpoint.Geometry;
 
 namespace Midpoint.Estimation.Odometry;
 
 /// <summary>Says when a young window, though it has not diverged, is better made again. Each reason has a budget.</summary>
-internal sealed class RestartPolicy(SlidingWindow window, WindowSlider slider, CameraRig cameras, double accelerometerBiasSigma)
+internal sealed class RestartPolicy(
+    SlidingWindow window, WindowSlider slider, CameraRig cameras, SelfCalibration calibration, double accelerometerBiasSigma)
 {
     /// <summary>An accelerometer bias of this many of its prior's standard deviations means that the start was wrong.</summary>
     private const double FalseStartSigmas = 6;
@@ -25,8 +27,8 @@ internal sealed class RestartPolicy(SlidingWindow window, WindowSlider slider, C
         && window.Newest.Bias.Accelerometer.Length > FalseStartSigmas * accelerometerBiasSigma;
 
     /// <summary>
-    /// Whether the time offset has moved too far for states to be carried along linearly, while the start of the motion is
-    /// still among the remembered frames.
+    /// Whether the time offset has moved too far for states to be carried along linearly, or a lens too far for the prior, while
+    /// the start of the motion is still among the remembered frames.
     /// </summary>
     public bool NeedsRebuild
     {
@@ -40,7 +42,7 @@ internal sealed class RestartPolicy(SlidingWindow window, WindowSlider slider, C
                 isShifted |= !state.IsStill && Math.Abs(cameras.ToImuTime(state.CameraTimeNs) - state.TimeNs) > MostShiftNs;
             }
 
-            return _rebuilds < MostRebuilds && isYoung && isShifted;
+            return _rebuilds < MostRebuilds && isYoung && (isShifted || (!slider.IsFilling && calibration.HasMovedFar));
         }
     }
 

@@ -92,7 +92,9 @@ internal sealed class Scheduler(
         && (isLast || frames.IsClosed(frame, clockNs - Math.Max(screen.ShiftNs + frame.LeapNs, 0)))
         && HasReached(TimeOf(frame) + (isLast ? 0 : frame.Skipped * frames.PeriodNs), isLast);
 
-    /// <summary>The next frame's time, once it is screened and the IMU has reached it.</summary>
+    /// <summary>The next frame's time, once it is screened and the IMU has reached it and its last row.</summary>
     private long? DueFrame(bool isLast) =>
-        frames.Next is { } frame && frame == _screened && HasReached(TimeOf(frame), isLast) ? TimeOf(frame) : null;
+        frames.Next is { } frame && frame == _screened && HasReached(TimeOf(frame) + cameras.ReadoutReachNs, isLast)
+            ? TimeOf(frame)
+            : null;
 }

@@ -12,7 +12,7 @@ namespace Midpoint.Estimation.Odometry;
 /// <see cref="Process"/> and <see cref="Step"/> are the estimator's main loop.
 /// </summary>
 internal sealed class Supervisor(
-    SlidingWindow window, FrameStore frames, CameraRig cameras, MountingMonitor mounting, Starter starter, WindowStepper stepper,
+    SlidingWindow window, FrameStore frames, CameraRig cameras, SelfCalibration calibration, MountingMonitor mounting, Starter starter, WindowStepper stepper,
     AidingStage aids, WindowSlider slider, HealthMonitor health, RestartPolicy restarts, Publisher publisher)
 {
     /// <summary>The time between states where no frame gives one.</summary>
@@ -201,7 +201,7 @@ internal sealed class Supervisor(
     private void Abandon(long keepsFramesFromNs)
     {
         Stop(isTrusted: false);
-        cameras.Revert();
+        calibration.Revert();
         frames.ForgetBefore(keepsFramesFromNs);
     }
 

@@ -27,6 +27,9 @@ internal sealed class WindowSolver(SlidingWindow window, SolverMethod method, in
 
     public SolverSummary Summary => _solver.Summary;
 
+    /// <summary>Whether the last solve needed more than one step.</summary>
+    public bool WasSurprised => Summary.Iterations.Count > 1;
+
     /// <param name="tracks">How many the newest frame has.</param>
     /// <returns>Whether the solution is finite.</returns>
     public bool Solve(int tracks)

@@ -1,3 +1,4 @@
+using Midpoint.Estimation.Initialization;
 using Midpoint.Estimation.Intake;
 using Midpoint.Estimation.Visual;
 using Midpoint.Estimation.Window;
@@ -9,7 +10,8 @@ namespace Midpoint.Estimation.Odometry;
 /// <param name="map">Null without a camera.</param>
 internal sealed class WindowStepper(
     SlidingWindow window, LandmarkMap? map, VisualStandstill standstill, AidingStage aids, ImuNoiseLearner noise,
-    WindowSolver solver, KeyframePolicy keyframes, HealthMonitor health, double accelerometerBiasSigma, double? gyroscopeBiasSigma)
+    SelfCalibration calibration, WindowSolver solver, KeyframePolicy keyframes, HealthMonitor health, MisfitMonitor misfits,
+    double accelerometerBiasSigma, double? gyroscopeBiasSigma)
 {
     /// <summary>A start whose velocity is known this well, in m/s, is one at rest.</summary>
     private const double RestSpeedSigma = 0.1;
@@ -30,6 +32,7 @@ internal sealed class WindowStepper(
         WindowState first = window.Begin(start.State);
         window.Problem.Add(start.Anchor(first));
         window.Problem.Add(start.MotionPrior(first, accelerometerBiasSigma));
+        calibration.Join();
         map?.Begin();
         map?.Observe(frame, isStill: start.VelocitySigma < RestSpeedSigma);
         map?.StartTracks(frame);
@@ -57,6 +60,12 @@ internal sealed class WindowStepper(
             window.RemoveNewest();
         }
 
+        // Without a camera the prior is small, and a solve that follows an outage may move it far in one step.
+        if (map is null || solver.WasSurprised)
+        {
+            window.RenewFirstEstimates();
+        }
+
         window.Reintegrate(all: false);
         window.Append(timeNs);
         if (map is not null)
@@ -73,13 +82,27 @@ internal sealed class WindowStepper(
         int tracks = frame is null ? 0 : frame[0].Length;
         aids.BeforeSolve();
         Solving?.Invoke(window);
+        Vector3D predicted = newest.WorldFromBody.Position;
         bool isFinite = solver.Solve(tracks);
+        bool mayRegrade = isFinite && map is not null && (calibration.IsDue || solver.WasSurprised);
+        bool isRegraded = mayRegrade && calibration.Regrade();
+        if (isRegraded)
+        {
+            isFinite = solver.Solve(tracks);
+        }
+
+        calibration.Apply();
 
         var (seen, inliers) = map?.Review(cut: false) ?? default;
         BodyState state = newest.Values;
         Health verdict = health.Judge(state, isFinite, seen, inliers, aids.IsHolding);
         var estimate =
             new Estimate(state.TimeNs, state.WorldFromBody, state.Velocity, state.Bias, window.CovarianceOf(newest), verdict);
+
+        if (verdict == Health.Tracking)
+        {
+            calibration.Confirm();
+        }
 
         newest.IsKeyframe = window.States.Count < 2 || keyframes.IsKeyframe(seen, tracks);
         if (newest.IsKeyframe)
@@ -89,6 +112,6 @@ internal sealed class WindowStepper(
             map?.StartTracks(frame);
         }
 
-        return estimate;
+        return map is null ? estimate : misfits.Qualify(estimate, predicted, aids.IsHolding);
     }
 }

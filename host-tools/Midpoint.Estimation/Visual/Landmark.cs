@@ -14,8 +14,10 @@ internal struct Observation
     /// <summary>The derivative of the pixel by the bearing.</summary>
     public VectorPair Lens;
 
-    /// <summary>Seconds from the middle row's exposure to this point's.</summary>
-    public double RowTime;
+    public LensPoint Point;
+
+    /// <summary>The share of the readout time from the middle row's exposure to this point's.</summary>
+    public double Row;
 
     /// <summary>The inverse variance of its white noise, lowered for an outlier.</summary>
     public double Weight;
@@ -150,6 +152,6 @@ internal sealed class Landmark(int capacity)
     public Vector3D InCamera(in Observation observation)
     {
         Vector3D point = observation.View.WorldFromCamera.TransposeTimes(RayFrom(observation.View.Centre));
-        return observation.RowTime == 0 ? point : point - observation.View.Velocity * (InverseDepth * observation.RowTime);
+        return point - (observation.View.ReadoutTravel * InverseDepth + observation.View.ReadoutTurn.Cross(point)) * observation.Row;
     }
 }

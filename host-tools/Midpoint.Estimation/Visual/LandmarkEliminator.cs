@@ -23,6 +23,7 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
     private const double InlierLimit = 9;
 
     private readonly TrackWeights _weights = new(capacity);
+    private readonly LensEliminator _lenses = new(rig.Count, capacity);
 
     /// <summary>For each observation: K and the residual, first of u and then of v; and W times those.</summary>
     private readonly DenseMatrix _values = new(capacity, 8), _weighted = new(capacity, 8);
@@ -41,7 +42,11 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
     /// <summary>The whole of those residuals.</summary>
     public ResidualShare Total { get; set; }
 
-    /// <summary>An observation's residual in pixels.</summary>
+    /// <summary>The doubles that a landmark's couplings take: Z, two to spare, and the lenses' X.</summary>
+    public int CouplingsOf(Landmark landmark) =>
+        landmark.Observations.Length * CouplingSize + 2 + rig.Count * LensEliminator.CouplingSize;
+
+    /// <summary>An observation's residual in pixels, under its lens's reference model.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector128<double> Residual<TResidual>(Vector3D point, in Observation observation)
         where TResidual : IBearingResidual =>
@@ -54,7 +59,9 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         Span<Observation> observations = landmark.Observations;
         for (int i = 0; i < observations.Length; i++)
         {
-            Rows(_values)[i] = Residual<TResidual>(landmark.InCamera(observations[i]), observations[i]).ToVector256().ToVector512();
+            Vector128<double> residual = Residual<TResidual>(landmark.InCamera(observations[i]), observations[i])
+                + rig.Lenses[observations[i].View.Camera].Shift(observations[i].Point);
+            Rows(_values)[i] = residual.ToVector256().ToVector512();
         }
 
         _weights.Apply(landmark, rig.Count, noise.Drift, Rows(_values), Rows(_weighted));
@@ -77,7 +84,7 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         landmark.Reweigh(isFinal: noise.Inflation == 1);
         factor.First = landmark.Direction.AnyPerpendicular();
         factor.Second = landmark.Direction.Cross(factor.First);
-        Linearize<TResidual>(landmark);
+        Linearize<TResidual>(landmark, system.HasLenses);
         _weights.Apply(landmark, rig.Count, noise.Drift, Rows(_values), Rows(_weighted));
 
         // [K e]ᵀW[K e], a row at a time.
@@ -120,6 +127,12 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         }
 
         Scatter(landmark, system, couplings, factor.SolveLower(guessByLandmark * weight), guessByCentre, guess);
+        if (system.HasLenses)
+        {
+            _lenses.Eliminate(landmark, _weights, values, _weighted.Values, _jacobians.Values, guessByLandmark, guessByCentre, system,
+                couplings[(observations.Length * CouplingSize + 2)..]);
+        }
+
         return squares;
     }
 
@@ -154,12 +167,14 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
     /// estimates, which keeps a shift or a turn of everything at once unobservable.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Linearize<TResidual>(Landmark landmark)
+    private void Linearize<TResidual>(Landmark landmark, bool withLenses)
         where TResidual : IBearingResidual
     {
         Span<Observation> observations = landmark.Observations;
         Span<Vector128<double>> values = MemoryMarshal.Cast<double, Vector128<double>>(_values.Values);
         Span<Vector128<double>> jacobians = MemoryMarshal.Cast<double, Vector128<double>>(_jacobians.Values);
+        Span<Vector128<double>> byLens = MemoryMarshal.Cast<Vector512<double>, Vector128<double>>(_lenses.Rows);
+        Lens[] lenses = rig.Lenses;
         double limit = InlierLimit * noise.ResidualVariance(landmark.Wear) * landmark.NoiseScale;
         double weight = 1 / (noise.White * noise.White * landmark.NoiseScale), inverseDepth = landmark.InverseDepth;
         for (int i = 0; i < observations.Length; i++)
@@ -168,25 +183,35 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
             CameraView view = observation.View;
             Vector3D point = landmark.InCamera(observation);
             double scale = TResidual.InverseScale(point, observation.Bearing, out Vector3D normal);
-            Vector128<double> residual = observation.Lens.Dot(point) * scale;
+            Lens lens = lenses[view.Camera];
+            Vector128<double> miss = observation.Lens.Dot(point) * scale, residual = miss + lens.Shift(observation.Point);
             double squared = Vector128.Dot(residual, residual);
             bool isBehind = point.Dot(observation.Bearing) <= 0;
             observation.Weight = isBehind ? weight * 1e-9 : squared <= limit ? weight : weight * limit / squared;
 
-            VectorPair byPoint = observation.Lens.Less(residual, normal) * scale;
+            VectorPair byPoint = observation.Lens.Less(miss, normal) * scale;
             if (UseNumericJacobians)
             {
                 byPoint = Differentiate<TResidual>(point, observation);
             }
 
-            Vector3D baseline = landmark.Origin - view.FirstCentre, ray = landmark.Direction + baseline * inverseDepth;
-            Vector128<double> byRowTravel = observation.RowTime == 0 ? default : byPoint.Dot(view.Velocity) * -observation.RowTime;
-            VectorPair byRay = view.WorldFromCamera * byPoint;
-            if (view.IsFrozen)
+            if (withLenses)
             {
-                // The length of a ray cannot be seen. That must hold for the first estimate's ray, as for the present one.
-                byRay = byRay.Less((byRay.Dot(ray) + byRowTravel * inverseDepth) / ray.SquaredLength, ray);
+                Vector128<double> byReadout =
+                    byPoint.Dot(view.Velocity * inverseDepth + view.AngularVelocity.Cross(point)) * -observation.Row;
+                lens.Warp.Differentiate(point, byPoint, byReadout, byLens.Slice(8 * i, 8));
+                if (isBehind)
+                {
+                    byLens.Slice(8 * i, 8).Clear();
+                }
             }
+
+            Vector3D baseline = landmark.Origin - view.FirstCentre, ray = landmark.Direction + baseline * inverseDepth;
+            Vector128<double> byRowTravel = byPoint.Dot(view.ReadoutTravel) * -observation.Row;
+            VectorPair byRay = view.WorldFromCamera * byPoint;
+
+            // The length of a ray cannot be seen. That must hold for the first estimate's ray, as for the present one.
+            byRay = byRay.Less((byRay.Dot(ray) + byRowTravel * inverseDepth) / ray.SquaredLength, ray);
 
             Span<Vector128<double>> value = values.Slice(4 * i, 4), jacobian = jacobians.Slice(8 * i, 8);
             VectorPair byCentre = byRay * -inverseDepth, byTurn = byRay.Cross(ray);

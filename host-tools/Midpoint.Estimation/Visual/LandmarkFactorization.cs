@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Midpoint.Geometry;
 using Midpoint.Optimization;
 
@@ -49,6 +50,17 @@ internal struct LandmarkFactorization
     {
         double x = b.X * _inverse0, y = (b.Y - _l10 * x) * _inverse1;
         return new Vector3D(x, y, (b.Z - _l20 * x - _l21 * y) * _inverse2);
+    }
+
+    /// <summary>Replaces eight vectors (x, y, z), lane by lane, by L⁻ᵀL⁻¹ times them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly void Solve(ref Vector512<double> x, ref Vector512<double> y, ref Vector512<double> z)
+    {
+        x *= _inverse0;
+        y = (y - x * _l10) * _inverse1;
+        z = (z - x * _l20 - y * _l21) * (_inverse2 * _inverse2);
+        y = (y - z * _l21) * _inverse1;
+        x = (x - y * _l10 - z * _l20) * _inverse0;
     }
 
     /// <summary>L⁻ᵀb.</summary>

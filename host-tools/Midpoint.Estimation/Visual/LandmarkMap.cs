@@ -4,6 +4,7 @@ using Midpoint.Estimation.Intake;
 using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
+using Midpoint.Sensors;
 
 namespace Midpoint.Estimation.Visual;
 
@@ -88,7 +89,6 @@ internal sealed class LandmarkMap
     {
         Recycle(_all);
         _byTrack.Clear();
-        _rig.Join(_window.Problem);
         _window.Problem.Add(Term);
     }
 
@@ -107,10 +107,8 @@ internal sealed class LandmarkMap
     {
         WindowState state = _window.Newest;
         state.CameraTimeNs = frame?.CameraTimeNs ?? state.TimeNs - _rig.ToImuTime(0);
-        Rotation turn = _window.Inertial.IntegrateMean(
-            state.TimeNs - TurnRateHalfSpanNs, state.TimeNs + TurnRateHalfSpanNs, state.Bias).Rotation;
-        state.AngularVelocity = isStill ? default : turn.Log() / Nanoseconds.ToSeconds(2 * TurnRateHalfSpanNs);
         state.IsStill = isStill;
+        MeasureTurnRate(state);
         RefreshVelocities();
         _rig.Place(state);
         WindowState previous = _window.States[Math.Max(_window.States.Count - 2, 0)];
@@ -131,6 +129,29 @@ internal sealed class LandmarkMap
                         Triangulation.Place(landmark, Noise.White);
                     }
                 }
+            }
+        }
+    }
+
+    /// <summary>Makes all observations again from their pixels, once a lens has a new reference model.</summary>
+    public void Reobserve()
+    {
+        foreach (WindowState state in _window.States)
+        {
+            MeasureTurnRate(state);
+        }
+
+        Term.PlaceViews();
+        foreach (Landmark landmark in _all)
+        {
+            foreach (ref Observation observation in landmark.Observations)
+            {
+                var point = new TrackPoint(landmark.TrackId, observation.Point.Pixel[0], observation.Point.Pixel[1]);
+
+                // A pixel that the new model cannot have seen is left with no derivative, and so with no say.
+                observation = Sighting.Of(point, _rig.Lenses[observation.View.Camera].Model) is { } sighting
+                    ? _rig.Observe(observation.View, sighting) with { Weight = observation.Weight }
+                    : observation with { Lens = default, Point = default };
             }
         }
     }
@@ -276,6 +297,17 @@ internal sealed class LandmarkMap
         return freedom > 0 && landmark.Factorization.Misfit * landmark.NoiseScale < freedom + Gate * (Math.Sqrt(2 * freedom) + 1);
     }
 
+    /// <summary>Fits the turn about a state's time, over as long as a rolling shutter takes, by a rate and its change.</summary>
+    private void MeasureTurnRate(WindowState state)
+    {
+        long halfNs = Math.Max(TurnRateHalfSpanNs, _rig.ReadoutReachNs);
+        double half = Nanoseconds.ToSeconds(halfNs);
+        Vector3D before = _window.Inertial.IntegrateMean(state.TimeNs - halfNs, state.TimeNs, state.Bias).Rotation.Log();
+        Vector3D after = _window.Inertial.IntegrateMean(state.TimeNs, state.TimeNs + halfNs, state.Bias).Rotation.Log();
+        state.AngularVelocity = state.IsStill ? default : (before + after) / (2 * half);
+        state.AngularAcceleration = state.IsStill || _rig.ReadoutReachNs == 0 ? default : (after - before) / (half * half);
+    }
+
     private bool Fits(Landmark landmark, WindowState newest, double slack)
     {
         Span<Observation> observations = landmark.Observations;
@@ -283,7 +315,8 @@ internal sealed class LandmarkMap
         for (int i = observations.Length - 1; i >= 0 && observations[i].View.State == newest; i--)
         {
             Vector3D point = landmark.InCamera(observations[i]);
-            Vector128<double> residual = LandmarkEliminator.Residual<SphereResidual>(point, observations[i]);
+            Vector128<double> residual = LandmarkEliminator.Residual<SphereResidual>(point, observations[i])
+                + _rig.Lenses[observations[i].View.Camera].Shift(observations[i].Point);
             if (!(Vector128.Dot(residual, residual) < limit && point.Dot(observations[i].Bearing) > 0))
             {
                 return false;

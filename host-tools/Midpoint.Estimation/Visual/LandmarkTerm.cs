@@ -38,11 +38,11 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
 
     public override DenseMatrix Linearize(out double cost)
     {
-        int observations = 0, states = window.States.Count;
+        int couplings = 0, states = window.States.Count;
         long lastNs = long.MinValue;
         foreach (Landmark landmark in Landmarks)
         {
-            observations += landmark.Observations.Length;
+            couplings += Eliminator.CouplingsOf(landmark);
             lastNs = landmark.Observations.Length > 1 ? Math.Max(lastNs, landmark.Observations[^1].View.State.TimeNs) : lastNs;
         }
 
@@ -51,9 +51,9 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
             states--;
         }
 
-        if (_couplings.Length < (observations + 1) * LandmarkEliminator.CouplingSize)
+        if (_couplings.Length < couplings)
         {
-            _couplings = new double[(2 * observations + 1) * LandmarkEliminator.CouplingSize];
+            _couplings = new double[2 * couplings];
         }
 
         PlaceViews();
@@ -68,7 +68,7 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
                 ? Eliminator.Eliminate<SphereResidual>(landmark, _system, _couplings.AsSpan(offset))
                 : Eliminator.Eliminate<PlaneResidual>(landmark, _system, _couplings.AsSpan(offset)));
             _innerDecrease += 0.5 * landmark.Factorization.Pull.SquaredLength;
-            offset += landmark.Observations.Length * LandmarkEliminator.CouplingSize;
+            offset += Eliminator.CouplingsOf(landmark);
         }
 
         return _system.Finish();
@@ -91,7 +91,7 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Move(double ownFraction)
     {
-        ReadOnlySpan<Vector512<double>> steps = _system.Steps();
+        ReadOnlySpan<Vector512<double>> steps = _system.Steps(), lensSteps = _system.LensSteps();
         double rescaling = Math.Max(Rescaling(), -MostShrinking);
         foreach (Landmark landmark in Landmarks)
         {
@@ -116,6 +116,16 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
 
             Vector3D back = factor.SolveUpper(
                 factor.Pull * ownFraction + new Vector3D(Vector512.Sum(x), Vector512.Sum(y), Vector512.Sum(z)));
+            offset += 2;
+            foreach (Vector512<double> step in lensSteps)
+            {
+                ref double coupling = ref _couplings[offset];
+                back += new Vector3D(
+                    Vector512.Dot(Vector512.LoadUnsafe(ref coupling), step), Vector512.Dot(Vector512.LoadUnsafe(ref coupling, 8), step),
+                    Vector512.Dot(Vector512.LoadUnsafe(ref coupling, 16), step));
+                offset += LensEliminator.CouplingSize;
+            }
+
             CameraView host = landmark.Observations[0].View;
             Vector512<double> hostStep = steps[host.Column / 6];
             landmark.Move(-back, host.Centre, new Vector3D(hostStep[0], hostStep[1], hostStep[2]), rescaling);
@@ -133,6 +143,7 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
 
     public void PlaceViews()
     {
+        Array.ForEach(rig.Lenses, static lens => lens.Refresh());
         for (int i = 0; i < window.States.Count; i++)
         {
             rig.Place(window.States[i]);

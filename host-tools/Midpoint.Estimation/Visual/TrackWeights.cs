@@ -72,4 +72,36 @@ internal sealed class TrackWeights(int capacity)
             }
         }
     }
+
+    /// <summary>After <see cref="Apply"/>: the same W times other values, of which each observation has two rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void ApplyAgain(Landmark landmark, int cameras, ReadOnlySpan<Vector512<double>> values, Span<Vector512<double>> weighted)
+    {
+        ReadOnlySpan<Observation> observations = landmark.Observations;
+        double[] u = U, v = V;
+        for (int camera = 0; camera < cameras; camera++)
+        {
+            Vector512<double> first = default, second = default;
+            for (int i = 0; i < observations.Length; i++)
+            {
+                if (observations[i].View.Camera == camera)
+                {
+                    (first, second) = (first + values[2 * i] * u[i], second + values[2 * i + 1] * u[i]);
+                    weighted[2 * i] = values[2 * i] * observations[i].Weight + first * v[i];
+                    weighted[2 * i + 1] = values[2 * i + 1] * observations[i].Weight + second * v[i];
+                }
+            }
+
+            (first, second) = (default, default);
+            for (int i = observations.Length - 1; i >= 0; i--)
+            {
+                if (observations[i].View.Camera == camera)
+                {
+                    weighted[2 * i] += first * u[i];
+                    weighted[2 * i + 1] += second * u[i];
+                    (first, second) = (first + values[2 * i] * v[i], second + values[2 * i + 1] * v[i]);
+                }
+            }
+        }
+    }
 }

@@ -15,7 +15,7 @@ internal static class Triangulation
     {
         Span<Observation> observations = landmark.Observations;
         CameraView host = observations[0].View;
-        landmark.Origin = host.Centre + host.WorldFromCamera * host.Velocity * observations[0].RowTime;
+        landmark.Origin = host.Centre + host.WorldFromCamera * host.ReadoutTravel * observations[0].Row;
         landmark.Direction = host.WorldFromCamera * observations[0].Bearing;
         double information = 0, pull = 0, weight = 0.5 / (pixelNoise * pixelNoise);
         foreach (ref Observation observation in observations[1..])
@@ -23,7 +23,7 @@ internal static class Triangulation
             CameraView view = observation.View;
             Vector3D far = view.WorldFromCamera.TransposeTimes(landmark.Direction);
             Vector3D baseline =
-                view.WorldFromCamera.TransposeTimes(landmark.Origin - view.Centre) - view.Velocity * observation.RowTime;
+                view.WorldFromCamera.TransposeTimes(landmark.Origin - view.Centre) - view.ReadoutTravel * observation.Row;
             Vector128<double> slope = observation.Lens.Dot(baseline);
             information += weight * Vector128.Dot(slope, slope);
             pull -= weight * Vector128.Dot(slope, observation.Lens.Dot(far));

@@ -15,12 +15,24 @@ internal sealed class ViewSystem(CameraRig rig)
     private const int BatchRows = 40;
 
     private readonly DenseMatrix _normal = new(), _left = new(), _right = new(), _half = new(), _turned = new(), _reduced = new();
-    private readonly DenseMatrix _diagonal = new(), _steps = new();
+    private readonly DenseMatrix _diagonal = new(), _steps = new(), _lensSteps = new(), _withViews = new(), _withLenses = new();
+    private readonly DenseMatrix _lensGradients = new();
     private readonly List<WindowState> _states = [];
     private readonly List<ParameterBlock> _blocks = [];
     private int _rows, _first, _end;
 
     public ReadOnlySpan<ParameterBlock> Blocks => CollectionsMarshal.AsSpan(_blocks);
+
+    /// <summary>Whether any lens is free, and so has its share of the equations filled in.</summary>
+    public bool HasLenses { get; private set; }
+
+    /// <summary>H between each view and each lens: six rows from <see cref="LensIndex"/> on.</summary>
+    public Span<Vector512<double>> LensWithViews => MemoryMarshal.Cast<double, Vector512<double>>(_withViews.Values);
+
+    /// <summary>H between each pair of lenses, eight rows each.</summary>
+    public Span<Vector512<double>> LensWithLenses => MemoryMarshal.Cast<double, Vector512<double>>(_withLenses.Values);
+
+    public Span<Vector512<double>> LensGradients => MemoryMarshal.Cast<double, Vector512<double>>(_lensGradients.Values);
 
     /// <summary>The distance between a landmark's rows.</summary>
     public int Stride => _left.Stride;
@@ -28,11 +40,13 @@ internal sealed class ViewSystem(CameraRig rig)
     /// <summary>A landmark has three rows for its own unknowns, then two for each camera's drift.</summary>
     private int RowsPerLandmark => 3 + 2 * rig.Count;
 
+    public int LensIndex(CameraView view, int lens) => lens * _normal.Rows + view.Column;
+
     public void Reserve(int states)
     {
         foreach (DenseMatrix matrix in (DenseMatrix[])[_normal, _half, _turned, _reduced])
         {
-            matrix.Reserve(6 * states * rig.Count + DenseMatrix.Tile);
+            matrix.Reserve((6 * states + 2 * DenseMatrix.Tile) * rig.Count + DenseMatrix.Tile);
         }
     }
 
@@ -52,9 +66,16 @@ internal sealed class ViewSystem(CameraRig rig)
             }
         }
 
-        _blocks.Add(rig.ExtrinsicBlock);
-        _blocks.Add(rig.TimeOffsetBlock);
-        _normal.Reset(columns, columns + 1);
+        foreach (CalibrationBlock calibration in rig.Blocks)
+        {
+            _blocks.Add(calibration.Block);
+        }
+
+        HasLenses = Array.Exists(rig.Lenses, static lens => !lens.IsHeld);
+        _normal.Reset(columns, columns + 1 + rig.Count * Lens.Unknowns);
+        _lensGradients.Reset(rig.Count, Lens.Unknowns);
+        _withViews.Reset(rig.Count * columns, 8);
+        _withLenses.Reset(rig.Count * rig.Count * Lens.Unknowns, 8);
         _diagonal.Reset(columns, 8);
 
         // A view's six values are stored as eight, which the next view then writes over: the last needs room for two more.
@@ -89,22 +110,40 @@ internal sealed class ViewSystem(CameraRig rig)
     public DenseMatrix Finish()
     {
         Flush();
-        int size = _normal.Rows, columns = 6 * _states.Count + CameraView.CalibrationUnknowns;
+        int size = _normal.Rows, mapped = 6 * _states.Count + CameraView.CalibrationUnknowns + 6 * (rig.Count - 1);
+        int lenses = rig.Count * Lens.Unknowns, columns = mapped + lenses;
         for (int row = 0; row < size; row++)
         {
             DenseKernels.AddScaled(1, _diagonal.Row(row)[..6], _normal.Row(row).Slice(row - row % 6, 6));
             _normal[row, size] = _diagonal[row, 6];
+            for (int lens = 0; lens < rig.Count; lens++)
+            {
+                _withViews.Row(lens * size + row)[..Lens.Unknowns].CopyTo(_normal.Row(row)[(size + 1 + lens * Lens.Unknowns)..]);
+            }
         }
 
         _normal.MirrorUpper();
-        _half.Reset(columns + 1, size + 1);
+        _half.Reset(mapped + 2, _normal.Columns);
         AddMapped(_normal, _half, upperOnly: false);
         _turned.TransposeFrom(_half);
         _reduced.Reset(columns + 1, columns + 1);
         AddMapped(_turned, _reduced, upperOnly: true);
-        for (int row = 0; row < columns; row++)
+        for (int row = 0; row < mapped; row++)
         {
+            _half.Row(row)[(size + 1)..].CopyTo(_reduced.Row(row)[mapped..]);
             _reduced[row, columns] = _half[row, size];
+        }
+
+        for (int row = 0; row < lenses; row++)
+        {
+            var (own, unknown) = Math.DivRem(row, Lens.Unknowns);
+            for (int other = own; other < rig.Count; other++)
+            {
+                _withLenses.Row((own * rig.Count + other) * Lens.Unknowns + unknown)[..Lens.Unknowns]
+                    .CopyTo(_reduced.Row(mapped + row)[(mapped + other * Lens.Unknowns)..]);
+            }
+
+            _reduced[mapped + row, columns] = _lensGradients[own, unknown];
         }
 
         _reduced.Reshape(columns, columns + 1);
@@ -128,12 +167,26 @@ internal sealed class ViewSystem(CameraRig rig)
                 {
                     _steps[view.Column / 6, row] =
                         DenseKernels.Dot(view.ByPose.Row(row), state.PoseBlock.Step)
-                            + DenseKernels.Dot(view.ByCalibration.Row(row), calibration);
+                            + DenseKernels.Dot(view.ByCalibration.Row(row), calibration)
+                            + (view.Camera == 0 ? 0 : DenseKernels.Dot(view.ByPoseOnHead.Row(row), rig.PoseOnHead(view.Camera).Step));
                 }
             }
         }
 
         return MemoryMarshal.Cast<double, Vector512<double>>(_steps.Values);
+    }
+
+    /// <summary>The step of each lens. Empty unless <see cref="HasLenses"/>.</summary>
+    public ReadOnlySpan<Vector512<double>> LensSteps()
+    {
+        _lensSteps.Reset(HasLenses ? rig.Count : 0, Lens.Unknowns);
+        for (int lens = 0; lens < _lensSteps.Rows; lens++)
+        {
+            rig.Lenses[lens].Intrinsics.Block.Step.CopyTo(_lensSteps.Row(lens));
+            _lensSteps[lens, Lens.ReadoutLane] = rig.Lenses[lens].Readout.Block.Step[0];
+        }
+
+        return MemoryMarshal.Cast<double, Vector512<double>>(_lensSteps.Values)[.._lensSteps.Rows];
     }
 
     private void Flush()
@@ -151,7 +204,7 @@ internal sealed class ViewSystem(CameraRig rig)
         (_rows, _first, _end) = (0, _normal.Rows, 0);
     }
 
-    /// <summary>target += Mᵀ source, for a target with one row to spare, as panels have eight.</summary>
+    /// <summary>target += Mᵀ source, for a target with two rows to spare, as panels have eight.</summary>
     private void AddMapped(DenseMatrix source, DenseMatrix target, bool upperOnly)
     {
         int calibration = 6 * _states.Count;
@@ -162,6 +215,11 @@ internal sealed class ViewSystem(CameraRig rig)
                 DenseKernels.AddPanelProduct(view.ByPose, source, view.Column, target, 6 * i, upperOnly ? 6 * i : 0);
                 DenseKernels.AddPanelProduct(view.ByCalibration, source, view.Column, target, calibration, upperOnly
                     ? calibration : 0);
+                if (view.Camera > 0)
+                {
+                    int row = calibration + CameraView.CalibrationUnknowns + 6 * (view.Camera - 1);
+                    DenseKernels.AddPanelProduct(view.ByPoseOnHead, source, view.Column, target, row, upperOnly ? row : 0);
+                }
             }
         }
     }

@@ -19,11 +19,11 @@ internal sealed class CameraView(WindowState state, int camera)
     /// <summary>The centre by the state's first estimate, for Jacobians.</summary>
     public Vector3D FirstCentre;
 
-    /// <summary>The camera's velocity in its own frame, for a rolling shutter.</summary>
-    public Vector3D Velocity;
+    /// <summary>The camera's velocity, turn rate and its change in its own frame, for a rolling shutter.</summary>
+    public Vector3D Velocity, AngularVelocity, AngularAcceleration;
 
-    /// <summary>Whether the first estimate differs from the present one.</summary>
-    public bool IsFrozen;
+    /// <summary>Its travel during the readout, and what of its turn the observations have not been corrected for.</summary>
+    public Vector3D ReadoutTravel, ReadoutTurn;
 
     /// <summary>The length of the path so far, as first estimated.</summary>
     public double Travel;
@@ -37,6 +37,9 @@ internal sealed class CameraView(WindowState state, int camera)
 
     /// <summary>The derivative of the view's step by the extrinsic pose's and the time offset's.</summary>
     public DenseMatrix ByCalibration { get; } = new(6, CalibrationUnknowns);
+
+    /// <summary>For any camera but the first: the derivative of the view's step by its pose on the head.</summary>
+    public DenseMatrix ByPoseOnHead { get; } = new(6, 6);
 
     /// <summary>Its first column among all views.</summary>
     public int Column { get; set; }

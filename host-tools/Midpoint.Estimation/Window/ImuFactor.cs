@@ -11,22 +11,29 @@ namespace Midpoint.Estimation.Window;
 /// </summary>
 internal sealed class ImuFactor : Factor
 {
-    private const int PoseI = 0, MotionI = 1, PoseJ = 2, MotionJ = 3;
+    private const int PoseI = 0, MotionI = 1, PoseJ = 2, MotionJ = 3, Gains = 4;
 
     /// <summary>Ten micrometres. States closer in time than that allows would swamp the rest of the window in rounding.</summary>
     private const double LeastPositionVariance = 1e-10;
 
     private readonly Vector3D _gravity;
+    private readonly GainCorrection? _gains;
     private WindowState _from, _to;
 
-    public ImuFactor(WindowState from, WindowState to, Vector3D gravity)
-        : base(ImuDelta.Size, from.PoseBlock, from.MotionBlock, to.PoseBlock, to.MotionBlock)
+    /// <param name="gains">The block of <see cref="ImuGains"/>, if those are estimated.</param>
+    public ImuFactor(WindowState from, WindowState to, Vector3D gravity, ParameterBlock? gains = null)
+        : base(ImuDelta.Size, [from.PoseBlock, from.MotionBlock, to.PoseBlock, to.MotionBlock, .. gains is null ? [] : new[] { gains }])
     {
+        _gains = gains is null ? null : new GainCorrection(gains);
         (_from, _to, _gravity) = (from, to, gravity);
         Whitening = new Whitening(ImuDelta.Size);
     }
 
     public ImuDelta Delta { get; } = new();
+
+    /// <summary>By how many radians the bias and the gains have changed the turn since it was integrated.</summary>
+    public double Staleness => (_from.Bias.Gyroscope - Delta.Bias.Gyroscope).Length * Delta.Duration
+        + (_gains?.Change(Blocks[Gains].Values).Turn.Length ?? 0);
 
     /// <summary>The noise that <see cref="Delta"/> was integrated with.</summary>
     public ImuNoise Noise { get; private set; }
@@ -37,14 +44,15 @@ internal sealed class ImuFactor : Factor
     public void Join(WindowState from, WindowState to)
     {
         (_from, _to, JumpVariance) = (from, to, 0);
-        Connect(from.PoseBlock, from.MotionBlock, to.PoseBlock, to.MotionBlock);
+        ReadOnlySpan<ParameterBlock> blocks = [from.PoseBlock, from.MotionBlock, to.PoseBlock, to.MotionBlock, Blocks[^1]];
+        Connect(blocks[..Blocks.Count]);
     }
 
     /// <param name="slip">See <see cref="SlidingWindow.Slip"/>.</param>
     public void Integrate(InertialHistory inertial, in ImuNoise noise, double slip = 0)
     {
         Noise = noise;
-        inertial.Integrate(_from.TimeNs, _to.TimeNs, _from.Bias, noise, Delta);
+        inertial.Integrate(_from.TimeNs, _to.TimeNs, _from.Bias, noise, Delta, _gains?.Begin());
         double slack = JumpVariance + slip * slip * _from.Velocity.Length * Delta.Duration;
         for (int axis = 0; axis < 3; axis++)
         {
@@ -59,7 +67,13 @@ internal sealed class ImuFactor : Factor
         Pose from = PoseManifold.Read(values[PoseI]), to = PoseManifold.Read(values[PoseJ]);
         Vector3D velocity = Vector3D.Read(values[MotionI]);
         ImuBias bias = WindowState.BiasOf(values[MotionI]);
-        ImuMotion motion = Delta.Corrected(bias);
+        var (turnChange, betaChange, alphaChange) = _gains?.Change(values[Gains]) ?? default;
+        Vector3D accelerometer = bias.Accelerometer - Delta.Bias.Accelerometer, gyroscope = bias.Gyroscope - Delta.Bias.Gyroscope;
+        turnChange += Delta.RotationByGyroscopeBias * gyroscope;
+        var motion = new ImuMotion(
+            Delta.Motion.Rotation * Rotation.Exp(turnChange),
+            Delta.Motion.Beta + betaChange + Delta.BetaByAccelerometerBias * accelerometer + Delta.BetaByGyroscopeBias * gyroscope,
+            Delta.Motion.Alpha + alphaChange + Delta.AlphaByAccelerometerBias * accelerometer + Delta.AlphaByGyroscopeBias * gyroscope);
         double duration = Delta.Duration;
         Matrix3D back = from.Rotation.Inverse().ToMatrix();
         Vector3D alpha = back * (to.Position - from.Position - (velocity - _gravity * (duration / 2)) * duration);
@@ -87,9 +101,9 @@ internal sealed class ImuFactor : Factor
         jacobians.Set(PoseJ, 0, 0, back);
 
         Matrix3D logarithm = Rotation.InverseRightJacobian(theta);
-        Matrix3D correction = Rotation.RightJacobian(Delta.RotationByGyroscopeBias * (bias.Gyroscope - Delta.Bias.Gyroscope));
+        Matrix3D correction = logarithm.Transposed() * Rotation.RightJacobian(turnChange);
         jacobians.Set(PoseI, 3, 3, -(logarithm * turn.Inverse().ToMatrix()));
-        jacobians.Set(MotionI, 3, 6, -(logarithm.Transposed() * correction * Delta.RotationByGyroscopeBias));
+        jacobians.Set(MotionI, 3, 6, -(correction * Delta.RotationByGyroscopeBias));
         jacobians.Set(PoseJ, 3, 3, logarithm);
 
         jacobians.Set(PoseI, 6, 3, Matrix3D.Skew(beta));
@@ -102,5 +116,7 @@ internal sealed class ImuFactor : Factor
             jacobians[MotionI, 6 + i, i] = -1;
             jacobians[MotionJ, 6 + i, i] = 1;
         }
+
+        _gains?.WriteJacobians(jacobians, Gains, correction, residual);
     }
 }

@@ -60,6 +60,14 @@ internal sealed class ImuNoiseLearner
             _wanders ? WalkOfExcess * _guess.AccelerometerNoiseDensity * Math.Max(_accelerometerScale - FirstAccelerometer, 0) : 0),
     };
 
+    /// <summary>
+    /// How many times the learnt noise is the most that the samples show, vibration included, for the worse sensor. Far above
+    /// one, it is no noise but something that the model lacks.
+    /// </summary>
+    public double Excess => _vibration is null ? 1 : Math.Max(
+        Noise.GyroscopeNoiseDensity / Math.Max(_bench.GyroscopeNoiseDensity, Math.Sqrt(_vibration.GyroscopePower)),
+        Noise.AccelerometerNoiseDensity / Math.Max(_bench.AccelerometerNoiseDensity, Math.Sqrt(_vibration.AccelerometerPower)));
+
     /// <summary>Whether the residuals by now outweigh the first scales.</summary>
     public bool HasLearnt => _gyroscope.Evidence > 5 * Trust && _accelerometer.Evidence > 5 * Trust;
 
@@ -69,8 +77,8 @@ internal sealed class ImuNoiseLearner
         if (_vibration is not null)
         {
             _vibration.Advance(timeNs);
-            double turning = Excess(_vibration.GyroscopePower, _bench.GyroscopeNoiseDensity);
-            double shaking = Excess(_vibration.AccelerometerPower, _bench.AccelerometerNoiseDensity);
+            double turning = BeyondBench(_vibration.GyroscopePower, _bench.GyroscopeNoiseDensity);
+            double shaking = BeyondBench(_vibration.AccelerometerPower, _bench.AccelerometerNoiseDensity);
             _guess = new ImuNoise(
                 double.Hypot(_bench.GyroscopeNoiseDensity, GyroscopeShare * turning),
                 _bench.GyroscopeRandomWalk,
@@ -95,5 +103,5 @@ internal sealed class ImuNoiseLearner
     }
 
     /// <summary>The density beyond what the stated noise explains, with room for the scatter of the measurement.</summary>
-    private static double Excess(double power, double bench) => Math.Sqrt(Math.Max(power - 2 * bench * bench, 0));
+    private static double BeyondBench(double power, double bench) => Math.Sqrt(Math.Max(power - 2 * bench * bench, 0));
 }

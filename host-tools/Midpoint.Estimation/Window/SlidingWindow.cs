@@ -42,6 +42,9 @@ public sealed class SlidingWindow
 
     internal InertialHistory Inertial { get; }
 
+    /// <summary>The block of the IMU's gains, where they are estimated.</summary>
+    internal ParameterBlock? Gains { get; init; }
+
     /// <summary>The noise with which new IMU factors are weighted.</summary>
     internal ImuNoise Noise { get; set; }
 
@@ -90,12 +93,14 @@ public sealed class SlidingWindow
         return state;
     }
 
+    /// <summary>See <see cref="SymmetryTransport"/>. It is done at each slide, and is needed sooner only after a large step.</summary>
+    internal void RenewFirstEstimates() => Problem.RenewFirstEstimates(_transport);
+
     /// <summary>Adds a state at a later time, where the IMU says that the body will be.</summary>
     internal WindowState Append(long timeNs)
     {
-        Problem.RenewFirstEstimates(_transport);
         WindowState previous = Newest, state = Take(previous.Values with { TimeNs = timeNs });
-        ImuFactor factor = state.Incoming ??= new ImuFactor(previous, state, Gravity);
+        ImuFactor factor = state.Incoming ??= new ImuFactor(previous, state, Gravity, Gains);
         factor.Join(previous, state);
         factor.Integrate(Inertial, Noise, Slip);
         state.Values = previous.Values.Propagate(factor.Delta.Motion, timeNs, Gravity);
@@ -119,7 +124,7 @@ public sealed class SlidingWindow
         for (int i = FirstInertial + 1; i < _states.Count; i++)
         {
             ImuFactor factor = _states[i].Incoming!;
-            if (all || (_states[i - 1].Bias.Gyroscope - factor.Delta.Bias.Gyroscope).Length * factor.Delta.Duration > StaleAngle)
+            if (all || factor.Staleness > StaleAngle)
             {
                 factor.Integrate(Inertial, Noise, Slip);
             }
@@ -132,7 +137,7 @@ public sealed class SlidingWindow
     /// </summary>
     internal void Slide(int index, int firstInertial, ReducedTerm? term)
     {
-        Problem.RenewFirstEstimates(_transport);
+        RenewFirstEstimates();
         _leaving.Clear();
         for (int i = FirstInertial; i < Math.Max(firstInertial, index + 1); i++)
         {

@@ -18,9 +18,13 @@ internal sealed class SymmetryTransport(SlidingWindow window, bool hasFreeScale)
 
     private readonly List<Part> _parts = [];
 
+    /// <summary>The first column after those of all states.</summary>
+    private int _end;
+
     public void Begin(ReadOnlySpan<ParameterBlock> blocks)
     {
         _parts.Clear();
+        _end = 0;
         Vector3D sum = default;
         for (int i = 0; i < window.States.Count; i++)
         {
@@ -33,6 +37,8 @@ internal sealed class SymmetryTransport(SlidingWindow window, bool hasFreeScale)
                     first.Position - now.Position, Vector3D.Read(state.MotionBlock.LinearizationPoint) - state.Velocity,
                     now.Position));
                 sum += now.Position;
+                int motionEnd = _parts[^1].Motion < 0 ? 0 : _parts[^1].Motion + WindowState.MotionSize;
+                _end = Math.Max(_end, Math.Max(pose + WindowState.PoseSize, motionEnd));
             }
         }
 
@@ -53,6 +59,12 @@ internal sealed class SymmetryTransport(SlidingWindow window, bool hasFreeScale)
 
     public void Apply(Span<double> row)
     {
+        // The prior's last rows speak of the calibration alone.
+        if (!row[.._end].ContainsAnyExcept(0))
+        {
+            return;
+        }
+
         Span<Part> parts = CollectionsMarshal.AsSpan(_parts);
         double byScale = 0;
         foreach (ref Part part in parts)

@@ -85,6 +85,9 @@ public sealed class WindowState
     /// </summary>
     internal Vector3D AngularVelocity { get; set; }
 
+    /// <summary>Zero unless there is a rolling shutter.</summary>
+    internal Vector3D AngularAcceleration { get; set; }
+
     internal Vector3D BodyVelocity { get; set; }
 
     /// <summary>Whether the image showed it to be at rest.</summary>

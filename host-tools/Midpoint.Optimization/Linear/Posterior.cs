@@ -9,7 +9,9 @@ namespace Midpoint.Optimization;
 public sealed class Posterior
 {
     private readonly Problem _problem;
-    private readonly DenseMatrix _rows = new();
+
+    /// <summary>Aᵀ, for the linear map A of the unknowns whose covariance is wanted.</summary>
+    private readonly DenseMatrix _transposed = new(), _gram = new();
 
     internal Posterior(Problem problem) => _problem = problem;
 
@@ -37,7 +39,7 @@ public sealed class Posterior
         {
             for (int i = 0; i < blocks[b].Size && !blocks[b].IsConstant; i++)
             {
-                _rows[row + i, ColumnOf(blocks[b]) + i] = 1;
+                _transposed[ColumnOf(blocks[b]) + i, row + i] = 1;
             }
         }
 
@@ -61,9 +63,10 @@ public sealed class Posterior
             Span<double> source = augmented.Row(row);
             foreach (ParameterBlock block in factor.Arguments)
             {
-                if (!block.IsConstant)
+                int first = block.IsConstant ? -1 : ColumnOf(block);
+                for (int i = 0; i < block.Size && first >= 0; i++)
                 {
-                    source[..block.Size].CopyTo(_rows.Row(row)[ColumnOf(block)..]);
+                    _transposed[first + i, row] = source[i];
                 }
 
                 source = source[block.Size..];
@@ -75,7 +78,7 @@ public sealed class Posterior
         Finish(covariance);
     }
 
-    private int ColumnOf(ParameterBlock block) => block.Owner == _problem && (uint)block.Column < (uint)_rows.Columns
+    private int ColumnOf(ParameterBlock block) => block.Owner == _problem && (uint)block.Column < (uint)_transposed.Rows
         ? block.Column
         : throw new InvalidOperationException("The block is a landmark, or was not in the problem when that was last solved.");
 
@@ -86,19 +89,20 @@ public sealed class Posterior
             Refresh();
         }
 
-        _rows.Reset(rows, _problem.System.Factor.Rows);
+        _transposed.Reset(_problem.System.Factor.Rows, rows);
     }
 
     /// <summary>With H = UᵀU, A H⁻¹ Aᵀ is the Gram matrix of U⁻ᵀAᵀ.</summary>
     private void Finish(Span<double> covariance)
     {
-        int size = _rows.Rows;
+        int size = _transposed.Columns;
+        Cholesky.SolveLower(_problem.System.Factor, _transposed);
+        DenseKernels.Gram(_transposed, _gram);
         for (int i = 0; i < size; i++)
         {
-            Cholesky.SolveLower(_problem.System.Factor, _rows.Row(i));
             for (int j = 0; j <= i; j++)
             {
-                covariance[i * size + j] = covariance[j * size + i] = DenseKernels.Dot(_rows.Row(i), _rows.Row(j));
+                covariance[i * size + j] = covariance[j * size + i] = _gram[j, i];
             }
         }
     }

@@ -68,6 +68,12 @@ public abstract class CameraModel
         return valid;
     }
 
+    /// <summary>
+    /// Where a unit bearing lies before distortion: the point (a, b) that the radial coefficients move out by the factor
+    /// 1 + k1 s + k2 s² + …, with s = a² + b².
+    /// </summary>
+    public abstract (double A, double B) Undistorted(Vector3D bearing);
+
     /// <summary>Whether a position lies on the image.</summary>
     public bool Contains(double u, double v) =>
         u >= -0.5 && v >= -0.5 && u <= Intrinsics.Width - 0.5 && v <= Intrinsics.Height - 0.5;

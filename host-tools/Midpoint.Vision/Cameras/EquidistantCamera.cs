@@ -15,6 +15,13 @@ internal sealed class EquidistantCamera : CameraModel
         : base(intrinsics) =>
         _radial = new(Coefficient(0), Coefficient(1), Coefficient(2), Coefficient(3), largestRadius: 0.98 * Math.PI);
 
+    public override (double A, double B) Undistorted(Vector3D bearing)
+    {
+        double offAxis = Math.Sqrt(bearing.X * bearing.X + bearing.Y * bearing.Y);
+        double scale = offAxis > 0 ? Math.Atan2(offAxis, bearing.Z) / offAxis : 1;
+        return (bearing.X * scale, bearing.Y * scale);
+    }
+
     private protected override bool TryUnprojectNormalized(double x, double y, out Vector3D bearing)
     {
         double distorted = Math.Sqrt(x * x + y * y);

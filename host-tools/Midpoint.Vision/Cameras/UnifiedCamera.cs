@@ -33,6 +33,9 @@ internal sealed class UnifiedCamera : CameraModel
 
     private protected override double CentreScale => 1 + _xi;
 
+    public override (double A, double B) Undistorted(Vector3D bearing) =>
+        (bearing.X / (bearing.Z + _xi), bearing.Y / (bearing.Z + _xi));
+
     private protected override bool TryUnprojectNormalized(double x, double y, out Vector3D bearing)
     {
         // The radial part alone, which cannot fail, starts Newton's method on the whole.

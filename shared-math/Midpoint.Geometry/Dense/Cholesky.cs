@@ -92,6 +92,41 @@ public static unsafe class Cholesky
         }
     }
 
+    /// <summary>Replaces B by the Y with UᵀY = B. Leading rows of zeros cost nothing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void SolveLower(DenseMatrix factor, DenseMatrix b)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(b.Rows, factor.Rows);
+        int size = b.Rows, stride = factor.Stride;
+        for (int column = 0; column < b.Columns; column += Tile)
+        {
+            double* sides = b.Pointer + column;
+            int first = FirstRow(sides, b.Stride, size);
+            for (int top = first & -Tile; top < size; top += Tile)
+            {
+                double* panel = sides + top * b.Stride, diagonal = factor.Pointer + top * stride + top;
+                if (first < top)
+                {
+                    TileProduct.Add(
+                        factor.Pointer + first * stride + top, stride, sides + first * b.Stride, b.Stride, top - first, -1, panel, b.Stride);
+                }
+
+                // Beyond the last row, the product has run into the factor's right-hand sides.
+                for (int i = 0; i < Tile; i++)
+                {
+                    Vector512<double> sum = Vector512.Load(panel + i * b.Stride);
+                    double pivot = top + i < size ? diagonal[i * stride + i] : 0;
+                    for (int k = 0; k < i; k++)
+                    {
+                        sum -= Vector512.Load(panel + k * b.Stride) * diagonal[k * stride + i];
+                    }
+
+                    (pivot == 0 ? default : sum * (1 / pivot)).Store(panel + i * b.Stride);
+                }
+            }
+        }
+    }
+
     /// <summary>The first of some rows in which a column of tiles has anything but zeros.</summary>
     private static int FirstRow(double* column, nint stride, int rows)
     {

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace Midpoint.Geometry.Dense;
 
@@ -82,11 +83,27 @@ public static unsafe class DenseKernels
         }
     }
 
-    /// <summary>The upper triangle of C = AᵀA. Below the diagonal C is undefined.</summary>
+    /// <summary>
+    /// The upper triangle of C = AᵀA. Below the diagonal C is undefined. Zeros at the foot of a column cost nothing, so a
+    /// triangular A is quick.
+    /// </summary>
     public static void Gram(DenseMatrix a, DenseMatrix c)
     {
         c.Reset(a.Columns, a.Columns);
-        AddUpperProduct(a, a, a.Rows, 0, a.Columns, c);
+        for (int row = 0; row < a.Columns; row += Tile)
+        {
+            int depth = a.Rows;
+            while (depth > 0 && Vector512.Load(a.Pointer + (depth - 1) * a.Stride + row) == Vector512<double>.Zero)
+            {
+                depth--;
+            }
+
+            for (int column = row; column < a.Columns; column += Tile)
+            {
+                TileProduct.Add(a.Pointer + row, a.Stride, a.Pointer + column, a.Stride, depth, 1,
+                    c.Pointer + row * c.Stride + column, c.Stride);
+            }
+        }
     }
 
     /// <summary>

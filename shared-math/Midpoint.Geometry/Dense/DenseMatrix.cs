@@ -30,7 +30,11 @@ public sealed unsafe class DenseMatrix
     public int Stride { get; private set; }
 
     /// <summary>All rows, with their padding.</summary>
-    public Span<double> Values => _storage.AsSpan(_start, Padded(Rows) * Stride);
+    public Span<double> Values
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _storage.AsSpan(_start, Padded(Rows) * Stride);
+    }
 
     internal double* Pointer => (double*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_storage)) + _start;
 

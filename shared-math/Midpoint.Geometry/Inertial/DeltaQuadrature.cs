@@ -19,6 +19,12 @@ internal sealed class DeltaQuadrature
 {
     private readonly List<Node> _nodes = [];
 
+    /// <summary>For each axis of the reading, the bias Jacobians weighted by it: a gain acts as a bias of −gain × reading.</summary>
+    private readonly Jacobians[] _byRate = new Jacobians[3], _byForce = new Jacobians[3];
+
+    /// <summary>The integrals of the readings over the present cell.</summary>
+    private Vector3D _rateSum, _forceSum;
+
     public void Begin(long timeNs)
     {
         _nodes.Clear();
@@ -26,10 +32,20 @@ internal sealed class DeltaQuadrature
     }
 
     /// <summary>Ends a cell of the quadrature, throughout which <paramref name="extraNoise"/> held.</summary>
-    public void Mark(long timeNs, in ImuMotion motion, ExtraNoise extraNoise) => _nodes.Add(new(timeNs, motion, extraNoise));
-
-    public void Close(in ImuBias bias, in ImuNoise noise, ImuDelta into)
+    public void Mark(long timeNs, in ImuMotion motion, ExtraNoise extraNoise)
     {
+        _nodes.Add(new(timeNs, motion, extraNoise, _rateSum, _forceSum));
+        (_rateSum, _forceSum) = (default, default);
+    }
+
+    /// <summary>Takes in the mean readings of a step within the present cell.</summary>
+    public void Read(Vector3D rate, Vector3D force, double duration) =>
+        (_rateSum, _forceSum) = (_rateSum + rate * duration, _forceSum + force * duration);
+
+    public void Close(in ImuBias bias, in ImuNoise noise, ImuDelta into, GainJacobians? byGain)
+    {
+        Array.Clear(_byRate);
+        Array.Clear(_byForce);
         ReadOnlySpan<Node> all = CollectionsMarshal.AsSpan(_nodes);
         ref readonly Node last = ref all[^1];
         WhiteSums white = default;
@@ -47,6 +63,7 @@ internal sealed class DeltaQuadrature
 
             // Simpson's rule. The bias walk is taken at the cell's middle, up to which the trapezoid rule is enough for it.
             middle.Set(Middle(from.Motion, to.Motion, length), last.Motion, late.Remaining + length / 2);
+            Jacobians before = after;
             white.Add(late, gyroscope, accelerometer);
             white.Add(middle, 4 * gyroscope, 4 * accelerometer);
             after.Add(late.Rate, length / 4);
@@ -58,6 +75,15 @@ internal sealed class DeltaQuadrature
             late.Set(from.Motion, last.Motion, late.Remaining + length);
             white.Add(late, gyroscope, accelerometer);
             after.Add(late.Rate, length / 6);
+            if (byGain is not null)
+            {
+                before.Add(after, -1);
+                for (int axis = 0; axis < 3; axis++)
+                {
+                    _byRate[axis].Add(before, to.RateSum[axis] / length);
+                    _byForce[axis].Add(before, to.ForceSum[axis] / length);
+                }
+            }
         }
 
         Matrix3D end = last.Motion.Rotation.ToMatrix();
@@ -68,6 +94,14 @@ internal sealed class DeltaQuadrature
         into.AlphaByGyroscopeBias = after.Alpha.Value;
         into.BetaByGyroscopeBias = after.Beta.Value;
         WriteCovariance(white, walk, end, noise, into);
+        for (int axis = 0; axis < 3 && byGain is not null; axis++)
+        {
+            byGain.AlphaByAccelerometer[axis] = -_byForce[axis].TimedTurn.Value;
+            byGain.BetaByAccelerometer[axis] = -_byForce[axis].Turn.Value;
+            byGain.RotationByGyroscope[axis] = -(end.Transposed() * _byRate[axis].Turn.Value);
+            byGain.AlphaByGyroscope[axis] = _byRate[axis].Alpha.Value;
+            byGain.BetaByGyroscope[axis] = _byRate[axis].Beta.Value;
+        }
     }
 
     private static void WriteCovariance(in WhiteSums white, in WalkSums walk, in Matrix3D end, in ImuNoise noise, ImuDelta into)
@@ -112,7 +146,7 @@ internal sealed class DeltaQuadrature
             (from.Alpha + to.Alpha) * 0.5 + (from.Beta - to.Beta) * (length / 8));
     }
 
-    private readonly record struct Node(long TimeNs, ImuMotion Motion, ExtraNoise ExtraNoise);
+    private readonly record struct Node(long TimeNs, ImuMotion Motion, ExtraNoise ExtraNoise, Vector3D RateSum, Vector3D ForceSum);
 
     /// <summary>How a disturbance at one time reaches the end.</summary>
     private struct Lever

@@ -24,10 +24,21 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
     private SignalActivity _accelerometer = new(leastRandomWalk: 3e-2, leastJitter: 1e-7);
     private ClippingDetector _gyroscopeClipping = ClippingDetector.ForGyroscope(gyroscopeRange);
     private ClippingDetector _accelerometerClipping = ClippingDetector.ForAccelerometer(accelerometerRange);
+    private ImuGain _gainError;
     private ImuSample _last;
     private double _period = 0.04;
     private int _first, _periodCount, _straightSteps;
     private long _straightSinceNs;
+
+    /// <summary>
+    /// The gain that is applied to all readings, those held already included. Over each step between samples or knots it acts as a
+    /// change of bias, so it serves a board's deltas too.
+    /// </summary>
+    public ImuGain Gain
+    {
+        get;
+        set => (field, _gainError) = (value, new(value.Gyroscope - Matrix3D.Identity, value.Accelerometer - Matrix3D.Identity));
+    } = ImuGain.Identity;
 
     /// <summary>Whether nothing has been added yet.</summary>
     public bool IsEmpty { get; private set; } = true;
@@ -123,12 +134,16 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
     /// <summary>
     /// Preintegrates an interval, with Jacobians and covariance. <paramref name="toNs"/> must not be the earlier.
     /// </summary>
-    public void Integrate(long fromNs, long toNs, in ImuBias bias, in ImuNoise noise, ImuDelta into)
+    public void Integrate(long fromNs, long toNs, in ImuBias bias, in ImuNoise noise, ImuDelta into) =>
+        Integrate(fromNs, toNs, bias, noise, into, null);
+
+    /// <summary>The same, with the derivatives by <see cref="Gain"/> where there is a place for them.</summary>
+    public void Integrate(long fromNs, long toNs, in ImuBias bias, in ImuNoise noise, ImuDelta into, GainJacobians? byGain)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(toNs, fromNs);
         _quadrature.Begin(fromNs);
         IntegrateMean(fromNs, toNs, bias, _quadrature);
-        _quadrature.Close(bias, noise, into);
+        _quadrature.Close(bias, noise, into, byGain);
     }
 
     /// <summary>The motion alone. Where <paramref name="toNs"/> is the earlier, it is the motion of a negative duration.</summary>
@@ -136,11 +151,11 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
         ? IntegrateMean(fromNs, toNs, bias, null)
         : ImuMotion.Identity.After(IntegrateMean(toNs, fromNs, bias, null), Nanoseconds.ToSeconds(toNs - fromNs));
 
-    /// <summary>What the gyroscope read at a time, bias included.</summary>
-    public Vector3D AngularVelocityAt(long timeNs) => ReadingAt(timeNs).Gyroscope;
+    /// <summary>What the gyroscope read at a time, with the gain applied and the bias included.</summary>
+    public Vector3D AngularVelocityAt(long timeNs) => Gain.Gyroscope * ReadingAt(timeNs).Gyroscope;
 
-    /// <summary>What the accelerometer read at a time, bias included.</summary>
-    public Vector3D SpecificForceAt(long timeNs) => ReadingAt(timeNs).Accelerometer;
+    /// <summary>What the accelerometer read at a time, with the gain applied and the bias included.</summary>
+    public Vector3D SpecificForceAt(long timeNs) => Gain.Accelerometer * ReadingAt(timeNs).Accelerometer;
 
     /// <summary>The time of the first sample or knot after a time, or <see cref="long.MaxValue"/> if there is none yet.</summary>
     public long NextBoundaryAfter(long timeNs) =>
@@ -170,7 +185,11 @@ public sealed class InertialHistory(double? gyroscopeRange = null, double? accel
                 cellStartNs = timeNs;
             }
 
-            step.Extend(ref motion, timeNs, endNs, bias);
+            Vector3D rate = (step.Start.Gyroscope + step.End.Gyroscope) * 0.5;
+            Vector3D force = (step.Start.Accelerometer + step.End.Accelerometer) * 0.5;
+            cells?.Read(rate, force, Nanoseconds.ToSeconds(endNs - timeNs));
+            step.Extend(ref motion, timeNs, endNs, new ImuBias(
+                bias.Accelerometer - _gainError.Accelerometer * force, bias.Gyroscope - _gainError.Gyroscope * rate));
             (timeNs, extraNoise) = (endNs, step.ExtraNoise);
         }
 

@@ -11,6 +11,13 @@ namespace Midpoint.Estimation.Tests.Window;
 /// </summary>
 internal static class FilledWindow
 {
+    public static CameraIntrinsics LensOf(LensModel model) => model switch
+    {
+        LensModel.Equidistant => new(model, 640, 480, 230, 231, 321.5, 238.2) { Distortion = [-0.02, 0.01, -0.004, 0.0005] },
+        LensModel.Unified => new(model, 640, 480, 520, 521, 321.5, 238.2) { Xi = 1.1, Distortion = [-0.1, 0.03, 2e-4, -1e-4] },
+        _ => new CameraOptions().Intrinsics,
+    };
+
     /// <summary>Solves each frame: to the scenario's end if it slides, or else until the window is full.</summary>
     public static EstimatorParts Of(Scenario scenario, EstimatorOptions options, bool slides = false) =>
         Step(scenario, options, (parts, frame) =>

@@ -4,6 +4,7 @@ using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Dense;
 using Midpoint.Optimization;
+using Midpoint.Sensors;
 using Midpoint.Simulation;
 
 namespace Midpoint.Estimation.Tests.Window;
@@ -32,7 +33,7 @@ public class LandmarkTermTests
         Nudge(parts.Window.States[2].PoseBlock, 4, 1e-3);
         double[] gradient = Gradient(parts);
         double largest = gradient.Max(Math.Abs);
-        Assert.All(Unknowns(term).Zip(gradient), pair =>
+        Assert.All(Unknowns(term).Zip(gradient).SkipLast(parts.Cameras.Count * Lens.Unknowns), pair =>
         {
             double slope = Slope(step => Nudge(pair.First.Block, pair.First.Index, step), term.Cost);
 
@@ -58,7 +59,8 @@ public class LandmarkTermTests
         DenseMatrix hessian = new();
         hessian.CopyFrom(term.Linearize(out _));
         hessian.MirrorUpper();
-        foreach (var (column, (block, index)) in Unknowns(term).Index().Where(unknown => unknown.Index % 5 == 2))
+        foreach (var (column, (block, index)) in Unknowns(term).Index().Take(hessian.Rows - parts.Cameras.Count * Lens.Unknowns)
+            .Where(unknown => unknown.Index % 5 == 2))
         {
             Nudge(block, index, 1e-6);
             double[] ahead = Gradient(parts);
@@ -71,6 +73,60 @@ public class LandmarkTermTests
                     0.02 * Math.Sqrt(hessian[row, row] * hessian[column, column]));
             }
         }
+    }
+
+    [Theory]
+    [InlineData(LensModel.Pinhole, false)]
+    [InlineData(LensModel.Equidistant, false)]
+    [InlineData(LensModel.Unified, false)]
+    [InlineData(LensModel.Pinhole, true)]
+    public void The_gradient_and_Hessian_by_the_lenses_meet_finite_differences(LensModel lens, bool isElaborate)
+    {
+        EstimatorParts parts = Fill(CameraResidual.Sphere, isElaborate, trackNoise: 0, lens);
+        LandmarkTerm term = parts.Map.Term;
+        term.Eliminator.GuessTrust = 0;
+        Gradient(parts);
+        DenseMatrix hessian = new();
+        hessian.CopyFrom(term.Linearize(out _));
+        hessian.MirrorUpper();
+
+        // The derivatives leave out the turn of a rolling shutter's rows, and tangential distortion.
+        double tolerance = isElaborate ? 0.05 : 0.02;
+        foreach (var (column, (block, index)) in Unknowns(term).Index().TakeLast(parts.Cameras.Count * Lens.Unknowns))
+        {
+            double step = 0.5 / Math.Sqrt(hessian[column, column]);
+            Nudge(block, index, step);
+            double[] ahead = Gradient(parts);
+            Assert.Equal(Slope(change => Nudge(block, index, change), term.Cost) * step, ahead[column] * step, tolerance);
+            Nudge(block, index, -2 * step);
+            double[] behind = Gradient(parts);
+            Nudge(block, index, step);
+            Assert.All(Enumerable.Range(0, ahead.Length), row => Assert.Equal(hessian[row, column],
+                (ahead[row] - behind[row]) / (2 * step), tolerance * Math.Sqrt(hessian[row, row] * hessian[column, column])));
+        }
+    }
+
+    [Theory]
+    [InlineData(LensModel.Pinhole)]
+    [InlineData(LensModel.Equidistant)]
+    [InlineData(LensModel.Unified)]
+    public void Renewing_a_lens_leaves_the_cost_as_its_first_order_had_it(LensModel model)
+    {
+        EstimatorParts parts = Fill(CameraResidual.Sphere, isElaborate: true, trackNoise: 0, model);
+        Lens lens = parts.Cameras.Lenses[0];
+        foreach (var (index, change) in ((double[])[2e-3, 1e-3, 1, -1, 2e-3, -1e-3, 3e-4]).Index())
+        {
+            Nudge(lens.Intrinsics.Block, index, change);
+        }
+
+        Nudge(lens.Readout.Block, 0, 3e-3);
+        double before = parts.Map.Term.Cost();
+        Assert.True(lens.IsStale);
+        parts.Calibration.Apply();
+
+        Assert.False(lens.IsStale);
+        Assert.InRange(before, 20, 1e5);
+        Assert.Equal(before, parts.Map.Term.Cost(), 0.03 * before);
     }
 
     [Fact]
@@ -89,7 +145,7 @@ public class LandmarkTermTests
         foreach (var (shift, turn) in ((Vector3D, Vector3D)[])[(Vector3D.UnitX, default), (default, Vector3D.UnitZ)])
         {
             double[] step = new double[hessian.Columns];
-            for (int i = 0; i < term.Blocks.Length - 2; i++)
+            for (int i = 0; i < term.Blocks.Length - parts.Cameras.Blocks.Length; i++)
             {
                 Pose first = PoseManifold.Read(term.Blocks[i].LinearizationPoint);
                 (shift + turn.Cross(first.Position)).Write(step.AsSpan(6 * i));
@@ -131,10 +187,11 @@ public class LandmarkTermTests
         Assert.Equal(before, DenseKernels.Dot(row, Yaw(false)), 1e-10);
     }
 
-    private static EstimatorParts Fill(CameraResidual residual, bool isElaborate, double trackNoise)
+    private static EstimatorParts Fill(CameraResidual residual, bool isElaborate, double trackNoise, LensModel lens = default)
     {
         var camera = new CameraOptions
         {
+            Intrinsics = FilledWindow.LensOf(lens),
             TrackCount = 30,
             TrackNoise = trackNoise,
             StereoBaseline = isElaborate ? 0.1 : null,
@@ -153,6 +210,7 @@ public class LandmarkTermTests
         }
 
         new Solver().Solve(parts.Window.Problem, Exact);
+        Array.ForEach(parts.Cameras.Blocks, block => block.Hold(false));
         DenseMatrix reduced = parts.Map.Term.Linearize(out _);
         return [.. Enumerable.Range(0, reduced.Rows).Select(row => reduced.Row(row)[^1])];
     }

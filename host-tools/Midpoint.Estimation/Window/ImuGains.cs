@@ -1,0 +1,90 @@
+using Midpoint.Geometry;
+using Midpoint.Geometry.Inertial;
+using Midpoint.Optimization;
+using Midpoint.Sensors;
+
+namespace Midpoint.Estimation.Window;
+
+/// <summary>
+/// The IMU's gains and cross-axis terms as unknowns of the window: changes to the gyroscope's matrix and then to the
+/// accelerometer's, column after column. See Yang, Geneva, Zuo and Huang, "Online Self-Calibration for Visual-Inertial Navigation:
+/// Models, Analysis, and Degeneracy", 2023.
+/// </summary>
+internal sealed class ImuGains
+{
+    /// <summary>Where the accelerometer's unknowns start, and how many there are in all.</summary>
+    public const int Accelerometer = 9, Unknowns = 18;
+
+    /// <summary>An MPU6050's gains are within 3 %, and its cross-axis terms within 2 %.</summary>
+    private const double GainSigma = 0.015, CrossSigma = 0.012;
+
+    /// <summary>The accelerometer's are held more firmly, since they trade with the scale of the whole path.</summary>
+    private const double AccelerometerGainSigma = 0.008;
+
+    /// <summary>In radians, RMS: a rig that tilts less than this about its mean is a ground vehicle.</summary>
+    private const double LeastTilt = 0.06;
+
+    /// <summary>In rad/s: a gyroscope with a larger bias has never been calibrated.</summary>
+    private const double RawChipBias = 0.003;
+
+    /// <summary>A calibrated unit, or a raw chip. The gyroscope soon shows which, and speaks for the accelerometer too.</summary>
+    private static readonly Grade[] Grades = [new(0.04), new(1, Margin: 10)];
+
+    private readonly ImuGain _stated;
+    private Vector3D _upSum;
+    private int _assessments;
+
+    public ImuGains(ImuCalibration imu, bool isEstimated)
+    {
+        _stated = new ImuGain(imu.GyroscopeGain, imu.AccelerometerGain);
+        double[] sigmas = [.. Enumerable.Range(0, Unknowns).Select(static index =>
+            RowOf(index) != ColumnOf(index) ? CrossSigma : index < Accelerometer ? GainSigma : AccelerometerGainSigma)];
+        Calibration = new CalibrationBlock(new ParameterBlock(new double[Unknowns]), isEstimated, sigmas, new GradedGroup(.., Grades));
+    }
+
+    public CalibrationBlock Calibration { get; }
+
+    public ImuGain Value
+    {
+        get
+        {
+            Span<double> values = Calibration.Block.Values;
+            return new ImuGain(
+                _stated.Gyroscope + Matrix3D.Read(values, 3).Transposed(),
+                _stated.Accelerometer + Matrix3D.Read(values[Accelerometer..], 3).Transposed());
+        }
+    }
+
+    public IEnumerable<LearntParameter> Learnt => Enumerable.Range(0, Calibration.IsEstimated ? Unknowns : 0).Select(index =>
+    {
+        var (sensor, matrix) = index < Accelerometer ? ("gyroscope", _stated.Gyroscope) : ("accelerometer", _stated.Accelerometer);
+        double stated = matrix[RowOf(index), ColumnOf(index)];
+        return new LearntParameter("imu0", $"{sensor}_gain_{"xyz"[RowOf(index)]}{"xyz"[ColumnOf(index)]}", "", stated,
+            stated + Calibration.Block.Values[index], Calibration.Sigma(index), Calibration.IsRevealed(index));
+    });
+
+    /// <summary>
+    /// See <see cref="CalibrationBlock.Assess"/>. On a ground vehicle the gains trade with the focal length and a stereo baseline,
+    /// and small errors of the tracks would move them far. So there they are set free only for a chip that is plainly raw.
+    /// </summary>
+    public double Assess(Posterior posterior, WindowState newest)
+    {
+        _upSum += newest.WorldFromBody.Rotation.Inverse() * Vector3D.UnitZ;
+        _assessments++;
+        bool hasTilted = 1 - (_upSum / _assessments).SquaredLength > LeastTilt * LeastTilt;
+        double gain = Calibration.Assess(posterior);
+        return gain > 0 && (hasTilted || IsRawChip(posterior, newest)) ? gain : 0;
+    }
+
+    private static bool IsRawChip(Posterior posterior, WindowState state)
+    {
+        Span<double> covariance = stackalloc double[WindowState.MotionSize * WindowState.MotionSize];
+        posterior.Covariance([state.MotionBlock], covariance);
+        double variance = Covariances.Block(covariance, WindowState.GyroscopeBias, WindowState.GyroscopeBias).Trace;
+        return state.Bias.Gyroscope.Length > RawChipBias + 3 * Math.Sqrt(variance);
+    }
+
+    private static int RowOf(int index) => index % 3;
+
+    private static int ColumnOf(int index) => index / 3 % 3;
+}
