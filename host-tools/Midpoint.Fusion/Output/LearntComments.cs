@@ -14,7 +14,7 @@ internal static class LearntComments
     private static IEnumerable<string> Lines(IReadOnlyList<LearntParameter> learnt)
     {
         yield return "What this run learnt. The values above include it. Sigma is one standard deviation.";
-        yield return "A figure that the motion did not reveal rests mostly on its stated value.";
+        yield return "A figure that the motion did not reveal rests mostly on its stated value, and its sigma on an assumption.";
         yield return "";
         yield return Row("", "stated", "learnt", "sigma");
         foreach (LearntPart part in LearntPart.Of(learnt))

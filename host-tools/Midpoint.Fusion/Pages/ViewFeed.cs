@@ -88,7 +88,7 @@ internal sealed class ViewFeed
         View.SetFigure("Resets", $"{_estimator.Resets}");
         if (_estimator.Calibration.Cameras is [var first, ..])
         {
-            View.SetFigure("Camera's time offset", $"{first.TimeOffset * 1e3:F1} ms");
+            View.SetFigure("Camera's time offset", $"{first.TimeOffset * 1e3:0.0;-0.0;0.0} ms");
         }
 
         foreach (AidingStatus aid in _estimator.Aiding)

@@ -85,6 +85,21 @@ public sealed class RunTests : IDisposable
         AssertSameResults(_scratch["first"], _scratch["second"]);
     }
 
+    [Theory]
+    [InlineData(408, 30)]
+    [InlineData(400, 0, "--ideal")]
+    public void The_demo_prints_what_it_learnt_beside_the_truth(double statedFocal, double readoutMs, params string[] options)
+    {
+        string output = CommandLine.Run(["demo", "--duration", "5", "--out", _scratch["out"], .. options]).Output;
+        double[] Row(string label) => [.. output.Split('\n').Single(line => line.StartsWith(label, StringComparison.Ordinal))
+            .Split(' ', StringSplitOptions.RemoveEmptyEntries)[^5..^1].Select(double.Parse)];
+        double[] focal = Row("Focal length"), readout = Row("Readout time");
+
+        Assert.Equal((statedFocal, 400, 0, readoutMs), (focal[0], focal[3], readout[0], readout[3]));
+        Assert.Equal(400, focal[1], 2.0);
+        Assert.Equal(readoutMs, readout[1], 3.0);
+    }
+
     [Fact]
     public void The_refined_calibration_can_be_fed_back()
     {
