@@ -16,6 +16,12 @@ internal sealed class FrameClock
     /// <summary>Until so many frames have come, earlier ones follow the fit even though the window has them.</summary>
     private const int FramesToSettle = 100;
 
+    /// <summary>A window that has had fewer frames may be too wrong to show a step.</summary>
+    private const int FramesToTrust = 12;
+
+    /// <summary>Where stamps jitter, one that is late by less than this share of the usual interval has not stepped.</summary>
+    private const double LongestDelayShare = 0.65;
+
     private const long LeastIntervalNs = 1_000_000;
 
     private readonly FrameStore _frames;
@@ -30,6 +36,7 @@ internal sealed class FrameClock
     /// <summary>Remembered frames of the first camera, newest first.</summary>
     private readonly List<Frame> _earlier = [];
     private long _count, _firstNs, _stepNs, _reportedShiftNs;
+    private int _framesInWindow;
     private bool _hasReportedJitter;
 
     public FrameClock(FrameStore frames, SlidingWindow window, LandmarkMap map, CameraRig cameras)
@@ -50,7 +57,8 @@ internal sealed class FrameClock
 
     /// <summary>Sets the time of the frame that follows the remembered ones.</summary>
     /// <param name="hasWindow">Whether the window holds a running estimate.</param>
-    public void Time(Frame frame, bool hasWindow)
+    /// <param name="repeats">How many repeats were left out just before it.</param>
+    public void Time(Frame frame, bool hasWindow, int repeats)
     {
         _steps.CountFrame();
         if (frame.LeapNs != 0)
@@ -58,7 +66,7 @@ internal sealed class FrameClock
             _steps.Step(frame.LeapNs);
         }
 
-        long timeNs = frame.Has(0) ? Follow(frame, hasWindow) : frame.StampNs + ShiftNs;
+        long timeNs = frame.Has(0) ? Follow(frame, hasWindow, repeats) : frame.StampNs + ShiftNs;
         frame.CameraTimeNs = _frames.Recent is [.., var last] ? Math.Max(timeNs, last.CameraTimeNs + LeastIntervalNs) : timeNs;
         Report(isLast: false);
     }
@@ -82,7 +90,7 @@ internal sealed class FrameClock
         }
     }
 
-    private long Follow(Frame frame, bool hasWindow)
+    private long Follow(Frame frame, bool hasWindow, int repeats)
     {
         ListEarlier(2);
         Interval? measured = _earlier.Count > 0 ? FindStep(frame, hasWindow) : null;
@@ -91,10 +99,10 @@ internal sealed class FrameClock
         _rhythm.Add(stampNs);
 
         bool wasFavoured = _detector.FavoursClock, wasSteady = _filter.IsSteady;
-        _filter.Add(stampNs, measured, isSuspect: !_rhythm.IsCrisp || _detector.IsProven);
+        _filter.Add(stampNs, repeats, measured, isSuspect: !_rhythm.IsCrisp || _detector.IsProven);
         if (_earlier is [var middle, var first])
         {
-            _detector.Add(first, middle, frame, _clock.HasFit ? _clock.MiddleOfLastThree : null);
+            _detector.Add(first, middle, frame, _clock);
         }
 
         long lastNs = _earlier.Count > 0 ? _earlier[0].CameraTimeNs : stampNs, timeNs = _filter.Time(stampNs, lastNs, measured);
@@ -125,9 +133,9 @@ internal sealed class FrameClock
     private Interval? FindStep(Frame frame, bool hasWindow)
     {
         Frame last = _earlier[0];
-        long usualNs = Math.Max(_frames.PeriodNs, 1);
-        Beat beat = _filter.IsSteady && !_clock.IsYoung ? new((long)_clock.Period, true, (long)_clock.MeanDelay)
-            : _detector.IsProven ? new(usualNs, false, _detector.JitterNs)
+        long usualNs = Math.Max(_frames.PeriodNs, 1), delayNs = (long)(LongestDelayShare * usualNs);
+        Beat beat = _filter.IsSteady && !_clock.IsYoung ? new((long)_clock.Period, true, delayNs)
+            : _detector.IsProven ? new(usualNs, false, delayNs)
             : new(_rhythm.SteadyIntervalNs ?? usualNs, _rhythm.SteadyIntervalNs is not null, 0);
         long settledNs = _steps.Settle(frame.StampNs + ShiftNs - last.CameraTimeNs, beat);
         if (settledNs != 0)
@@ -138,7 +146,9 @@ internal sealed class FrameClock
         long statedNs = frame.StampNs + ShiftNs - last.CameraTimeNs;
         long oddnessNs = Math.Abs(frame.SinceLastNs - beat.PeriodNs) + frame.Skipped * beat.PeriodNs;
         Interval? measured = hasWindow ? _meter.Measure(last, frame, statedNs, beat.PeriodNs * (1 + frame.Skipped)) : null;
-        bool isDecided = _steps.Check(statedNs, measured, beat, oddnessNs, wentBack: frame.Skipped > 0);
+        _framesInWindow = hasWindow ? Math.Min(_framesInWindow + 1, FramesToTrust) : 0;
+        Interval? trusted = _framesInWindow == FramesToTrust ? measured : null;
+        bool isDecided = _steps.Check(statedNs, trusted, beat, oddnessNs, wentBack: frame.Skipped > 0);
         if (!isDecided && oddnessNs > beat.PeriodNs * 3 / 4)
         {
             Doubted?.Invoke();

@@ -12,6 +12,7 @@ internal sealed class FrameScreen
     private readonly RepeatFilter _repeats;
     private readonly FrameClock? _clock;
     private readonly OwnBodyFilter? _ownBody;
+    private int _repeatsInARow;
 
     public FrameScreen(FrameStore frames, SlidingWindow window, LandmarkMap map, CameraRig cameras, bool fitsTimes)
     {
@@ -41,11 +42,13 @@ internal sealed class FrameScreen
             && _repeats.IsRepeat(LastOfFirstCamera(), frame, _cameras.ToImuTime(frame.StampNs + ShiftNs), hasWindow);
         if (isRepeat)
         {
+            _repeatsInARow++;
             Report(_repeats.Report(isLast: false));
             return false;
         }
 
-        _clock?.Time(frame, hasWindow);
+        _clock?.Time(frame, hasWindow, _repeatsInARow);
+        _repeatsInARow = frame.Has(0) ? 0 : _repeatsInARow;
         Report(frame.Has(0) ? _ownBody?.Apply(frame) : null);
         return true;
     }

@@ -15,7 +15,8 @@ internal sealed class JitterDetector(InertialHistory inertial, CameraRig cameras
     /// <summary>The share of the evidence that is kept at each vote.</summary>
     private const double Kept = 0.995;
 
-    private const int LeastVotes = 8;
+    /// <summary>The votes that a proof takes, and those after which a clock must earn its place by the motion alone.</summary>
+    private const int LeastVotes = 8, VotesToPresume = 20;
 
     /// <summary>The share of their unevenness that must be false, beyond doubt, for crisp stamps and for others.</summary>
     private const double MostlyFalse = 0.5, PartlyFalse = 0.04;
@@ -25,8 +26,14 @@ internal sealed class JitterDetector(InertialHistory inertial, CameraRig cameras
     /// <summary>What stamps that look jittery count for in favour of a steady clock, as a chi-square.</summary>
     private const double PriorChiSquare = 6;
 
+    /// <summary>Corrections that are confirmed to this chi-square prove jitter too, as among many lost frames.</summary>
+    private const double ProvingChiSquare = 25;
+
     /// <summary>The share of a steady clock's corrections that the motion must show, to adopt it and to keep it.</summary>
     private const double ShareToAdopt = 0.65, ShareToKeep = 0.55;
+
+    /// <summary>A clock whose period differs by this share is another, and most of the evidence on the last is dropped.</summary>
+    private const double OtherPeriodShare = 0.25;
 
     /// <summary>In 1/s: acceleration gives a vote an error of this times the square of the three frames' span.</summary>
     private const double Curvature = 0.2;
@@ -39,7 +46,7 @@ internal sealed class JitterDetector(InertialHistory inertial, CameraRig cameras
 
     private readonly TimeShiftFit _fit = new();
     private int _votes;
-    private double _weight, _squaredWeight, _unevenness, _error, _squaredError, _corrections, _confirmed;
+    private double _weight, _squaredWeight, _unevenness, _error, _squaredError, _corrections, _confirmed, _period;
 
     /// <summary>Whether the motion has shown that the stamps jitter.</summary>
     public bool IsProven { get; private set; }
@@ -52,20 +59,27 @@ internal sealed class JitterDetector(InertialHistory inertial, CameraRig cameras
     /// </summary>
     public long JitterNs => _votes == 0 ? 0 : Nanoseconds.FromSeconds(Math.Sqrt(Math.Max(_error, 0) * _unevenness) / _weight);
 
-    /// <summary>Takes the last three frames, whose stamps the rhythm has had.</summary>
-    /// <param name="alongByClock">How far from the first to the last a steady clock puts the middle one, if one fits.</param>
-    public void Add(Frame first, Frame middle, Frame last, double? alongByClock)
+    /// <summary>Takes the last three frames, whose stamps the rhythm and the clock have had.</summary>
+    public void Add(Frame first, Frame middle, Frame last, SteadyClock clock)
     {
+        if (clock.HasFit && Math.Abs(clock.Period - _period) > OtherPeriodShare * clock.Period)
+        {
+            double kept = PriorChiSquare / (PriorChiSquare + _corrections);
+            (_period, _corrections, _confirmed) = (clock.Period, _corrections * kept, _confirmed * kept);
+        }
+
         if (rhythm.IsUneven && Measure(first, middle, last) is { } shift)
         {
-            Vote(shift, alongByClock);
+            Vote(shift, clock.HasFit ? clock.MiddleOfLastThree : null);
         }
 
         double mean = _error / _weight, variance = Math.Max(_squaredError / _weight - mean * mean, 0);
         double doubt = IsProven ? 0 : Significance * Math.Sqrt(variance * _squaredWeight) / _weight;
         IsProven = _votes >= LeastVotes && mean - doubt > (rhythm.IsCrisp ? MostlyFalse : PartlyFalse) * _unevenness / _weight;
 
-        double share = (_confirmed + PriorChiSquare) / (_corrections + PriorChiSquare);
+        bool isPresumed = FavoursClock || _votes < VotesToPresume;
+        double share = (_confirmed + (isPresumed ? PriorChiSquare : 0)) / (_corrections + PriorChiSquare);
+        IsProven |= share > ShareToAdopt && _confirmed > ProvingChiSquare;
         FavoursClock = (IsProven || !rhythm.IsCrisp) && share > (FavoursClock ? ShareToKeep : ShareToAdopt);
     }
 

@@ -35,16 +35,19 @@ internal sealed class JitterFilter(SteadyClock clock, JitterDetector detector)
     private double LineSigma => clock.MeanDelay * LineDelays / clock.Count;
 
     /// <summary>Gives the clock a stamp. It is fitted only while the stamps are suspect.</summary>
-    public void Add(long stampNs, Interval? measured, bool isSuspect)
+    public void Add(long stampNs, int repeats, Interval? measured, bool isSuspect)
     {
         if (isSuspect)
         {
+            // A clock that does not fit, or that the motion does not bear out, may be miscounted, so it is kept young.
+            clock.KeepLatest(detector.FavoursClock && clock.HasFit ? clock.Count : SteadyClock.YoungFrames - 1);
+            clock.KnownJitterNs = detector.IsProven ? detector.JitterNs : 0;
             bool isSharp = measured?.SigmaNs < SharpShare * clock.Period;
-            clock.Add(stampNs, isSharp ? (int)Math.Round(measured!.Value.Ns / clock.Period) : null);
+            clock.Add(stampNs, isSharp ? (int)Math.Round(measured!.Value.Ns / clock.Period) : null, repeats);
         }
         else
         {
-            clock.Remember(stampNs);
+            clock.Remember(stampNs, repeats);
         }
     }
 
@@ -52,13 +55,15 @@ internal sealed class JitterFilter(SteadyClock clock, JitterDetector detector)
     /// <param name="lastNs">The time of the frame before.</param>
     public long Time(long stampNs, long lastNs, Interval? measured)
     {
+        bool wasSteady = IsSteady;
         bool isCandidate = detector.FavoursClock && clock.HasFit && !(_hasRestarted && clock.IsYoung);
         bool isContradicted = isCandidate && measured is { } interval && IsContradicted(stampNs, lastNs, interval);
         IsSteady = isCandidate && !isContradicted;
         _contradictions = isContradicted ? _contradictions + 1 : 0;
         bool isLate = IsSteady && stampNs - clock.TimeNs() > clock.MeanDelay;
         (_lateFrames, _lagNs) = isLate ? (_lateFrames + 1, _lagNs + (lastNs + measured?.Ns - clock.TimeNs() ?? 0)) : (0, 0);
-        if (_contradictions == MostContradictions || IsFallingBehind(stampNs) || (!clock.HasFit && !clock.IsYoung))
+        bool hasLostFit = wasSteady && !clock.HasFit && !clock.IsYoung;
+        if (_contradictions == MostContradictions || IsFallingBehind(stampNs) || hasLostFit)
         {
             clock.KeepLatest(MostContradictions);
             (IsSteady, _hasRestarted, _variance) = (false, true, Math.Pow(clock.MeanDelay, 2));

@@ -32,7 +32,7 @@ internal sealed class RepeatFilter(SlidingWindow window)
 
     private (Vector3D Rate, Vector3D Force)? _reference;
     private long _steadySinceNs, _frames, _repeats;
-    private double _lastFlow;
+    private double? _lastFlow;
     private bool _isMoving, _hasReported;
 
     /// <param name="last">The first camera's last frame that was kept.</param>
@@ -41,16 +41,18 @@ internal sealed class RepeatFilter(SlidingWindow window)
     {
         _frames++;
         var (flow, most) = last is null ? default : Flow(last, frame);
-        bool isSame = most == 0 || flow < Math.Min(RecodedFlow, RecodedShare * _lastFlow);
+        bool isSame = most == 0 || (flow < RecodedFlow && flow < RecodedShare * _lastFlow);
         if (!isSame)
         {
-            (_lastFlow, _isMoving, _steadySinceNs, _reference) = (flow ?? 0, flow > RestFlow, timeNs, null);
+            (_lastFlow, _isMoving, _steadySinceNs, _reference) = (flow, flow > RestFlow, timeNs, null);
             return false;
         }
 
         WatchImu(timeNs, hasWindow);
         _repeats += _isMoving ? 1 : 0;
-        return _isMoving;
+
+        // The first image says nothing of the motion, so its repeats wait for the IMU's word.
+        return _isMoving || (_lastFlow is null && _reference is null);
     }
 
     /// <summary>The finding, once: when the repeats are many, or at the end.</summary>

@@ -12,8 +12,16 @@ internal sealed class SteadyClock
 
     private const int LeastFrames = 5, MostFrames = 512;
 
-    /// <summary>Minus the log of the chance that a frame is lost.</summary>
-    private const double LostFrameCost = 3.5;
+    /// <summary>A cost is minus the log of a likelihood. This is that of having searched for the period.</summary>
+    private const double SearchCost = 5;
+
+    private const double SparsePeriods = 1.75;
+
+    /// <summary>Longer gaps than so many periods count as of one size.</summary>
+    private const int MostPeriods = 8;
+
+    /// <summary>A count whose delays are less than this share of the jitter that the motion shows does not explain it.</summary>
+    private const double LeastShareOfJitter = 0.2;
 
     /// <summary>Stamps are not taken to be more exact than this, in nanoseconds.</summary>
     private const double LeastDelay = 1e5;
@@ -27,12 +35,13 @@ internal sealed class SteadyClock
     /// <summary>Until a line has held for this many frames, correlated delays show a rate that is not steady.</summary>
     private const int ProvenFrames = 64;
 
-    private const double MostCorrelation = 0.5;
+    /// <summary>The most that delays may be correlated, plus so many standard errors.</summary>
+    private const double MostCorrelation = 0.3, CorrelationSigmas = 2;
 
     private const int ShortestRun = 16, RevisableFrames = 8;
 
     private readonly long[] _stamps = new long[MostFrames], _numbers = new long[MostFrames];
-    private readonly int[] _hull = new int[MostFrames];
+    private readonly int[] _hull = new int[MostFrames], _repeats = new int[MostFrames];
     private (long Number, long StampNs) _through;
     private bool _isNumbered, _drifts;
 
@@ -45,7 +54,13 @@ internal sealed class SteadyClock
     /// <summary>How late the stamps are on average, in nanoseconds.</summary>
     public double MeanDelay { get; private set; }
 
-    public bool HasFit => _isNumbered && Count >= LeastFrames && MeanDelay < Period / 2 && !_drifts;
+    /// <summary>How far the stamps are known to be off. Stamps on a perfect grid may have been rounded to it.</summary>
+    public long KnownJitterNs { get; set; }
+
+    public bool HasFit => _isNumbered && Count >= LeastFrames && MeanDelay < Period / (IsSparse ? 4 : 2) && !_drifts;
+
+    /// <summary>Whether most periods have no frame. So fine a beat fits any stamps loosely, and must fit these closely.</summary>
+    private bool IsSparse => _numbers[Count - 1] - _numbers[0] > SparsePeriods * (Count - 1);
 
     public bool IsYoung => Count <= YoungFrames;
 
@@ -60,17 +75,18 @@ internal sealed class SteadyClock
     public long LeastDelayNs(int frames) => LeastDelayNs(Count - frames, Count);
 
     /// <summary>Keeps a stamp for a fit that may be wanted later.</summary>
-    public void Remember(long stampNs)
+    public void Remember(long stampNs, int repeats)
     {
         KeepLatest(YoungFrames - 1);
-        (_stamps[Count++], _isNumbered) = (stampNs, false);
+        (_repeats[Count], _stamps[Count++], _isNumbered) = (repeats, stampNs, false);
     }
 
     /// <param name="periods">How many periods have passed since the last frame, if more than the stamp tells.</param>
-    public void Add(long stampNs, int? periods)
+    /// <param name="repeats">How many repeats were left out since then.</param>
+    public void Add(long stampNs, int? periods, int repeats = 0)
     {
         KeepLatest((_isNumbered ? MostFrames : YoungFrames) - 1);
-        (_stamps[Count++], _isNumbered) = (stampNs, true);
+        (_repeats[Count], _stamps[Count++], _isNumbered) = (repeats, stampNs, true);
         if (IsYoung)
         {
             NumberAll();
@@ -87,7 +103,8 @@ internal sealed class SteadyClock
             Fit();
         }
 
-        _drifts = Count is >= LeastFrames and <= ProvenFrames && DelayCorrelation() > MostCorrelation;
+        _drifts = Count is >= LeastFrames and <= ProvenFrames
+            && DelayCorrelation() > MostCorrelation + CorrelationSigmas / Math.Sqrt(Count);
     }
 
     /// <summary>Forgets all but the latest frames. The line stays until the next one comes.</summary>
@@ -97,6 +114,7 @@ internal sealed class SteadyClock
         {
             Array.Copy(_stamps, Count - frames, _stamps, 0, frames);
             Array.Copy(_numbers, Count - frames, _numbers, 0, frames);
+            Array.Copy(_repeats, Count - frames, _repeats, 0, frames);
             Count = frames;
         }
     }
@@ -146,7 +164,10 @@ internal sealed class SteadyClock
         }
     }
 
-    /// <summary>Tries ever shorter intervals as the shortest that hides a lost frame, and keeps the likeliest count.</summary>
+    /// <summary>
+    /// Keeps the likeliest of several counts: with the repeats that were left out, with a lost frame in each of the longest
+    /// intervals, and by the stamps' phases.
+    /// </summary>
     private void NumberAll()
     {
         if (Count < 2)
@@ -154,39 +175,70 @@ internal sealed class SteadyClock
             return;
         }
 
-        Span<long> intervals = stackalloc long[Count - 1];
-        for (int i = 1; i < Count; i++)
-        {
-            intervals[i - 1] = _stamps[i] - _stamps[i - 1];
-        }
-
-        intervals.Sort();
-        long usualNs = Math.Max(intervals[intervals.Length / 2], 1), bestGapNs = long.MaxValue;
-        double leastCost = Number(bestGapNs, usualNs);
-        for (int i = intervals.Length - 1; intervals[i] > usualNs; i--)
-        {
-            double cost = Number(intervals[i], usualNs);
-            (leastCost, bestGapNs) = cost < leastCost ? (cost, intervals[i]) : (leastCost, bestGapNs);
-        }
-
-        Number(bestGapNs, usualNs);
-    }
-
-    /// <returns>Minus the log of the likelihood, for exponential delays.</returns>
-    private double Number(long shortestGapNs, long usualNs)
-    {
-        int gaps = 0;
+        Span<long> best = stackalloc long[Count], intervals = stackalloc long[Count - 1];
         _numbers[0] = 0;
         for (int i = 1; i < Count; i++)
         {
-            long intervalNs = _stamps[i] - _stamps[i - 1];
-            bool isGap = intervalNs >= shortestGapNs;
-            _numbers[i] = _numbers[i - 1] + (isGap ? Math.Max(2, (intervalNs + usualNs / 2) / usualNs) : 1);
-            gaps += isGap ? 1 : 0;
+            (_numbers[i], intervals[i - 1]) = (_numbers[i - 1] + 1 + _repeats[i], _stamps[i] - _stamps[i - 1]);
         }
 
+        double leastCost = double.PositiveInfinity;
+        Consider(best, ref leastCost, countCost: 0);
+        intervals.Sort();
+        long usualNs = Math.Max(intervals[intervals.Length / 2], 1);
+        for (int i = intervals.Length; i == intervals.Length || intervals[i] > usualNs; i--)
+        {
+            NumberByGaps(i == intervals.Length ? long.MaxValue : intervals[i], usualNs);
+            Consider(best, ref leastCost, CountCost());
+        }
+
+        if (BeatFinder.TryNumber(_stamps.AsSpan(0, Count), _numbers))
+        {
+            Consider(best, ref leastCost, CountCost() + SearchCost);
+        }
+
+        best.CopyTo(_numbers);
         Fit();
-        return Count * Math.Log(MeanDelay + LeastDelay) + gaps * LostFrameCost;
+    }
+
+    private void NumberByGaps(long shortestGapNs, long usualNs)
+    {
+        for (int i = 1; i < Count; i++)
+        {
+            long intervalNs = _stamps[i] - _stamps[i - 1];
+            _numbers[i] = _numbers[i - 1] + (intervalNs >= shortestGapNs ? Math.Max(2, (intervalNs + usualNs / 2) / usualNs) : 1);
+        }
+    }
+
+    /// <summary>Fits the present numbers, and keeps them if they are the likeliest so far, for exponential delays.</summary>
+    private void Consider(Span<long> best, ref double leastCost, double countCost)
+    {
+        Fit();
+        bool hidesJitter = MeanDelay < LeastShareOfJitter * KnownJitterNs;
+        double cost = Count * Math.Log(hidesJitter ? Period : MeanDelay + LeastDelay) + countCost;
+        if (cost < leastCost)
+        {
+            leastCost = cost;
+            _numbers.AsSpan(0, Count).CopyTo(best);
+        }
+    }
+
+    /// <summary>The cost of the numbers of periods between frames: their entropy, and one for each size that occurs.</summary>
+    private double CountCost()
+    {
+        Span<int> sizes = stackalloc int[MostPeriods + 1];
+        for (int i = 1; i < Count; i++)
+        {
+            sizes[(int)Math.Min(_numbers[i] - _numbers[i - 1], MostPeriods)]++;
+        }
+
+        double cost = -1;
+        foreach (int times in sizes)
+        {
+            cost += times == 0 ? 0 : 1 + times * Math.Log((Count - 1.0) / times);
+        }
+
+        return cost;
     }
 
     private void Fit()

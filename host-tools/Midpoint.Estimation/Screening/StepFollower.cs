@@ -3,12 +3,8 @@ namespace Midpoint.Estimation.Screening;
 /// <summary>What the stamps so far say of the camera's rhythm.</summary>
 /// <param name="PeriodNs">The usual time between frames.</param>
 /// <param name="IsSteady">Whether frames are taken at whole multiples of it.</param>
-/// <param name="DelayNs">How late stamps are on average.</param>
-internal readonly record struct Beat(long PeriodNs, bool IsSteady, long DelayNs)
-{
-    /// <summary>How late a stamp may be with no step.</summary>
-    public long LongestDelayNs => DelayNs > 0 ? PeriodNs * 2 / 3 : 0;
-}
+/// <param name="LongestDelayNs">How late a stamp may be with no step.</param>
+internal readonly record struct Beat(long PeriodNs, bool IsSteady, long LongestDelayNs);
 
 /// <summary>
 /// Follows steps of the clock that stamps the frames. A step forward looks like lost frames, but the image moves only as far as
@@ -60,7 +56,7 @@ internal sealed class StepFollower
     /// <returns>By how much the shift has grown.</returns>
     public long Settle(long statedNs, in Beat beat)
     {
-        bool isSettling = beat.IsSteady && FramesSinceStep <= (beat.DelayNs > 0 ? SettlingFrames : CrispSettlingFrames);
+        bool isSettling = beat.IsSteady && FramesSinceStep <= (beat.LongestDelayNs > 0 ? SettlingFrames : CrispSettlingFrames);
         long earlyNs = isSettling ? Math.Clamp(beat.PeriodNs - statedNs, 0, _undoableNs) : 0;
         (ShiftNs, _undoableNs) = (ShiftNs + earlyNs, _undoableNs - earlyNs);
         return earlyNs;

@@ -23,8 +23,8 @@ internal sealed class EpipolarFilter(double pixelAngle, int capacity)
 
     private const float LimitOverMedian = 8;
 
-    /// <summary>A point that has moved by fewer pixels has stayed put. That sets it apart if this share of all has moved.</summary>
-    private const float StillFlow = 0.3f, LeastMovingShare = 0.25f;
+    /// <summary>In pixels. A point that stays put stands apart if this share of all moves briskly.</summary>
+    private const float StillFlow = 0.3f, BriskFlow = 3, LeastMovingShare = 0.25f;
 
     /// <summary>Fewer points that stay put cannot mislead the fit.</summary>
     private const int FewestStill = 5;
@@ -40,13 +40,14 @@ internal sealed class EpipolarFilter(double pixelAngle, int capacity)
     /// <summary>Clears <see cref="Track.Found"/> of each outlier.</summary>
     public void Reject(List<Track> tracks)
     {
-        int all = Gather(tracks, leastFlow: 0);
-        double leastFlow = StillFlow * pixelAngle;
-        int moving = Gather(tracks, leastFlow);
-        if (moving < Math.Max(FewestPairs, LeastMovingShare * all) || all - moving < FewestStill)
+        double leastFlow = HasPointsThatStayPut(tracks) ? StillFlow * pixelAngle : 0;
+        _pairs.Clear();
+        foreach (Track track in tracks)
         {
-            leastFlow = 0;
-            Gather(tracks, leastFlow);
+            if (Flow(track) >= leastFlow)
+            {
+                _pairs.Add(new(track.Checkpoint!.Value, track.Bearing));
+            }
         }
 
         // Every second frame is often enough, and halves the cost.
@@ -66,8 +67,7 @@ internal sealed class EpipolarFilter(double pixelAngle, int capacity)
         double limit = Math.Max(SmallestLimit * pixelAngle, LimitOverMedian * _errors[_errors.Count / 2]);
         foreach (Track track in tracks)
         {
-            if (track.Checkpoint is { } checkpoint && (track.Bearing - checkpoint).Length >= leastFlow
-                && EpipolarError(checkpoint, turn * track.Bearing, travel) > limit)
+            if (Flow(track) >= leastFlow && EpipolarError(track.Checkpoint!.Value, turn * track.Bearing, travel) > limit)
             {
                 track.Found = null;
             }
@@ -94,19 +94,21 @@ internal sealed class EpipolarFilter(double pixelAngle, int capacity)
         return Math.Abs(normal.Dot(second)) / Math.Sqrt(normal.SquaredLength + EpipoleGuard);
     }
 
-    /// <summary>Pairs the tracks that have moved by some angle since the checkpoint, and counts them.</summary>
-    private int Gather(List<Track> tracks, double leastFlow)
+    /// <summary>The angle by which a living track has moved since the checkpoint, if it is that old.</summary>
+    private static double? Flow(Track track) => track.Found is null ? null : (track.Bearing - track.Checkpoint)?.Length;
+
+    private bool HasPointsThatStayPut(List<Track> tracks)
     {
-        _pairs.Clear();
+        int all = 0, still = 0, brisk = 0;
         foreach (Track track in tracks)
         {
-            if (track is { Found: not null, Checkpoint: { } checkpoint } && (track.Bearing - checkpoint).Length >= leastFlow)
-            {
-                _pairs.Add(new(checkpoint, track.Bearing));
-            }
+            double? pixels = Flow(track) / pixelAngle;
+            all += pixels is null ? 0 : 1;
+            still += pixels < StillFlow ? 1 : 0;
+            brisk += pixels > BriskFlow ? 1 : 0;
         }
 
-        return _pairs.Count;
+        return still >= FewestStill && brisk >= Math.Max(FewestPairs, LeastMovingShare * all);
     }
 
     /// <summary>The turn from a sample of the pairs; then the direction of travel by consensus, which two pairs fix.</summary>

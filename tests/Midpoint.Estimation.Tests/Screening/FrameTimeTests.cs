@@ -67,18 +67,47 @@ public class FrameTimeTests
 
     [Theory]
     [InlineData("exposure")]
-    public void Where_no_steady_clock_fits_frames_are_timed_by_their_motion(string kind)
+    [InlineData("dithered")]
+    public void Jitter_is_taken_out_though_the_rate_changes_or_most_frames_are_lost(string kind)
     {
-        SimulatedRun Run(EstimatorOptions? options)
+        SimulatedRun[] Runs(EstimatorOptions? options) => [.. Enumerable.Range(1, 3).Select(seed =>
         {
-            var random = new Random(2);
-            return new(Fast with { Duration = 15 }, options, all => Restamp(Thin(all, Pattern(kind)), _ => Delay(random, 5)));
-        }
+            var random = new Random(seed);
+            return new SimulatedRun(
+                Fast with { Duration = 15, Seed = seed }, options, all => Restamp(Thin(all, Pattern(kind)), _ => Delay(random, 5)));
+        })];
+        SimulatedRun[] runs = Runs(null);
 
-        SimulatedRun run = Run(null);
+        Assert.InRange(runs.Sum(run => run.Score.Ate), 0, 0.6 * Runs(AsStamped).Sum(run => run.Score.Ate));
+        Assert.All(runs, run => Assert.Contains(run.Findings, finding => finding.Code == "stamps-jitter"));
+    }
 
-        Assert.InRange(run.Score.Ate, 0, 0.6 * Run(AsStamped).Score.Ate);
-        Assert.Contains(run.Findings, finding => finding.Code == "stamps-jitter");
+    [Fact]
+    public void Stamps_that_were_rounded_to_a_faster_rate_give_way_to_the_cameras_own()
+    {
+        const long GridNs = 40 * Ms;
+        SimulatedRun Run(EstimatorOptions? options) => new(Flight, options, all => Restamp(
+            all, seconds => GridNs - 1 - (Nanoseconds.FromSeconds(seconds) + GridNs - 1) % GridNs));
+
+        Assert.InRange(Run(null).Score.Ate, 0, 0.5 * Run(AsStamped).Score.Ate);
+    }
+
+    [Fact]
+    public void Two_cameras_that_are_each_stamped_on_arrival_still_start_as_a_pair()
+    {
+        var random = new Random(6);
+        Scenario cruise = Flight with
+        {
+            Motion = MotionKind.Corridor,
+            Cruises = [new(0, 10)],
+            Camera = Flight.Camera! with { StereoBaseline = 0.1 },
+        };
+        var run = new SimulatedRun(cruise, tamper: all => all
+            .Select(next => next is TrackMeasurement tracks ? tracks with { TimeNs = next.TimeNs + Delay(random, 5) } : next)
+            .OrderBy(next => next.TimeNs));
+
+        Assert.InRange(run.Seconds(run.Estimates[0].TimeNs), 0, 2);
+        Assert.InRange(run.Score.Ate, 0, 0.1);
     }
 
     [Theory]
