@@ -145,7 +145,9 @@ internal sealed class FrameClock
 
         long statedNs = frame.StampNs + ShiftNs - last.CameraTimeNs;
         long oddnessNs = Math.Abs(frame.SinceLastNs - beat.PeriodNs) + frame.Skipped * beat.PeriodNs;
-        Interval? measured = hasWindow ? _meter.Measure(last, frame, statedNs, beat.PeriodNs * (1 + frame.Skipped)) : null;
+        bool isRoutine = beat is { IsSteady: true, LongestDelayNs: 0 } && oddnessNs < StepFollower.LeastStepNs;
+        Interval? measured =
+            hasWindow ? _meter.Measure(last, frame, statedNs, beat.PeriodNs * (1 + frame.Skipped), isRoutine) : null;
         _framesInWindow = hasWindow ? Math.Min(_framesInWindow + 1, FramesToTrust) : 0;
         Interval? trusted = _framesInWindow == FramesToTrust ? measured : null;
         bool isDecided = _steps.Check(statedNs, trusted, beat, oddnessNs, wentBack: frame.Skipped > 0);

@@ -19,7 +19,7 @@ internal sealed class IntervalMeter(SlidingWindow window, LandmarkMap map, Camer
     private const long StepNs = 10_000_000;
 
     private const long LongestNs = 2 * Nanoseconds.PerSecond;
-    private const int MostSteps = 5;
+    private const int MostSteps = 5, RoutinePoints = 20;
 
     /// <summary>The share of the interval by which wrong gains, depths and focal lengths may falsify it.</summary>
     private const double ScaleError = 0.015;
@@ -49,7 +49,8 @@ internal sealed class IntervalMeter(SlidingWindow window, LandmarkMap map, Camer
     /// <summary>Null where the frames share too few landmarks, or no interval explains them.</summary>
     /// <param name="guessNs">Where to start the search.</param>
     /// <param name="otherGuessNs">Where to start again, if that finds nothing.</param>
-    public Interval? Measure(Frame earlier, Frame later, long guessNs, long otherGuessNs)
+    /// <param name="isRoutine">Whether nothing is amiss, so that a few points will do.</param>
+    public Interval? Measure(Frame earlier, Frame later, long guessNs, long otherGuessNs, bool isRoutine)
     {
         long fromNs = cameras.ToImuTime(earlier.CameraTimeNs);
         if (Math.Abs(fromNs - window.Newest.TimeNs) > LongestNs)
@@ -58,7 +59,8 @@ internal sealed class IntervalMeter(SlidingWindow window, LandmarkMap map, Camer
         }
 
         BodyState from = window.Newest.Values.Propagate(window.Inertial, fromNs, window.Gravity);
-        Gather(earlier, later, from.WorldFromBody * cameras.BodyFromFirst.Position);
+        Gather(earlier, later, from.WorldFromBody * cameras.BodyFromFirst.Position,
+            isRoutine ? RoutinePoints : TimeShiftFit.MostPoints);
         return Search(from, guessNs) ?? Search(from, otherGuessNs);
     }
 
@@ -70,7 +72,7 @@ internal sealed class IntervalMeter(SlidingWindow window, LandmarkMap map, Camer
         _inflation = Math.Max(_inflation + (Math.Min(sigmas * sigmas, MostGrowth * _inflation) - _inflation) / Memory, 1);
     }
 
-    private void Gather(Frame earlier, Frame later, Vector3D centre)
+    private void Gather(Frame earlier, Frame later, Vector3D centre, int mostPoints)
     {
         _points.Clear();
         if (window.Newest.CameraTimeNs > earlier.CameraTimeNs)
@@ -87,8 +89,8 @@ internal sealed class IntervalMeter(SlidingWindow window, LandmarkMap map, Camer
         }
 
         _depths.Clear();
-        int count = map.Landmarks.Count, stride = Math.Max(1, count / (2 * TimeShiftFit.MostPoints));
-        for (int i = 0; i < count && _points.Count < TimeShiftFit.MostPoints; i += stride)
+        int count = map.Landmarks.Count, stride = Math.Max(1, count / (2 * mostPoints));
+        for (int i = 0; i < count && _points.Count < mostPoints; i += stride)
         {
             Landmark landmark = map.Landmarks[i];
             if (later.Bearing(landmark.TrackId) is { } to && earlier.Bearing(landmark.TrackId) is { } from)

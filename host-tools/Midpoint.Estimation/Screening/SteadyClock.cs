@@ -38,11 +38,12 @@ internal sealed class SteadyClock
     /// <summary>The most that delays may be correlated, plus so many standard errors.</summary>
     private const double MostCorrelation = 0.3, CorrelationSigmas = 2;
 
-    private const int ShortestRun = 16, RevisableFrames = 8;
+    private const int ShortestRun = 16, RevisableFrames = 8, FramesBetweenChecks = 4;
 
     private readonly long[] _stamps = new long[MostFrames], _numbers = new long[MostFrames];
     private readonly int[] _hull = new int[MostFrames], _repeats = new int[MostFrames];
     private (long Number, long StampNs) _through;
+    private int _turn;
     private bool _isNumbered, _drifts;
 
     /// <summary>How many of the latest frames the fit rests on.</summary>
@@ -97,7 +98,8 @@ internal sealed class SteadyClock
             Fit();
         }
 
-        if (!IsYoung && HasWandered())
+        _turn = (_turn + 1) % FramesBetweenChecks;
+        if (!IsYoung && (Count <= ProvenFrames || _turn == 0) && HasWandered())
         {
             KeepLatest(Math.Max(Count * 3 / 4, YoungFrames + 1));
             Fit();
