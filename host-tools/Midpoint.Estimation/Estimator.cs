@@ -139,7 +139,9 @@ public sealed class Estimator
             Report(_rig.Cameras.Count > 0 ? CalibrationFindings.TimeOffset(_parts.Cameras) : null);
             bool hasEvidence = _rig.Cameras.Count + _rig.Aids.Count > 0 && _parts.Noise.HasLearnt;
             Report(hasEvidence ? CalibrationFindings.Noise(_rig.Imu.Noise, AdaptedNoise) : null);
-            foreach (Finding finding in CalibrationFindings.Learnt(_parts.Cameras, _parts.Gains).Concat(_parts.Aids.Findings()))
+            IEnumerable<Finding> learnt =
+                _parts.Misfits.IsMismatched ? [] : CalibrationFindings.Learnt(_parts.Cameras, _parts.Gains);
+            foreach (Finding finding in learnt.Concat(_parts.Aids.Findings()))
             {
                 Report(finding);
             }

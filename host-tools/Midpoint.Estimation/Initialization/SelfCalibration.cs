@@ -13,6 +13,9 @@ internal sealed class SelfCalibration(SlidingWindow window, ImuGains gains, Came
 {
     private const long CheckpointIntervalNs = 8 * Nanoseconds.PerSecond, GradingIntervalNs = 240_000_000;
 
+    /// <summary>Three times what an MPU6050's data sheet allows.</summary>
+    private const double MostCrossAxis = 0.06;
+
     /// <summary>In pixels.</summary>
     private const double FarShift = 20;
 
@@ -25,6 +28,11 @@ internal sealed class SelfCalibration(SlidingWindow window, ImuGains gains, Came
 
     /// <summary>Whether a lens has changed so much since the window began that what it has marginalised is badly linearised.</summary>
     public bool HasMovedFar => Array.Exists(cameras.Lenses, static lens => lens.ShiftFrom(lens.Intrinsics.Fallback) > FarShift);
+
+    /// <summary>Why the window must start again, if it has had to take a calibration that no sensor has.</summary>
+    public string? Divergence => gains.CrossAxisChange > MostCrossAxis
+        ? FormattableString.Invariant($"the IMU's cross-axis terms reached {gains.CrossAxisChange:0 %}")
+        : null;
 
     /// <summary>Whether it is time for <see cref="Regrade"/>.</summary>
     public bool IsDue => window.Newest.TimeNs >= _nextGradingNs;

@@ -25,6 +25,12 @@ internal sealed class StampOrder
     /// <returns>About how far the clock was set back, once that is clear; until then 0.</returns>
     public long Refuse(long stampNs, long inertialNs)
     {
+        bool isSecondCopy = (stampNs, inertialNs) == _accepted;
+        if (isSecondCopy)
+        {
+            return 0;
+        }
+
         _run = _run > 0 && stampNs > _lastRefusedNs ? _run + 1 : 1;
         _firstRefused = _run == 1 ? (stampNs, inertialNs) : _firstRefused;
         _lastRefusedNs = stampNs;

@@ -32,6 +32,9 @@ internal sealed class MisfitMonitor(ImuNoiseLearner noise)
     /// <summary>The longest of the latest run of leaps, and the end of the second after the last of them.</summary>
     private (double Length, long UntilNs) _unsettled = (0, long.MinValue);
 
+    /// <summary>Whether the model lacks something, so that the calibration may have been bent to make up for it.</summary>
+    public bool IsMismatched => _mostExcess > NotableExcess;
+
     /// <param name="predicted">Where the IMU put the state before it was solved.</param>
     /// <param name="isAided">Whether another sensor holds the pose, and so vouches for a correction.</param>
     public Estimate Qualify(in Estimate estimate, Vector3D predicted, bool isAided)
@@ -64,7 +67,7 @@ internal sealed class MisfitMonitor(ImuNoiseLearner noise)
     /// <summary>What a user should know about the whole run.</summary>
     public IEnumerable<Finding> Findings()
     {
-        if (_mostExcess > NotableExcess)
+        if (IsMismatched)
         {
             yield return new Finding("model-mismatch", Severity.Warning,
                 Invariant($"To fit the camera, the IMU's noise had to be taken as {_mostExcess:F1} times the most that its samples ")

@@ -182,7 +182,7 @@ internal sealed class Supervisor(
     /// <summary>Ends a window that has diverged, or that began wrongly, as when a passing vehicle filled the view.</summary>
     private void StopIfWrong(long timeNs, Frame? frame)
     {
-        if ((health.Divergence ?? aids.Divergence) is { } reason)
+        if ((health.Divergence ?? aids.Divergence ?? calibration.Divergence) is { } reason)
         {
             Resets++;
             Reported?.Invoke(new Finding("diverged", Severity.Warning,

@@ -22,6 +22,9 @@ internal sealed class CameraRig
     /// <summary>Likewise for a further camera on the head: as a share of its distance from the first, and in radians.</summary>
     private const double BaselineSigma = 0.02, OnHeadRotationSigma = 0.005;
 
+    /// <summary>The head's rotation may be judged by eye. A narrow prior would put part of that error into free IMU gains.</summary>
+    private static readonly Grade[] HeadRotations = [new(1), new(8, Margin: 2)];
+
     /// <summary>Each is calibrated, or else measured with a ruler or read off a drawing.</summary>
     private static readonly Grade[] Baselines = [new(0.1), new(10, Margin: 40)];
     private static readonly Grade[] OnHeadRotations = [new(0.1), new(4, Margin: 20)];
@@ -40,9 +43,16 @@ internal sealed class CameraRig
         Lenses = [.. cameras.Select(camera => new Lens(camera, unknowns.Lens, unknowns.Readout))];
         Pose bodyFromFirst = cameras.Count > 0 ? cameras[0].BodyFromCamera : Pose.Identity;
         _extrinsic = new CalibrationBlock(
-            PoseManifold.CreateBlock(bodyFromFirst), Extrinsic != ExtrinsicMode.Fixed, PoseSigmas(PositionSigma, RotationSigma));
+            PoseManifold.CreateBlock(bodyFromFirst), Extrinsic != ExtrinsicMode.Fixed, PoseSigmas(PositionSigma, RotationSigma),
+            new GradedGroup(WindowState.Attitude.., HeadRotations))
+        {
+            FollowsCorrections = true,
+        };
         _timeOffset = new CalibrationBlock(
-            new ParameterBlock(cameras.Count > 0 ? cameras[0].TimeOffset : 0), EstimatesTimeOffset, [TimeSigma]);
+            new ParameterBlock(cameras.Count > 0 ? cameras[0].TimeOffset : 0), EstimatesTimeOffset, [TimeSigma])
+        {
+            FollowsCorrections = true,
+        };
         bool estimatesStereo = unknowns.Stereo && Extrinsic != ExtrinsicMode.Fixed;
         _onHead = [.. cameras.Skip(1).Select(camera => OnHead(bodyFromFirst.Inverse() * camera.BodyFromCamera, estimatesStereo))];
         Blocks = cameras.Count == 0 ? []

@@ -21,7 +21,7 @@ internal sealed class CalibrationBlock
     private bool _hasCandidate;
 
     /// <param name="block">With its stated values.</param>
-    /// <param name="groups">None for a prior that is always the usual one, around the values that each window begins with.</param>
+    /// <param name="groups">None for a prior that is always the usual one.</param>
     public CalibrationBlock(ParameterBlock block, bool isEstimated, double[] usualSigmas, params GradedGroup[] groups)
     {
         int size = usualSigmas.Length;
@@ -38,6 +38,9 @@ internal sealed class CalibrationBlock
 
     public bool IsEstimated { get; }
 
+    /// <summary>Whether something outside the window corrects it, so that each window's prior is around its first values.</summary>
+    public bool FollowsCorrections { get; init; }
+
     public double[] Stated { get; }
 
     /// <summary>The values with which the present window began, or that it has since proven.</summary>
@@ -53,13 +56,13 @@ internal sealed class CalibrationBlock
     }
 
     /// <summary>
-    /// Adds the block to a new problem. A graded prior is not moved to what a young window has found: the new one takes in the same
+    /// Adds the block to a new problem. Its prior is not moved to what a young window has found: the new one takes in the same
     /// frames again, and they would vouch for it.
     /// </summary>
     public void Join(Problem problem)
     {
         Block.Values.CopyTo(_fallback);
-        (_groups.Length == 0 ? _fallback : _proven).CopyTo(_prior.Mean);
+        (FollowsCorrections ? _fallback : _proven).CopyTo(_prior.Mean);
         Array.ForEach(_groups, static group => group.Keep());
         _hasCandidate = false;
         Hold(false);

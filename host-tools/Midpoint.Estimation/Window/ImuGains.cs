@@ -55,6 +55,21 @@ internal sealed class ImuGains
         }
     }
 
+    /// <summary>The largest change of a cross-axis term, apart from a turn of all axes together.</summary>
+    public double CrossAxisChange
+    {
+        get
+        {
+            static double Of(ReadOnlySpan<double> values)
+            {
+                Matrix3D change = Matrix3D.Read(values, 3), skewed = (change + change.Transposed()) * 0.5;
+                return Math.Max(Math.Abs(skewed[0, 1]), Math.Max(Math.Abs(skewed[0, 2]), Math.Abs(skewed[1, 2])));
+            }
+
+            return Math.Max(Of(Calibration.Block.Values), Of(Calibration.Block.Values[Accelerometer..]));
+        }
+    }
+
     public IEnumerable<LearntParameter> Learnt => Enumerable.Range(0, Calibration.IsEstimated ? Unknowns : 0).Select(index =>
     {
         var (sensor, matrix) = index < Accelerometer ? ("gyroscope", _stated.Gyroscope) : ("accelerometer", _stated.Accelerometer);

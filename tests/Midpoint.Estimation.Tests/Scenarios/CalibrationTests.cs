@@ -69,7 +69,10 @@ public class CalibrationTests
         Assert.InRange(run.Estimator.AdaptedNoise.GyroscopeNoiseDensity / scenario.Imu.Noise.GyroscopeNoiseDensity, 6, 15);
         Assert.InRange(run.Estimator.AdaptedNoise.AccelerometerNoiseDensity / scenario.Imu.Noise.AccelerometerNoiseDensity, 6, 15);
         Assert.Contains(run.Findings, finding => finding.Code == "noise-implausible");
-        Assert.True(run.Nees().Position < new SimulatedRun(scenario, new() { AdaptNoise = false }).Nees().Position / 3);
+
+        // Free gains would take up some of the noise in its place.
+        var unadapted = new SimulatedRun(scenario, new() { AdaptNoise = false, EstimateImuGains = false });
+        Assert.True(run.Nees().Position < unadapted.Nees().Position / 3);
     }
 
     [Theory]

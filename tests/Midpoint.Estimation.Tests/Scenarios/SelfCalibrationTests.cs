@@ -49,6 +49,21 @@ public class SelfCalibrationTests
         Assert.InRange(run.Score.Ate, 0, 0.02);
     }
 
+    [Theory]
+    [InlineData(4)]
+    [InlineData(10)]
+    public void A_mounting_judged_by_eye_is_not_put_down_to_the_gains(double degrees)
+    {
+        var turn = new Pose(Rotation.Exp(new Vector3D(1, -1, 1).Normalized() * double.DegreesToRadians(degrees)), default);
+        var run = new SimulatedRun(With(Flight, "imu-gains"),
+            describe: rig => rig with { Cameras = [rig.Cameras[0] with { BodyFromCamera = rig.Cameras[0].BodyFromCamera * turn }] });
+
+        Pose error = run.Simulator.TrueRig.Cameras[0].BodyFromCamera.Inverse() * run.Estimator.Calibration.Cameras[0].BodyFromCamera;
+        Assert.InRange(double.RadiansToDegrees(error.Rotation.Angle), 0, 1);
+        Assert.Equal(0, run.Estimator.Resets);
+        Assert.InRange(run.Score.Ate, 0, 0.03);
+    }
+
     [Fact]
     public void A_wrong_baseline_is_learnt_and_named()
     {
