@@ -16,8 +16,8 @@ internal sealed class SelfCalibration(SlidingWindow window, ImuGains gains, Came
     /// <summary>Three times what an MPU6050's data sheet allows.</summary>
     private const double MostCrossAxis = 0.06;
 
-    /// <summary>In pixels.</summary>
-    private const double FarShift = 20;
+    /// <summary>In radians.</summary>
+    private const double FarShift = 0.08;
 
     private readonly CalibrationBlock[] _blocks =
         [.. cameras.Blocks, .. gains.Calibration.IsEstimated ? new[] { gains.Calibration } : []];
@@ -27,7 +27,8 @@ internal sealed class SelfCalibration(SlidingWindow window, ImuGains gains, Came
     public IEnumerable<LearntParameter> Learnt => cameras.Learnt.Concat(gains.Learnt);
 
     /// <summary>Whether a lens has changed so much since the window began that what it has marginalised is badly linearised.</summary>
-    public bool HasMovedFar => Array.Exists(cameras.Lenses, static lens => lens.ShiftFrom(lens.Intrinsics.Fallback) > FarShift);
+    public bool HasMovedFar =>
+        Array.Exists(cameras.Lenses, static lens => lens.ShiftFrom(lens.Intrinsics.Fallback) * lens.Model.PixelAngle > FarShift);
 
     /// <summary>Why the window must start again, if it has had to take a calibration that no sensor has.</summary>
     public string? Divergence => gains.CrossAxisChange > MostCrossAxis

@@ -33,6 +33,9 @@ internal sealed class StepFollower
     /// <summary>After so many frames that bore the measurement out, it can show a step back that the stamps hide.</summary>
     private const int TrustedRun = 30;
 
+    /// <summary>Across a longer loss of frames, real tracks slip too often for the measured interval to show a step.</summary>
+    private const double MostMeasuredPeriods = 3.5;
+
     private const int LongAgo = int.MaxValue / 2;
 
     private int _agreements;
@@ -85,7 +88,8 @@ internal sealed class StepFollower
         bool isTrusted = _agreements >= TrustedRun && isOnBeat && -lateNs > Math.Max(beat.PeriodNs * 3 / 4, 2 * slack);
         bool isSized = isOnBeat || (interval.SigmaNs < MostSigmaOffBeatNs && sizeNs > beat.PeriodNs / 2);
         _agreements = isOff ? 0 : _agreements + 1;
-        if (isOff && isSized && (isHinted || isTrusted))
+        bool isShort = interval.Ns < MostMeasuredPeriods * beat.PeriodNs;
+        if (isOff && isSized && isShort && (isHinted || isTrusted))
         {
             Step(-lateNs);
             _undoableNs += beat.LongestDelayNs;
