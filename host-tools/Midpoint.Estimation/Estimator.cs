@@ -1,5 +1,6 @@
 using Midpoint.Estimation.Aiding;
 using Midpoint.Estimation.Initialization;
+using Midpoint.Estimation.Intake;
 using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Geometry.Inertial;
@@ -17,6 +18,7 @@ public sealed class Estimator
     private readonly Rig _rig;
     private readonly InertialHistory _inertial;
     private readonly EstimatorParts _parts;
+    private readonly ClockFollower _clock;
     private long _clockNs = long.MinValue;
     private int _lateFrames;
 
@@ -27,6 +29,7 @@ public sealed class Estimator
         _rig = rig;
         _inertial = new InertialHistory(rig.Imu.GyroscopeRange, rig.Imu.AccelerometerRange);
         _parts = new EstimatorParts(rig, _inertial, (options ?? new EstimatorOptions()).Validated());
+        _clock = new ClockFollower(Take, Report);
         _parts.Publisher.Estimated += estimate => Estimated?.Invoke(estimate);
         _parts.Publisher.Smoothed += estimate => Smoothed?.Invoke(estimate);
         _parts.Stepper.Solving += window => Solving?.Invoke(window);
@@ -99,40 +102,14 @@ public sealed class Estimator
     /// <summary>
     /// Takes an IMU sample, a board's delta, a camera's tracks or an aiding measurement, and copies what it keeps.
     /// </summary>
-    public void Add(Measurement measurement)
-    {
-        _clockNs = Math.Max(_clockNs, measurement.TimeNs);
-        switch (measurement)
-        {
-            case ImuMeasurement imu:
-                _inertial.Add(imu.Sample);
-                break;
-            case DeltaMeasurement delta:
-                _inertial.Add(delta.Delta);
-                break;
-            case TrackMeasurement tracks when (uint)tracks.Camera < (uint)_rig.Cameras.Count:
-                _lateFrames += _parts.Frames.Add(tracks, _inertial.EndNs) ? 0 : 1;
-                break;
-            case AidingMeasurement aid when (uint)aid.Sensor < (uint)_rig.Aids.Count:
-                _parts.Aids.Add(aid);
-                break;
-            default:
-                throw new ArgumentException(
-                    $"The rig has no sensor for this {measurement.GetType().Name}, or it is an image still to be tracked.");
-        }
-
-        _parts.Scheduler.Drain(_clockNs, isLast: false);
-        while (Propagated is not null && _parts.Supervisor.IsRunning && _parts.Propagator.TryNext(out BodyState state))
-        {
-            Propagated(state.Into(_parts.Publisher.Latest));
-        }
-    }
+    public void Add(Measurement measurement) => _clock.Add(measurement);
 
     /// <summary>Processes what is still waiting, and raises <see cref="Smoothed"/> for the states left in the window.</summary>
     public void Finish()
     {
         _parts.Scheduler.Drain(_clockNs, isLast: true);
         _parts.Screen.Finish();
+        _clock.Finish();
         if (_parts.Supervisor.IsRunning)
         {
             _parts.Publisher.EndWindow(isTrusted: true);
@@ -154,6 +131,41 @@ public sealed class Estimator
 
         Report(_lateFrames == 0 ? null : new Finding("frames-dropped", Severity.Warning,
             $"{_lateFrames} frames were left out: they came twice, out of order, or long before the IMU's data for their time."));
+    }
+
+    private void Take(Measurement measurement)
+    {
+        _clockNs = Math.Max(_clockNs, measurement.TimeNs);
+        long? inertialNs = _inertial.IsEmpty ? null : _inertial.EndNs;
+        switch (measurement)
+        {
+            case ImuMeasurement imu:
+                _inertial.Add(imu.Sample);
+                break;
+            case DeltaMeasurement delta:
+                _inertial.Add(delta.Delta);
+                break;
+            case TrackMeasurement tracks when (uint)tracks.Camera < (uint)_rig.Cameras.Count:
+                _lateFrames += _parts.Frames.Add(tracks, _inertial.EndNs) ? 0 : 1;
+                break;
+            case AidingMeasurement aid when (uint)aid.Sensor < (uint)_rig.Aids.Count:
+                _parts.Aids.Add(aid);
+                break;
+            default:
+                throw new ArgumentException(
+                    $"The rig has no sensor for this {measurement.GetType().Name}, or it is an image still to be tracked.");
+        }
+
+        if (inertialNs is long sinceNs && _inertial.EndNs - sinceNs > ClockFollower.LongestSilenceNs)
+        {
+            _parts.Scheduler.SkipSilence(sinceNs);
+        }
+
+        _parts.Scheduler.Drain(_clockNs, isLast: false);
+        while (Propagated is not null && _parts.Supervisor.IsRunning && _parts.Propagator.TryNext(out BodyState state))
+        {
+            Propagated(state.Into(_parts.Publisher.Latest));
+        }
     }
 
     private void Report(Finding? finding)

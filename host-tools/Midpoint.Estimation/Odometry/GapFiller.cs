@@ -14,6 +14,9 @@ internal sealed class GapFiller(SlidingWindow window)
     /// <summary>In m/s. More than this, and the IMU is probably what went wrong.</summary>
     private const double MostSpeedChange = 5;
 
+    /// <summary>In metres. A larger doubt would say no more, and would swamp the digits of the next window's.</summary>
+    private const double MostSigma = 1000;
+
     private BodyState? _carried;
 
     public Estimate At(long timeNs, in Estimate last)
@@ -27,7 +30,7 @@ internal sealed class GapFiller(SlidingWindow window)
         // The rig may have gone anywhere: a metre and a tenth of a radian for each second say so.
         PoseCovariance covariance = last.Covariance with
         {
-            Position = last.Covariance.Position + Matrix3D.Identity * (elapsed * elapsed),
+            Position = last.Covariance.Position + Matrix3D.Identity * Math.Min(elapsed * elapsed, MostSigma * MostSigma),
             Attitude = last.Covariance.Attitude + Matrix3D.Identity * Math.Min(0.01 * elapsed * elapsed, 1),
         };
         return _carried.Value.Into(last with { Covariance = covariance, Health = Health.Lost });

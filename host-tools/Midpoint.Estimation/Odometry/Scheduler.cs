@@ -51,6 +51,13 @@ internal sealed class Scheduler(
         }
     }
 
+    /// <summary>The IMU is back after a silence too long to bridge. Nothing is scheduled within it, whatever its length.</summary>
+    public void SkipSilence(long sinceNs)
+    {
+        Inertial.DropBefore(Inertial.EndNs);
+        supervisor.Resume(sinceNs, Inertial.EndNs);
+    }
+
     private void Screen(Frame frame)
     {
         _screened = screen.Admit(frame, supervisor.IsRunning) ? frame : null;

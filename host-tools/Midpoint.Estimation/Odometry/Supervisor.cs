@@ -72,6 +72,19 @@ internal sealed class Supervisor(
         }
     }
 
+    /// <summary>Ends the window at a long silence of the IMU, and takes up time again at its end.</summary>
+    public void Resume(long silentSinceNs, long nowNs)
+    {
+        Reported?.Invoke(new Finding("imu-gap", Severity.Warning,
+            Invariant($"After {Nanoseconds.ToSeconds(silentSinceNs - (_firstNs ?? silentSinceNs)):F1} s the IMU is silent for ")
+            + Invariant($"{Nanoseconds.ToSeconds(nowNs - silentSinceNs):F1} s. There is no pose for that time, and the estimate ")
+            + "starts again after it."));
+        Stop(isTrusted: true);
+        frames.ForgetBefore(long.MaxValue);
+        mounting.Forget();
+        TimeNs = nowNs;
+    }
+
     /// <summary>One step of the window. While it catches up with the present, nothing is judged or published.</summary>
     private void Step(long timeNs, Frame? frame)
     {

@@ -17,6 +17,9 @@ internal sealed class WheelSensor(SensorContext context, bool noSideslip) : Inte
 
     private const double ScaleSigma = 0.03, MountingSigma = 0.08, LeverSigma = 0.3, GainSigma = 0.3, RadiiSigma = 0.01;
 
+    /// <summary>A turn that radii this many standard deviations apart would show is no sign of skidding.</summary>
+    private const double GreatestRadiiSigmas = 3;
+
     /// <summary>The longest step of the integration, over which the turn rate counts as steady.</summary>
     private const long LongestStepNs = 50_000_000;
 
@@ -29,6 +32,7 @@ internal sealed class WheelSensor(SensorContext context, bool noSideslip) : Inte
     private readonly LearntNoise _forward = new(context.Calibration.SpeedSigma is not null);
     private readonly LearntNoise _turn = new(context.Calibration.SpeedSigma is not null);
     private readonly LearntNoise _sideways = new(isFloor: false), _vertical = new(isFloor: false);
+    private readonly SkidMonitor _skid = new();
     private ParameterBlock _mounting = StatedMounting(context.Calibration), _steering = new(0, 0);
 
     /// <summary>The fastest that a wheel went in the last interval.</summary>
@@ -62,6 +66,10 @@ internal sealed class WheelSensor(SensorContext context, bool noSideslip) : Inte
         yield return new Finding("wheel-calibration", Severity.Info,
             Invariant($"The true speed is {Forward.Length:F4} times what {Calibration.Name} gives, ")
             + Invariant($"and its forward axis is {double.RadiansToDegrees(angle):F1} degrees from the stated one."));
+        foreach (Finding finding in _skid.Findings(Calibration.Name))
+        {
+            yield return finding;
+        }
     }
 
     protected override void Begin()
@@ -97,7 +105,8 @@ internal sealed class WheelSensor(SensorContext context, bool noSideslip) : Inte
         var (leftDistance, rightDistance) = Integrate(from.TimeNs, to.TimeNs, ref delta);
         factor.Join(from, to, _mounting, Clock, Calibration.BodyFromSensor.Rotation, delta);
         Verdict verdict = Offer(factor);
-        if (verdict.IsAccepted && Calibration.TrackWidth is double width and > 0)
+        WatchTurns(from, to, leftDistance, rightDistance);
+        if (verdict.IsAccepted && !_skid.IsSkidding && Calibration.TrackWidth is double width and > 0)
         {
             var turn = Lend<WheelTurnFactor>();
             double sigma = density * Math.Sqrt(2 * duration) / width * turn.Assume(_turn, ..);
@@ -121,6 +130,17 @@ internal sealed class WheelSensor(SensorContext context, bool noSideslip) : Inte
     {
         Matrix3D root = bodyFromWheel.ToMatrix() * Matrix3D.Diagonal(forward, sideways, vertical);
         return root * root.Transposed();
+    }
+
+    /// <summary>An interval is offered again as it grows, and only its first form is compared.</summary>
+    private void WatchTurns(WindowState from, WindowState to, double leftDistance, double rightDistance)
+    {
+        if (Calibration.TrackWidth is double width and > 0 && from.TimeNs >= _skid.EndNs)
+        {
+            _skid.Add(from.TimeNs, to.TimeNs, Vector3D.UnitZ * ((rightDistance - leftDistance) / width),
+                Window.Inertial.IntegrateMean(from.TimeNs, to.TimeNs, from.Bias).Rotation.Log(),
+                slack: GreatestRadiiSigmas * RadiiSigma * Math.Abs(leftDistance + rightDistance) / (2 * width));
+        }
     }
 
     /// <summary>Whether every moment of an interval is near a reading.</summary>

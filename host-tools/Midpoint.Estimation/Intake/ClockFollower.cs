@@ -1,0 +1,128 @@
+using Midpoint.Geometry;
+using Midpoint.Geometry.Inertial;
+using Midpoint.Sensors;
+using static System.FormattableString;
+
+namespace Midpoint.Estimation.Intake;
+
+/// <summary>
+/// Keeps time running on when the clock that stamps the IMU's samples is set. The samples after a leap are held until enough of
+/// them have shown that it is no stray. Each other measurement is taken by the old clock or the new, whichever is nearer.
+/// </summary>
+/// <param name="passOn">Takes the measurements, by the clock before the first leap.</param>
+internal sealed class ClockFollower(Action<Measurement> passOn, Action<Finding> report)
+{
+    /// <summary>No IMU data for longer than this end the window, and no pose is given until they return.</summary>
+    public const long LongestSilenceNs = 30 * Nanoseconds.PerSecond;
+
+    /// <summary>The least leaps. A shorter step ahead is taken for a gap, and a shorter one back for a late sample.</summary>
+    private const long LeastAheadNs = 600 * Nanoseconds.PerSecond, LeastBackNs = Nanoseconds.PerSecond;
+
+    /// <summary>Other sensors that go on for this long without the IMU show that time does pass.</summary>
+    private const long LeastLeadNs = 2 * Nanoseconds.PerSecond;
+
+    private const int SamplesToConfirm = 16;
+
+    /// <summary>Samples carry on if they change by less than so many times the largest change between those that follow.</summary>
+    private const double MostChange = 2;
+
+    private readonly List<ImuSample> _held = [];
+    private ImuSample? _last;
+    private long _shiftNs, _earlierShiftNs, _othersNs = long.MinValue, _leftOut;
+
+    public void Add(Measurement measurement)
+    {
+        if (measurement is ImuMeasurement imu)
+        {
+            AddSample(imu);
+        }
+        else if (measurement is DeltaMeasurement || _last is not { } last)
+        {
+            // A board's deltas are stamped by a clock that is never set.
+            _last = null;
+            passOn(measurement);
+        }
+        else
+        {
+            AddOther(measurement, last.TimeNs);
+        }
+    }
+
+    public void Finish()
+    {
+        if (_leftOut > 0)
+        {
+            report(new Finding("clock-jump", Severity.Warning,
+                $"{_leftOut} measurements were left out: their stamps lay far from the IMU's time. Stamp all sensors with one "
+                + "clock that is never set."));
+        }
+    }
+
+    private static bool IsLeap(long stepNs) => stepNs is > LeastAheadNs or < -LeastBackNs;
+
+    private void AddOther(Measurement measurement, long nowNs)
+    {
+        double Distance(long shiftNs) => Math.Abs((double)measurement.TimeNs + shiftNs - nowNs);
+        long shiftNs = Distance(_earlierShiftNs) < Distance(_shiftNs) ? _earlierShiftNs : _shiftNs;
+        if (measurement.TimeNs + shiftNs - nowNs > LeastAheadNs)
+        {
+            _leftOut++;
+            return;
+        }
+
+        _othersNs = Math.Max(_othersNs, measurement.TimeNs + shiftNs);
+        passOn(shiftNs == 0 ? measurement : measurement with { TimeNs = measurement.TimeNs + shiftNs });
+    }
+
+    private void AddSample(ImuMeasurement imu)
+    {
+        ImuSample sample = imu.Sample with { TimeNs = imu.Sample.TimeNs + _shiftNs };
+        if (_last is not { } last || !IsLeap(sample.TimeNs - last.TimeNs))
+        {
+            _held.Clear();
+            _last = sample.TimeNs <= _last?.TimeNs ? _last : sample;
+            passOn(_shiftNs == 0 ? imu : new ImuMeasurement(sample));
+            return;
+        }
+
+        bool followsHeld = _held.Count > 0 && sample.TimeNs - _held[^1].TimeNs is >= 0 and <= LeastBackNs;
+        if (!followsHeld)
+        {
+            _held.Clear();
+        }
+
+        _held.Add(sample);
+        if (_held.Count == SamplesToConfirm)
+        {
+            Leap(last);
+        }
+    }
+
+    private void Leap(in ImuSample last)
+    {
+        long periodNs = (_held[^1].TimeNs - _held[0].TimeNs) / (_held.Count - 1), leapNs = _held[0].TimeNs - last.TimeNs - periodNs;
+        bool carriesOn = _othersNs < last.TimeNs + LeastLeadNs
+            && CarriesOn(last, static sample => sample.Gyroscope) && CarriesOn(last, static sample => sample.Accelerometer);
+
+        // Time cannot go back, so samples that do not carry on are put after a silence.
+        long takenNs = carriesOn ? leapNs : leapNs < 0 ? leapNs - 2 * LongestSilenceNs : 0;
+        (_earlierShiftNs, _shiftNs) = (_shiftNs, _shiftNs - takenNs);
+        report(new Finding("clock-jump", Severity.Warning,
+            Invariant($"The IMU's stamps leap {Math.Abs(Nanoseconds.ToSeconds(leapNs)):F3} s {(leapNs > 0 ? "ahead" : "back")}, ")
+            + (carriesOn
+                ? "while its samples carry on. The leap is taken out"
+                : "and the data do not carry on. The estimate starts again")
+            + Invariant($": from here on, a pose's time is the stamp plus {Nanoseconds.ToSeconds(_shiftNs):F3} s. ")
+            + "Stamp with a clock that is never set."));
+        foreach (ImuSample sample in _held)
+        {
+            _last = sample with { TimeNs = sample.TimeNs - takenNs };
+            passOn(new ImuMeasurement(_last.Value));
+        }
+
+        _held.Clear();
+    }
+
+    private bool CarriesOn(in ImuSample last, Func<ImuSample, Vector3D> sensor) => (sensor(_held[0]) - sensor(last)).Length
+        <= MostChange * _held.Zip(_held.Skip(1), (a, b) => (sensor(b) - sensor(a)).Length).Max();
+}
