@@ -15,10 +15,13 @@ namespace Midpoint.Recordings;
 /// </summary>
 public sealed class Recording
 {
+    /// <summary>How long other sensors may go on after the IMU's last sample.</summary>
+    private const long LongestOverrunNs = 2 * Nanoseconds.PerSecond;
+
     /// <param name="sources">The IMU, then the cameras, then the aids.</param>
     internal Recording(IReadOnlyList<SensorSource> sources, RecordingOptions options, FindingLog log)
     {
-        (Log, Streams) = (log, SensorStream.For(sources, log));
+        (Options, Log, Streams) = (options, log, SensorStream.For(sources, log));
         SensorSettings imu = sources[0].Settings;
         Survey = new ImuSurvey(Streams[0].Read(), imu.Range(Dimension.AngularRate), imu.Range(Dimension.Acceleration));
         if (Survey.LastNs == Survey.FirstNs)
@@ -42,6 +45,9 @@ public sealed class Recording
     /// <summary>The sensors that are read. Mountings are in the IMU's frame.</summary>
     public Rig Rig { get; }
 
+    /// <summary>The options with which it was opened.</summary>
+    public RecordingOptions Options { get; }
+
     /// <summary>The start of the part that is read, on the IMU's clock.</summary>
     public long StartNs { get; }
 
@@ -64,7 +70,7 @@ public sealed class Recording
     /// <summary>Reads the calibration, and passes once over the IMU's data.</summary>
     /// <exception cref="InputException">A file is missing or malformed.</exception>
     public static Recording Open(string path, RecordingOptions? options = null) =>
-        Open(path, options ?? new RecordingOptions(), new FindingLog());
+        Open(path, options ?? new RecordingOptions(), new FindingLog(options?.Overrule));
 
     /// <summary>
     /// The rig that a folder's <c>sensor.yaml</c> files state. It needs no data, so it serves a recording that is under way.
@@ -100,35 +106,29 @@ public sealed class Recording
             { IsAid: true } => Rig.Aids[stream.Index].TimeOffset,
             _ => Rig.Cameras[stream.Index].TimeOffset,
         });
-        foreach (Reading reading in stream.Read().SkipWhile(reading => reading.TimeNs + offsetNs < StartNs))
+        var end = new EndCheck(stream.Source, Streams[0].Source, Survey, (StartNs, EndNs), Log);
+        foreach (Reading reading in stream.Read())
         {
-            long beyondNs = reading.TimeNs + offsetNs - EndNs;
-            if (beyondNs <= 0)
+            long timeNs = reading.TimeNs + offsetNs;
+            if (timeNs > EndNs && EndNs < Survey.LastNs)
+            {
+                yield break;
+            }
+
+            if (timeNs - EndNs > LongestOverrunNs)
+            {
+                end.WentOn(timeNs);
+                yield break;
+            }
+
+            end.Add(timeNs);
+            if (timeNs >= StartNs && timeNs <= EndNs)
             {
                 yield return reading;
             }
-            else if (EndNs < Survey.LastNs)
-            {
-                break;
-            }
-            else if (beyondNs > 2 * Nanoseconds.PerSecond)
-            {
-                ReportEarlyEnd(stream);
-                break;
-            }
         }
-    }
 
-    private void ReportEarlyEnd(SensorStream other)
-    {
-        // A sensor that starts after the end is on another clock, which is a finding of its own.
-        if (other.Read().First().TimeNs <= EndNs)
-        {
-            Log.Add("imu-ends-early", Severity.Warning, Streams[0].Source.Origin,
-                $"The samples end after {Nanoseconds.ToSeconds(Survey.LastNs - Survey.FirstNs):F1} s, "
-                + "and the trajectory with them, "
-                + "while other sensors go on. See whether the file or its logger was cut short.");
-        }
+        end.Ended();
     }
 
     private static (long StartNs, long EndNs) Window(long firstNs, long lastNs, RecordingOptions options)

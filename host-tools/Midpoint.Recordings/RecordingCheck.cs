@@ -18,6 +18,7 @@ public sealed class RecordingCheck
     private readonly List<TurnCheck> _checks = [];
     private readonly MirrorCheck _mirrors;
     private readonly CameraTurns[] _cameras;
+    private readonly ExtentCheck[] _extents;
     private readonly (AidFormat Format, TurnCheck? Check)[] _aids;
     private readonly (long TimeNs, Pose Pose)?[] _turnStarts;
     private readonly CheckedRecording _checked;
@@ -27,11 +28,13 @@ public sealed class RecordingCheck
     {
         _recording = recording;
         SensorSource imu = recording.Streams[0].Source;
+        RigCheck.Run(recording.Rig, recording.Log);
+        _extents = [.. recording.Rig.Cameras.Select((camera, i) => CheckSize(camera, recording.Streams[1 + i]))];
         _checked = new CheckedRecording(imu.Name, recording.Survey, recording.Log);
         bool hasSoundUnits = new ImuCheck(recording.Survey, imu, recording.Log).Run(recording.Rig.Imu.Noise);
         _mirrors = new MirrorCheck(hasSoundUnits ? recording.Survey.Blocks : [], imu.Name, recording.Log);
         _cameras = [.. recording.Rig.Cameras.Select(camera => new CameraTurns(
-            camera, Watch(camera.Name, TurnSource.Camera, camera.BodyFromCamera, camera.TimeOffset), recording.Log))];
+            camera, Watch(camera.Name, TurnSource.Camera, camera.BodyFromCamera, camera.TimeOffset)))];
         SensorStream[] aids = [.. recording.Streams.Where(stream => stream.Source.Kind.IsAid)];
         _aids = [.. aids.Select(stream => (AidFormat)stream.Source.Kind).Zip(recording.Rig.Aids, (format, aid) =>
             (format, format.Turns is { } source ? Watch(aid.Name, source, aid.BodyFromSensor, aid.TimeOffset) : null))];
@@ -69,7 +72,7 @@ public sealed class RecordingCheck
     /// </summary>
     public static IReadOnlyList<Finding> All(string path, RecordingOptions options)
     {
-        var log = new FindingLog();
+        var log = new FindingLog(options.Overrule);
         List<Finding> refusals = [];
         try
         {
@@ -114,6 +117,18 @@ public sealed class RecordingCheck
         _mirrors.Report(gyroscopeIsRight: false);
     }
 
+    /// <summary>Checks the size of a camera's images at once, and gives what will check that of its tracks.</summary>
+    private ExtentCheck CheckSize(CameraCalibration camera, SensorStream stream)
+    {
+        var image = stream.Source.Read(stream.Index).FirstOrDefault().Measurement as ImageMeasurement;
+        if (image is not null)
+        {
+            RigCheck.CheckImage(camera, image.Content, _recording.Log);
+        }
+
+        return new ExtentCheck(camera, mayBeResized: image is null && camera.Mask is null, _recording.Log);
+    }
+
     private TurnCheck Watch(string name, TurnSource source, in Pose mounting, double timeOffset)
     {
         _checks.Add(new TurnCheck(name, source, (mounting, timeOffset), _gyroscope, _mirrors, _checked));
@@ -132,6 +147,7 @@ public sealed class RecordingCheck
                 _gyroscope.Add(delta.Delta);
                 return false;
             case TrackMeasurement frame:
+                _extents[frame.Camera].Add(frame);
                 _cameras[frame.Camera].Add(frame);
                 break;
             case AidingMeasurement reading when _aids[reading.Sensor].Format.PoseOf(reading) is { } pose:
@@ -141,7 +157,7 @@ public sealed class RecordingCheck
                 return false;
         }
 
-        _undecided = _checks.Count(check => !check.IsDone);
+        _undecided = _checks.Count(check => !check.IsDone) + _extents.Count(check => !check.IsDone);
         return _recording.Log.HasErrors;
     }
 
@@ -192,8 +208,8 @@ public sealed class RecordingCheck
     {
         if (_recording.Findings.Where(finding => finding.Severity == Severity.Error).ToList() is [var first, ..] errors)
         {
-            throw new InputException(
-                string.Join("\nerror: ", errors.Select(error => $"[{error.Code}] {error.Message}")))
+            throw new InputException(string.Join("\nerror: ", errors.Select(error => $"[{error.Code}] {error.Message}"))
+                + $"\nIf you know a finding to be mistaken, overrule it, as in --overrule {first.Code}")
             { Code = first.Code };
         }
     }

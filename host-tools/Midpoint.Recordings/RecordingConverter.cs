@@ -32,7 +32,7 @@ public static class RecordingConverter
         Action<double>? progress = null)
     {
         RecordingWriter.RequireEmpty(folder);
-        var log = new FindingLog();
+        var log = new FindingLog(options.Overrule);
         List<SensorSource> sources = SourceCatalogue.Open(inputs, options, log);
         if (sources.Find(source => source.HoldsDeltas) is { } capture)
         {
@@ -43,8 +43,8 @@ public static class RecordingConverter
         List<SensorSource> calibrated =
             sources.FindAll(source => source.Kind != SensorKind.Camera || Lenses.IsStated(source.Settings));
         Recording? recording = sources is [{ Kind.IsImu: true }, ..] ? new Recording(calibrated, options, log) : null;
-        if (recording is not null
-            && RecordingCheck.Survey(recording).FirstOrDefault(finding => UnitFaults.Contains(finding.Code)) is { } fault)
+        IEnumerable<Finding> surveyed = recording is null ? [] : RecordingCheck.Survey(recording);
+        if (surveyed.FirstOrDefault(finding => UnitFaults.Except(options.Overrule).Contains(finding.Code)) is { } fault)
         {
             throw new InputException($"[{fault.Code}] {fault.Message}") { Code = fault.Code };
         }

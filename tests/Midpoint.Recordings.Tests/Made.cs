@@ -25,15 +25,20 @@ internal static class Made
 
     /// <summary>Writes a simulated recording, with its IMU's samples and its stated rig changed at will.</summary>
     public static string Recording(
-        this ScratchFolder folder, Scenario scenario, Func<ImuSample, ImuSample>? imu = null, Func<Rig, Rig>? stated = null)
+        this ScratchFolder folder, Scenario scenario, Func<ImuSample, ImuSample>? imu = null, Func<Rig, Rig>? stated = null) =>
+        folder.Tampered(scenario,
+            next => imu is not null && next is ImuMeasurement { Sample: var sample } ? new ImuMeasurement(imu(sample)) : next,
+            stated);
+
+    /// <summary>Writes a simulated recording, with any measurement changed or left out.</summary>
+    public static string Tampered(
+        this ScratchFolder folder, Scenario scenario, Func<Measurement, Measurement?> change, Func<Rig, Rig>? stated = null)
     {
         var simulator = new Simulator(scenario);
         using var writer = new RecordingWriter(folder.Path, stated?.Invoke(simulator.Rig) ?? simulator.Rig);
-        foreach (Measurement measurement in simulator.Measurements())
+        foreach (Measurement measurement in simulator.Measurements().Select(change).OfType<Measurement>())
         {
-            writer.Write(imu is not null && measurement is ImuMeasurement { Sample: var sample }
-                ? new ImuMeasurement(imu(sample))
-                : measurement);
+            writer.Write(measurement);
         }
 
         return folder.Path;

@@ -21,9 +21,15 @@ internal sealed class InputOptions
         HelpName = "NAME",
     };
 
+    private readonly Option<string[]> _overrule = new("--overrule")
+    {
+        Description = "The code of a finding that you know to be mistaken. It becomes a note. May be repeated.",
+        HelpName = "CODE",
+    };
+
     public InputOptions(Command command)
     {
-        foreach (Option option in (Option[])[_start, _duration, _ignore, _topic])
+        foreach (Option option in (Option[])[_start, _duration, _ignore, _topic, _overrule])
         {
             command.Add(option);
         }
@@ -35,6 +41,7 @@ internal sealed class InputOptions
         Duration = parsed.GetValue(_duration),
         Ignore = parsed.GetValue(_ignore) ?? [],
         Topics = parsed.GetValue(_topic) ?? [],
+        Overrule = parsed.GetValue(_overrule) ?? [],
         Settings = settings,
     };
 }

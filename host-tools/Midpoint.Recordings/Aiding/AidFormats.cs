@@ -280,6 +280,8 @@ internal sealed class OdometryFormat() : PoseTableFormat(AidingKind.Odometry, ["
 
     public override Pose? PoseOf(Measurement measurement) => (measurement as OdometryMeasurement)?.OdometryFromSensor;
 
+    public override void Check(CheckedAid aid) => SkidCheck.OfOdometry(aid);
+
     protected override AidingMeasurement Measure(long timeNs, int sensor, in Pose pose) =>
         new OdometryMeasurement(timeNs, sensor, pose);
 }
@@ -323,7 +325,11 @@ internal sealed class WheelFormat()
     public override string? Row(AidingMeasurement measurement) =>
         measurement is WheelMeasurement wheels ? Cells(wheels.LeftSpeed, wheels.RightSpeed) : null;
 
-    public override void Check(CheckedAid aid) => UprightCheck.OfSensor(aid);
+    public override void Check(CheckedAid aid)
+    {
+        UprightCheck.OfSensor(aid);
+        SkidCheck.OfWheels(aid);
+    }
 
     /// <summary>The path is laid out straight.</summary>
     public override Locator NewLocator() => (reading, before, seconds) =>

@@ -1,22 +1,20 @@
 using System.Runtime.InteropServices;
 using Midpoint.Geometry;
-using Midpoint.Recordings.Common;
 using Midpoint.Sensors;
 using Midpoint.Vision;
 
 namespace Midpoint.Recordings.Checks;
 
-/// <summary>Finds a camera's turns from its tracks for a <see cref="TurnCheck"/>, and sees that the tracks fit its image.</summary>
-internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check, FindingLog log)
+/// <summary>Finds a camera's turns from its tracks for a <see cref="TurnCheck"/>.</summary>
+internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check)
 {
-    private const int MostPoints = 100, MostHarmlessOutside = 5, FramesForError = 5, FramesForWarning = 10;
+    private const int MostPoints = 100;
 
     private readonly CameraModel _model = CameraModel.Create(camera.Intrinsics);
     private readonly RelativeRotation _relative = new();
     private readonly List<BearingPair> _pairs = [];
     private Dictionary<long, Vector3D> _earlier = [], _later = [];
     private long? _earlierNs;
-    private int _framesWithSomeOutside, _framesWithManyOutside;
 
     public void Add(TrackMeasurement frame)
     {
@@ -25,7 +23,6 @@ internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check, Fin
             return;
         }
 
-        CheckExtent(frame.Points.Span);
         _pairs.Clear();
         _later.Clear();
         foreach (TrackPoint point in frame.Points.Span)
@@ -60,26 +57,5 @@ internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check, Fin
 
         SymmetricEigen.Decompose(planes, out Matrix3D axes);
         return flow.Dot(axes.Row2) < 0 ? axes.Row2 : -axes.Row2;
-    }
-
-    private void CheckExtent(ReadOnlySpan<TrackPoint> points)
-    {
-        var (_, width, height, _, _, _, _) = camera.Intrinsics;
-        int outside = 0;
-        foreach (var (_, u, v) in points)
-        {
-            outside += u < 0 || v < 0 || u > 1.02 * width || v > 1.02 * height || (u < 2 && v < 2) ? 1 : 0;
-        }
-
-        // A few tracks outside may be a tracker's habit, and so only a large share stops a run.
-        _framesWithSomeOutside = outside > MostHarmlessOutside && outside > points.Length / 20 ? _framesWithSomeOutside + 1 : 0;
-        _framesWithManyOutside = outside > MostHarmlessOutside && outside > points.Length / 5 ? _framesWithManyOutside + 1 : 0;
-        if (_framesWithManyOutside == FramesForError || _framesWithSomeOutside == FramesForWarning)
-        {
-            bool isSure = _framesWithManyOutside >= FramesForError;
-            log.Add("calibration-mismatch", isSure ? Severity.Error : Severity.Warning, camera.Name,
-                $"{outside} of a frame's {points.Length} tracks are not in an image of {width}x{height}. "
-                + "Give tracks in raw pixels, u before v, and the calibration of that resolution.", count: isSure ? 2 : 1);
-        }
     }
 }

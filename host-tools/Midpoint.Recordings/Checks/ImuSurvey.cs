@@ -20,6 +20,8 @@ internal sealed class ImuSurvey
     private const long BlockNs = 95_000_000;
     private const int MostBlocks = 12_000;
 
+    private static readonly Comparer<ImuBlock> ByEnd = Comparer<ImuBlock>.Create((a, b) => a.EndNs.CompareTo(b.EndNs));
+
     private readonly InertialHistory _history;
     private readonly List<ImuBlock> _blocks = [];
     private long _blockStartNs;
@@ -57,6 +59,24 @@ internal sealed class ImuSurvey
     public (int Count, double Seconds, Reading First) Gaps { get; private set; }
 
     public (int Count, Reading First) Clipped { get; private set; }
+
+    /// <summary>The integral of the gyroscope between two times; null where <see cref="Blocks"/> do not cover them.</summary>
+    public Vector3D? TurnBetween(long fromNs, long toNs)
+    {
+        int found = _blocks.BinarySearch(new ImuBlock { EndNs = fromNs }, ByEnd);
+        Vector3D turn = default;
+        for (int i = found < 0 ? ~found : found; fromNs >= FirstNs && i < _blocks.Count && !_blocks[i].SpansGap; i++)
+        {
+            long endNs = Math.Min(_blocks[i].EndNs, toNs);
+            (turn, fromNs) = (turn + _blocks[i].Gyroscope * Nanoseconds.ToSeconds(endNs - fromNs), endNs);
+            if (endNs == toNs)
+            {
+                return turn;
+            }
+        }
+
+        return null;
+    }
 
     private void Add(Reading reading)
     {

@@ -11,7 +11,7 @@ namespace Midpoint.Recordings.Checks;
 /// </summary>
 internal sealed class MirrorCheck
 {
-    private const int AllAxes = 7, ShortLogBlocks = 100;
+    private const int AllAxes = 7, ShortLogBlocks = 100, BlocksInStretch = 40, MostStretches = 60;
 
     /// <summary>In radians: as much as a vehicle's own acceleration explains.</summary>
     private const double HarmlessWander = 0.1;
@@ -36,7 +36,8 @@ internal sealed class MirrorCheck
             (int Axes, double Wander)[] ranked =
                 [.. Enumerable.Range(1, AllAxes).Select(axes => (axes, Wander(axes))).OrderBy(pair => pair.Item2)];
             double enough = (blocks.Count < ShortLogBlocks ? FarBetterInShortLog : FarBetter) * _statedWander;
-            _suspects = ranked[0].Wander < enough ? Array.FindAll(ranked, pair => pair.Wander < AsGood * ranked[0].Wander) : [];
+            bool isSuspect = ranked[0].Wander < enough && (blocks.Count < ShortLogBlocks || Poll(ranked[0].Axes).Convict);
+            _suspects = isSuspect ? Array.FindAll(ranked, pair => pair.Wander < AsGood * ranked[0].Wander) : [];
         }
     }
 
@@ -81,6 +82,13 @@ internal sealed class MirrorCheck
         string.Join(',', "xyz".Select((axis, i) => (axes >> i & 1) == 1 ? $"-{axis}" : $"{axis}"));
 
     private double Wander(int axes) => GravityWander.Measure(_blocks, Negating(axes)).Unbiased;
+
+    /// <summary>What short stretches say of negating some axes. Those in which gravity holds still say nothing.</summary>
+    private Votes Poll(int axes) => _blocks.Chunk(Math.Max(BlocksInStretch, _blocks.Count / MostStretches))
+        .Select(stretch => (Stated: GravityWander.Measure(stretch, Matrix3D.Identity).Unbiased,
+            Undone: GravityWander.Measure(stretch, Negating(axes)).Unbiased))
+        .Where(wander => Math.Max(wander.Stated, wander.Undone) > HarmlessWander)
+        .Aggregate(default(Votes), (votes, wander) => votes.With(wander.Stated, wander.Undone));
 
     private string Fix(int axes) => axes switch
     {

@@ -18,7 +18,8 @@ internal enum TurnSource
 
 /// <summary>
 /// Compares the turns of a camera, or of a sensor that gives poses, with the gyroscope's. A fault is named only when
-/// undoing it fits much better than the data as stated, so weak motion gives silence and not a guess.
+/// undoing it fits much better than the data as stated, in several stretches, so weak motion and a spell of bad tracks give
+/// silence and not a guess.
 /// </summary>
 /// <param name="stated">The sensor's mounting and time offset as stated.</param>
 internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, double TimeOffset) stated,
@@ -28,7 +29,7 @@ internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, 
     public const long TurnNs = 190_000_000;
 
     private const double SearchRange = 0.5, LeastOffset = 0.016, LeastRate = 0.03;
-    private const int FewestTurns = 12, TurnsAtFirstTry = 50, MostTurns = 200;
+    private const int FewestTurns = 12, TurnsAtFirstTry = 50, MostTurns = 200, TurnsInStretch = 12, MostStretches = 10;
 
     /// <summary>Grades of a fit: its misfit as a share of the spread of the rates that it must explain.</summary>
     private const double FlawlessShare = 0.15, CloseShare = 0.2, GoodShare = 0.3, FairShare = 0.5;
@@ -125,18 +126,24 @@ internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, 
         // Where the stated calibration fits roughly, its offset serves every hypothesis and spares their searches.
         double? offset = asStated.Misfit < 0.25 * asStated.Spread.X ? asStated.TimeOffset : null;
         GyroscopeFit free = Search(turns, Matrix3D.Identity, null, offset);
+        bool IsShown(Matrix3D gyroscopeMap, Rotation mounting, double timeOffset) =>
+            Poll(turns, asStated.TimeOffset, gyroscopeMap, mounting, timeOffset).Convict;
+        bool IsScaleShown() => IsShown(Matrix3D.Identity * (1 / free.Scale), free.BodyFromCamera, free.TimeOffset);
         bool confusesDegreesAndRadians = Math.Abs(free.Scale) is > 40 and < 80 or > 1 / 80.0 and < 1 / 40.0;
-        if (confusesDegreesAndRadians && free.Misfit < 0.4 * Math.Abs(free.Scale) * free.Spread.X)
+        if (confusesDegreesAndRadians && free.Misfit < 0.4 * Math.Abs(free.Scale) * free.Spread.X && IsScaleShown())
         {
             return Report("gyro-unit", Severity.Error, Imu,
                 $"The gyroscope reads {Math.Abs(free.Scale):G3} times the turns of {name}, where a radian is "
                 + $"57.3 degrees. Use --set {Imu}.gyroscope_unit={(Math.Abs(free.Scale) > 1 ? "deg/s" : "rad/s")}");
         }
 
-        if (WrongRange.Near(free.Scale) is double factor && free.Misfit < CloseShare * factor * free.Spread.X)
+        // Odometry that turns further than the gyroscope is for SkidCheck to name.
+        bool maySkid = source == TurnSource.Odometry && free.Scale < 1;
+        if (WrongRange.Near(free.Scale) is double factor && free.Misfit < CloseShare * factor * free.Spread.X && !maySkid)
         {
-            // Odometry from skidding wheels can be the one that is off.
-            return Report("gyro-unit", source == TurnSource.Odometry ? Severity.Warning : Severity.Error, Imu,
+            // Bad tracks can mimic this for a while, so it waits for all the turns. Odometry can be the one that is off.
+            Severity severity = source == TurnSource.Odometry ? Severity.Warning : Severity.Error;
+            return isLast && IsScaleShown() && Report("gyro-unit", severity, Imu,
                 $"The gyroscope reads {free.Scale:G3} times the turns of {name}. "
                 + WrongRange.Advice(Imu, "gyroscope", factor));
         }
@@ -151,7 +158,8 @@ internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, 
         string Evidence(in GyroscopeFit fit) =>
             $"The turns of {name} differ from the gyroscope's by {asStated.Misfit:F3} rad/s, and by {fit.Misfit:F3}";
         bool rivalsFreeFit = best.Misfit < 2.5 * free.Misfit + 0.01, isUnique = ranked[1].Fit.Misfit > RivalRatio * best.Misfit;
-        if (Explains(best) && rivalsFreeFit && isUnique)
+        if (Explains(best) && rivalsFreeFit && isUnique
+            && IsShown(MirrorCheck.Negating(bestAxes), best.BodyFromCamera, best.TimeOffset))
         {
             if (bestAxes != 0 && source != TurnSource.Camera && mirrors.IsRightHanded)
             {
@@ -170,7 +178,7 @@ internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, 
         }
 
         if (!Explains(free) || Math.Abs(Math.Abs(free.Scale) - 1) > ScaleTolerance
-            || free.Misfit > (isLast ? FairShare : CloseShare) * free.Spread.Y)
+            || free.Misfit > (isLast ? FairShare : CloseShare) * free.Spread.Y || !IsScaleShown())
         {
             return false;
         }
@@ -193,7 +201,8 @@ internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, 
     {
         double error = best.TimeOffset - stated.TimeOffset;
         double misfit = Search(turns, Matrix3D.Identity, Mounting, stated.TimeOffset).Misfit;
-        if (Math.Abs(error) > LeastOffset && misfit > OffsetRatio * best.Misfit)
+        if (Math.Abs(error) > LeastOffset && misfit > OffsetRatio * best.Misfit
+            && Poll(turns, stated.TimeOffset, Matrix3D.Identity, Mounting, best.TimeOffset).Convict)
         {
             Report("time-offset", Severity.Warning, name,
                 $"Its stamps are {Math.Abs(error) * 1e3:F0} ms too {(error > 0 ? "early" : "late")} for the IMU's clock: "
@@ -210,6 +219,22 @@ internal sealed class TurnCheck(string name, TurnSource source, (Pose Mounting, 
                 $"In {stretches} stretches of a few seconds the accelerometer gives the path of {name} backwards. It must read "
                 + $"+9.81 upwards at rest, where iOS has -1 g. Use --set {Imu}.accelerometer_axes=-x,-y,-z");
         }
+    }
+
+    /// <summary>What each stretch says of a fault, undone by a map of the gyroscope, a mounting and an offset.</summary>
+    private Votes Poll(CameraTurn[] turns, double statedOffset, Matrix3D gyroscopeMap, Rotation mounting, double offset)
+    {
+        int count = Math.Clamp(turns.Length / TurnsInStretch, 2, MostStretches);
+        Votes votes = default;
+        for (int i = 0; i < count; i++)
+        {
+            CameraTurn[] stretch = turns[(i * turns.Length / count)..((i + 1) * turns.Length / count)];
+            GyroscopeFit asStated = Search(stretch, Matrix3D.Identity, Mounting, statedOffset);
+            GyroscopeFit undone = Search(stretch, gyroscopeMap, mounting, offset);
+            votes = votes.With(asStated.Misfit, undone.Misfit, FairShare * asStated.Spread.X);
+        }
+
+        return votes;
     }
 
     private GyroscopeFit Search(CameraTurn[] turns, Matrix3D gyroscopeMap, Rotation? mounting, double? offset = null)

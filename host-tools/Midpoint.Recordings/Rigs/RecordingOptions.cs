@@ -1,3 +1,6 @@
+using Midpoint.Recordings.Common;
+using Midpoint.Sensors;
+
 namespace Midpoint.Recordings;
 
 /// <summary>Which part of a recording to read, and how.</summary>
@@ -17,4 +20,10 @@ public sealed record RecordingOptions
 
     /// <summary>Settings that override the recording's own.</summary>
     public Settings Settings { get; init; } = new();
+
+    /// <summary>The codes of findings that the user knows to be mistaken. They stop no run, and leave no sensor out.</summary>
+    public IReadOnlyList<string> Overrule { get; init; } = [];
+
+    /// <summary>A finding as it is to be reported: only a note, if its code is among <see cref="Overrule"/>.</summary>
+    public Finding Weigh(Finding finding) => FindingLog.Overrule(finding, Overrule);
 }

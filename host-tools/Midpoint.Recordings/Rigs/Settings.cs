@@ -1,3 +1,4 @@
+using Midpoint.Recordings.Checks;
 using Midpoint.Recordings.Common;
 using Midpoint.Recordings.Configuration;
 using Midpoint.Recordings.Rigs;
@@ -77,7 +78,13 @@ public sealed class Settings
         Rig rig = RigBuilder.Build([own, .. sensors.Select(name =>
             ApplyTo(new SensorSettings(name,
                 SensorKinds.Of(name) ?? throw new ArgumentException($"{name} is no sensor's name.", nameof(sensors)))))], log);
-        log.Findings.ToList().ForEach(finding => report?.Invoke(finding));
+        RigCheck.Run(rig, log);
+        foreach (Finding finding in log.Findings)
+        {
+            // Nothing stops for these: what is recorded meanwhile can be run again with the right settings.
+            report?.Invoke(finding.Severity == Severity.Error ? finding with { Severity = Severity.Warning } : finding);
+        }
+
         return rig;
     }
 

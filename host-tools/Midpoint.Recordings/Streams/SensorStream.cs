@@ -11,7 +11,9 @@ namespace Midpoint.Recordings.Streams;
 /// One sensor's readings as the estimator needs them: in order, on the IMU's clock, with the IMU's corrections applied.
 /// </summary>
 /// <param name="index">The sensor's index among the cameras or the aids.</param>
-internal sealed class SensorStream(SensorSource source, int index, FindingLog log)
+/// <param name="leaps">Those of the IMU's clock, where there is an IMU that gives samples.</param>
+/// <param name="imuShiftNs">The IMU's <see cref="ShiftNs"/>.</param>
+internal sealed class SensorStream(SensorSource source, int index, FindingLog log, ClockLeaps? leaps = null, long imuShiftNs = 0)
 {
     private readonly long _shiftNs = ReadShift(source.Settings.Find("clock_shift"));
     private readonly ImuCorrection? _correction = source.Kind.IsImu ? ImuCorrections.Read(source.Settings) : null;
@@ -29,10 +31,17 @@ internal sealed class SensorStream(SensorSource source, int index, FindingLog lo
     /// <summary>Whether a check has found the sensor unfit for use.</summary>
     public bool IsRefused { get; private set; }
 
-    public static IReadOnlyList<SensorStream> For(IReadOnlyList<SensorSource> sources, FindingLog log) =>
-        [.. sources.Select((source, i) =>
-        new SensorStream(source, sources.Take(i)
-            .Count(other => other.Kind == source.Kind || other.Kind.IsAid), log))];
+    public static IReadOnlyList<SensorStream> For(IReadOnlyList<SensorSource> sources, FindingLog log)
+    {
+        int[] indices =
+            [.. sources.Select((source, i) => sources.Take(i).Count(other => other.Kind == source.Kind || other.Kind.IsAid))];
+        long[] shiftsNs = [.. sources.Select(source => ReadShift(source.Settings.Find("clock_shift")))];
+        IEnumerable<long> Stamps(int i) => sources[i].Read(indices[i]).Select(next => next.TimeNs + shiftsNs[i] - shiftsNs[0]);
+        ClockLeaps? leaps = sources is [{ Kind.IsImu: true, HoldsDeltas: false } imu, ..]
+            ? new ClockLeaps(imu, Enumerable.Range(1, sources.Count - 1).Select(Stamps), log)
+            : null;
+        return [.. sources.Select((source, i) => new SensorStream(source, indices[i], log, leaps, shiftsNs[0]))];
+    }
 
     public IEnumerable<Reading> Read()
     {
@@ -40,8 +49,13 @@ internal sealed class SensorStream(SensorSource source, int index, FindingLog lo
         if (source is { Kind.IsImu: true, HoldsDeltas: false })
         {
             readings = MixedStreams.Refuse(readings, source);
+            readings = leaps?.TakeOutOfImu(readings) ?? readings;
             readings = _clock?.Restamp(readings) ?? readings;
             _clock?.Report(source, log);
+        }
+        else if (leaps is not null)
+        {
+            readings = leaps.TakeOutOfOther(readings, _shiftNs - imuShiftNs);
         }
 
         readings = StampOrder.Sort(readings, source, log);
@@ -54,9 +68,9 @@ internal sealed class SensorStream(SensorSource source, int index, FindingLog lo
     /// <summary>Reports a fault that makes the sensor unfit: an error, or a warning if the run can do without the sensor.</summary>
     public void Refuse(string code, string message)
     {
-        IsRefused = true;
+        IsRefused |= !log.IsOverruled(code);
         log.Add(code, source.IsDispensable ? Severity.Warning : Severity.Error, source.Name,
-            source.IsDispensable ? $"A run leaves it out. {message}" : message);
+            source.IsDispensable && IsRefused ? $"A run leaves it out. {message}" : message);
     }
 
     /// <summary>Plain seconds are read digit by digit, since a double cannot hold a date to the nanosecond.</summary>
