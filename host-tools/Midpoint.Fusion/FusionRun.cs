@@ -29,7 +29,7 @@ public sealed class FusionRun : IDisposable
     private readonly ViewServer? _server;
     private readonly OutputFolder? _folder;
     private readonly EstimateFiles? _files;
-    private bool _hasEnded;
+    private bool _hasEnded, _hasSummary, _isAbandoned;
 
     /// <summary>A run of any rig. It removes an earlier run's results from the output folder.</summary>
     /// <exception cref="InputException">A setting, a map, the viewer's port or the output folder cannot be used.</exception>
@@ -48,8 +48,7 @@ public sealed class FusionRun : IDisposable
     private FusionRun(Rig rig, FusionOptions options, Recording? recording)
     {
         _recording = recording;
-        _check = recording is null ? null : RecordingCheck.Begin(recording);
-        _findings = new RunFindings(finding => Reported?.Invoke(finding));
+        _findings = new RunFindings(PassOn);
 
         Estimator = new Estimator(rig, options.Estimator);
         Estimator.Reported += Report;
@@ -77,9 +76,11 @@ public sealed class FusionRun : IDisposable
             _folder = options.OutputFolder is { } path ? new(path, [.. options.Inputs, .. ownInputs.OfType<string>()]) : null;
             _files = _folder is null ? null : new EstimateFiles(_folder, Estimator, options.AtImuRate, Loops);
             _server?.Serve(_feed!.View);
+            _check = recording is null ? null : RecordingCheck.Begin(recording);
         }
-        catch
+        catch (Exception error)
         {
+            Abandon(error);
             Dispose();
             throw;
         }
@@ -111,9 +112,17 @@ public sealed class FusionRun : IDisposable
     public static RunSummary Process(Recording recording, FusionOptions? options = null)
     {
         using var run = new FusionRun(recording, options);
-        foreach (Measurement measurement in recording.Read())
+        try
         {
-            run.Add(measurement);
+            foreach (Measurement measurement in recording.Read())
+            {
+                run.Add(measurement);
+            }
+        }
+        catch (Exception error)
+        {
+            run.Abandon(error);
+            throw;
         }
 
         return run.Finish();
@@ -138,14 +147,22 @@ public sealed class FusionRun : IDisposable
     public void Add(Measurement measurement)
     {
         ThrowIfEnded();
-        _pipeline.Add(measurement);
+        try
+        {
+            _pipeline.Add(measurement);
+        }
+        catch (Exception error)
+        {
+            Abandon(error);
+            throw;
+        }
     }
 
     /// <summary>Processes all that does not wait for more input. Call it when a live source has nothing for the moment.</summary>
     public void Flush() => _pipeline.Flush();
 
     /// <summary>Adds a finding of the program's own to the summary and the report. Any thread may call this.</summary>
-    public void Report(Finding finding) => _findings.Add(finding);
+    public void Report(Finding finding) => _findings.Add(_recording?.Options.Weigh(finding) ?? finding);
 
     /// <summary>Shows a headline figure in the report and the viewer, in place of any with the same label.</summary>
     public void SetFigure(string label, string value) => _feed?.View.SetFigure(label, value);
@@ -160,26 +177,57 @@ public sealed class FusionRun : IDisposable
     {
         ThrowIfEnded();
         _hasEnded = true;
-        _pipeline.Finish();
-        _pipeline.Dispose();
-        Estimator.Finish();
-        FinishCheck();
-        _files?.Dispose();
-        _loops?.Finish(_folder, Report);
-        Finishing?.Invoke();
-
-        RunSummary summary = Summarise(truthPath ?? _recording?.TruthPath);
-        _feed?.Show(summary);
-        if (_folder is not null)
+        try
         {
-            WriteResults(_folder, summary);
+            _pipeline.Finish();
+            _pipeline.Dispose();
+            Estimator.Finish();
+            FinishCheck();
+            _files?.Dispose();
+            _loops?.Finish(_folder, Report);
+            Finishing?.Invoke();
+            return Conclude(Failure(), truthPath ?? _recording?.TruthPath);
         }
-
-        _feed?.View.IsFinished = true;
-        return summary;
+        catch (Exception error)
+        {
+            Abandon(error);
+            throw;
+        }
     }
 
-    /// <summary>Ends the threads and the viewer, and closes the files. Without <see cref="Finish"/> there is no summary.</summary>
+    /// <summary>
+    /// Ends a run that cannot go on, as when its source fails, and writes the summary and the report of what there is. The run
+    /// does this by itself before it throws. Once there is a summary, it does nothing.
+    /// </summary>
+    /// <param name="reason">Its message becomes the summary's failure.</param>
+    public void Abandon(Exception reason)
+    {
+        if (_hasSummary || _isAbandoned)
+        {
+            return;
+        }
+
+        (_hasEnded, _isAbandoned) = (true, true);
+        _pipeline.Dispose();
+        ReportChecked();
+        string code = (reason as InputException)?.Code ?? (reason is InputException ? "unreadable" : "stopped");
+        if (!_findings.ToArray().Any(finding => finding.Code == code && finding.Severity == Severity.Error))
+        {
+            _findings.Add(new Finding(code, Severity.Error, reason.Message));
+        }
+
+        try
+        {
+            _files?.Dispose();
+            Conclude(reason.Message, truthPath: null);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // The folder cannot be written, which may be why the run stopped. The first reason is the one to tell.
+        }
+    }
+
+    /// <summary>Ends the threads and the viewer, and closes the files. It writes no summary.</summary>
     public void Dispose()
     {
         _hasEnded = true;
@@ -196,6 +244,15 @@ public sealed class FusionRun : IDisposable
         }
     }
 
+    /// <summary>The errors that end a run are in its exception, and are not told twice.</summary>
+    private void PassOn(Finding finding)
+    {
+        if (!_isAbandoned || finding.Severity < Severity.Error)
+        {
+            Reported?.Invoke(finding);
+        }
+    }
+
     private void OnTracked(TrackedFrame frame)
     {
         _timer.FrontEnd.Add(frame.Tracking);
@@ -206,15 +263,29 @@ public sealed class FusionRun : IDisposable
 
     private void Consume(Measurement measurement)
     {
+        if (measurement is ImuMeasurement or DeltaMeasurement)
+        {
+            Totals.NoteImu(measurement.TimeNs);
+        }
+
         _check?.Add(measurement);
         _timer.AddToEstimator(measurement);
         _feed?.Add(measurement);
     }
 
-    /// <summary>Reports the checker's findings, except those that the estimator has given too, with better evidence.</summary>
     private void FinishCheck()
     {
         _check?.Finish();
+        ReportChecked();
+        if (LossFinding.Of(Totals) is { } loss)
+        {
+            Report(loss);
+        }
+    }
+
+    /// <summary>Reports the checker's findings, except those that the estimator has given too, with better evidence.</summary>
+    private void ReportChecked()
+    {
         string[] sharedPrefixes = ["time-offset", "extrinsic-", "noise-implausible"];
         string[] given = [.. _findings.ToArray().Select(finding => finding.Code)
             .Where(code => sharedPrefixes.Any(prefix => code.StartsWith(prefix, StringComparison.Ordinal)))];
@@ -224,9 +295,22 @@ public sealed class FusionRun : IDisposable
         }
     }
 
-    private RunSummary Summarise(string? truthPath)
+    private RunSummary Conclude(string? failure, string? truthPath)
     {
-        string? failure = Failure();
+        RunSummary summary = Summarise(failure, truthPath);
+        _feed?.Show(summary);
+        if (_folder is not null)
+        {
+            WriteResults(_folder, summary);
+        }
+
+        _feed?.View.IsFinished = true;
+        _hasSummary = true;
+        return summary;
+    }
+
+    private RunSummary Summarise(string? failure, string? truthPath)
+    {
         TimedPose[] poses = _scoredPoses.ToArray();
         IReadOnlyList<TimedPose>? truth = truthPath is null || failure is not null ? null : ReadTruth(truthPath, poses);
         return new(Totals, _timer, _findings.ToArray())

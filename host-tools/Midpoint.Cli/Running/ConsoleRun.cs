@@ -27,7 +27,7 @@ internal sealed class ConsoleRun : IDisposable
     public Progress Progress { get; }
 
     public string Status => Fusion.Totals.Latest is { } latest
-        ? $"{latest.Health.ToString().ToLowerInvariant()}, {Fusion.Totals.Distance:F1} m"
+        ? $"{latest.Health.ToString().ToLowerInvariant()}, {Fusion.Totals.TrackedDistance:F1} m"
         : "waiting to start";
 
     /// <summary>Finishes the run, prints its result, and gives the exit code.</summary>
@@ -42,7 +42,8 @@ internal sealed class ConsoleRun : IDisposable
         }
 
         RunTotals totals = summary.Totals;
-        results.WriteLine($"{totals.Poses} poses over {totals.Duration:F1} s and {totals.Distance:F1} m, {summary.Resets} resets"
+        results.WriteLine($"{totals.Poses} poses over {totals.Duration:F1} s; tracked for {100 * totals.TrackedShare:F0} % of the "
+            + $"time and {totals.TrackedDistance:F1} m, {summary.Resets} resets"
             + (summary.Loops is { } loops ? $", {loops.Count} loops" : ""));
         if (summary.Score is { } score)
         {

@@ -18,10 +18,12 @@ internal static class Playback
         Precompiler.PrepareForReplay(fusion);
         bool inRealTime = fusion.ViewAddress is not null;
         var elapsed = Stopwatch.StartNew();
+        double skipped = 0;
         foreach (Measurement measurement in source)
         {
             double seconds = Nanoseconds.ToSeconds(Math.Clamp(measurement.TimeNs, startNs, endNs) - startNs);
-            double lead = inRealTime ? seconds - elapsed.Elapsed.TotalSeconds : 0;
+            double lead = inRealTime ? seconds - skipped - elapsed.Elapsed.TotalSeconds : 0;
+            skipped += Math.Max(0, lead - LongestPause);
             if (lead > AllowedLead)
             {
                 fusion.Flush();

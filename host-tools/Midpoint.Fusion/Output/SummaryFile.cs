@@ -59,6 +59,9 @@ internal sealed class SummaryFile
         json.WriteNumber("poses", summary.Totals.Poses);
         json.WriteRounded("duration_s", summary.Totals.Duration, "F3");
         json.WriteRounded("distance_m", summary.Totals.Distance, "F3");
+        json.WriteRounded("tracked_distance_m", summary.Totals.TrackedDistance, "F3");
+        json.WriteRounded("tracked_share", summary.Totals.TrackedShare, "F3");
+        json.WriteRounded("lost_share", summary.Totals.LostShare, "F3");
         json.WriteRounded("ate_m", summary.Score?.Ate ?? double.NaN, "F4");
         json.WriteNumber("resets", summary.Resets);
         json.WriteNumber("loops", summary.Loops?.Count ?? 0);

@@ -84,7 +84,8 @@ internal sealed class ViewFeed
     private void ShowFigures()
     {
         View.SetFigure("Estimated for", $"{_totals.Duration:F1} s");
-        View.SetFigure("Distance", $"{_totals.Distance:F1} m");
+        View.SetFigure("Tracked", $"{100 * _totals.TrackedShare:F0} % of the time");
+        View.SetFigure("Distance tracked", $"{_totals.TrackedDistance:F1} m");
         View.SetFigure("Resets", $"{_estimator.Resets}");
         if (_estimator.Calibration.Cameras is [var first, ..])
         {
