@@ -21,8 +21,11 @@ internal sealed class ImuGains
     /// <summary>The accelerometer's are held more firmly, since they trade with the scale of the whole path.</summary>
     private const double AccelerometerGainSigma = 0.008;
 
-    /// <summary>In radians, RMS: a rig that tilts less than this about its mean is a ground vehicle.</summary>
-    private const double LeastTilt = 0.06;
+    /// <summary>
+    /// In radians about the mean and in rad/s, both RMS: a rig that tilts less, or more slowly, is a ground vehicle. The angle alone
+    /// would count a young window's errors of tilt, and the rate alone a rough floor.
+    /// </summary>
+    private const double LeastTilt = 0.06, LeastTiltRate = 0.1;
 
     /// <summary>In rad/s: a gyroscope with a larger bias has never been calibrated.</summary>
     private const double RawChipBias = 0.003;
@@ -32,6 +35,7 @@ internal sealed class ImuGains
 
     private readonly ImuGain _stated;
     private Vector3D _upSum;
+    private double _squaredTiltRates;
     private int _assessments;
 
     public ImuGains(ImuCalibration imu, bool isEstimated)
@@ -84,9 +88,12 @@ internal sealed class ImuGains
     /// </summary>
     public double Assess(Posterior posterior, WindowState newest)
     {
-        _upSum += newest.WorldFromBody.Rotation.Inverse() * Vector3D.UnitZ;
+        Vector3D up = newest.WorldFromBody.Rotation.Inverse() * Vector3D.UnitZ;
+        _upSum += up;
+        _squaredTiltRates += newest.AngularVelocity.Cross(up).SquaredLength;
         _assessments++;
-        bool hasTilted = 1 - (_upSum / _assessments).SquaredLength > LeastTilt * LeastTilt;
+        bool hasTilted = 1 - (_upSum / _assessments).SquaredLength > LeastTilt * LeastTilt
+            && _squaredTiltRates / _assessments > LeastTiltRate * LeastTiltRate;
         double gain = Calibration.Assess(posterior);
         return gain > 0 && (hasTilted || IsRawChip(posterior, newest)) ? gain : 0;
     }
