@@ -73,7 +73,9 @@ public sealed record EstimatorOptions
     /// <summary>Whether each camera's rolling-shutter readout time is estimated.</summary>
     public bool EstimateReadout { get; init; } = true;
 
-    /// <summary>Whether each further camera's pose against the first is estimated, unless <see cref="Extrinsic"/> is fixed.</summary>
+    /// <summary>
+    /// Whether each further camera's pose against the first is estimated, unless <see cref="Extrinsic"/> is fixed.
+    /// </summary>
     public bool EstimateStereo { get; init; } = true;
 
     /// <summary>Whether the IMU's gains and cross-axis terms are estimated. That takes a camera.</summary>

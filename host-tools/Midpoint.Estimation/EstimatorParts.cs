@@ -32,7 +32,8 @@ internal sealed class EstimatorParts
         Cameras = new CameraRig(rig.Cameras, new CameraUnknowns(
             options.Extrinsic, options.EstimateTimeOffset, options.EstimateLens, options.EstimateReadout, options.EstimateStereo));
         Frames = new FrameStore(
-            [.. Cameras.Lenses.Select(static lens => lens.Model)], options.Residual == CameraResidual.Plane ? PlaneResidual.LeastForward : -1);
+            [.. Cameras.Lenses.Select(static lens => lens.Model)],
+            options.Residual == CameraResidual.Plane ? PlaneResidual.LeastForward : -1);
         var trackNoise = new TrackNoise(options.PixelNoise, options.PixelDrift, options.AdaptNoise);
         int mostStates = Math.Max(options.Keyframes, MotionInitializer.MostStates) + 2;
         Map = new LandmarkMap(Window, Cameras, trackNoise, options.Residual, mostStates);

@@ -40,7 +40,9 @@ public sealed record AidingCalibration(string Name, AidingKind Kind, Pose BodyFr
     /// <summary>The nominal rate, where stated.</summary>
     public double? RateHz { get; init; }
 
-    /// <summary>The standard deviation of one position (for odometry, of one step; for a barometer, of a height), in metres.</summary>
+    /// <summary>
+    /// The standard deviation of one position (for odometry, of one step; for a barometer, of a height), in metres.
+    /// </summary>
     public double? PositionSigma { get; init; }
 
     /// <summary>The standard deviation of one attitude (for odometry, of one step), in radians.</summary>

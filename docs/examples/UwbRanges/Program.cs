@@ -38,7 +38,8 @@ foreach (Measurement measurement in simulator.Measurements())
         Vector3D antenna = simulator.TruthAt(measurement.TimeNs).WorldFromBody * bodyFromAntenna.Position;
         double detour = samples > 2000 && random.Next(20) == 0 ? 3 : 0, noise = (random.NextDouble() - 0.5) * 0.17;
         detours += detour > 0 ? 1 : 0;
-        estimator.Add(new RangeMeasurement(measurement.TimeNs, 0, beacons[beacon], (antenna - beacons[beacon]).Length + noise + detour));
+        estimator.Add(
+            new RangeMeasurement(measurement.TimeNs, 0, beacons[beacon], (antenna - beacons[beacon]).Length + noise + detour));
     }
 }
 
@@ -46,7 +47,8 @@ estimator.Finish();
 double meanSquare = results.Where(at => at.Health == Health.Tracking).Average(at => at.Error * at.Error);
 Console.WriteLine($"Error while tracking: {Math.Sqrt(meanSquare):F3} m");
 Console.WriteLine($"Ranges rejected: {estimator.Aiding[0].Rejected}, of {detours} that took a longer way");
-Console.WriteLine(string.Join(", ", Enum.GetValues<Health>().Select(health => $"{health} {results.Count(at => at.Health == health)}")));
+Console.WriteLine(
+    string.Join(", ", Enum.GetValues<Health>().Select(health => $"{health} {results.Count(at => at.Health == health)}")));
 
 /// <summary>The distance to one beacon, in metres.</summary>
 internal sealed record RangeMeasurement(long TimeNs, int Sensor, Vector3D Beacon, double Range) : AidingMeasurement(TimeNs, Sensor);

@@ -30,7 +30,9 @@ internal static class CalibrationFindings
             + Invariant($"The run corrects that; to be right from the first frame, set {name}.time_offset={rig.TimeOffset:F4}."));
     }
 
-    /// <summary>What has been learnt of the lenses, the shutters, the stereo baselines and the gains, where it is notable.</summary>
+    /// <summary>
+    /// What has been learnt of the lenses, the shutters, the stereo baselines and the gains, where it is notable.
+    /// </summary>
     public static IEnumerable<Finding> Learnt(CameraRig rig, ImuGains gains)
     {
         const string Keep = "The run corrects that; to be right from the first frame, pass its calibration.yaml with --config.";
@@ -44,15 +46,15 @@ internal static class CalibrationFindings
             {
                 bool isSurprising = shift > WrongLensShift && !stated.IsLensGuessed;
                 yield return new Finding("lens-calibration", isSurprising ? Severity.Warning : Severity.Info,
-                    Invariant($"The lens of {stated.Name} puts points up to {shift / rig.PixelAngle:F0} pixels from where the stated ")
-                    + Invariant($"one does; its focal length is {focal:+0.0 %;-0.0 %} from the stated. {Keep}"));
+                    Invariant($"The lens of {stated.Name} puts points up to {shift / rig.PixelAngle:F0} pixels from where the ")
+                    + Invariant($"stated one does; its focal length is {focal:+0.0 %;-0.0 %} from the stated. {Keep}"));
             }
 
             if (Math.Abs(lens.ReadoutTime - stated.ReadoutTime) > NotableReadout)
             {
                 yield return new Finding("rolling-shutter", Severity.Info,
-                    Invariant($"The rows of {stated.Name} are read out over {lens.ReadoutTime * 1e3:F0} ms. The run corrects that; ")
-                    + Invariant($"to be right from the first frame, set {stated.Name}.readout_time={lens.ReadoutTime:F4}."));
+                    Invariant($"The rows of {stated.Name} are read out over {lens.ReadoutTime * 1e3:F0} ms. The run corrects ")
+                    + Invariant($"that; to be right from the first frame, set {stated.Name}.readout_time={lens.ReadoutTime:F4}."));
             }
 
             double baseline = (learnt[index].BodyFromCamera.Position - learnt[0].BodyFromCamera.Position).Length;
@@ -60,8 +62,8 @@ internal static class CalibrationFindings
             if (index > 0 && Math.Abs(baseline - statedBaseline) > NotableBaselineShare * baseline)
             {
                 yield return new Finding("baseline-wrong", Severity.Warning,
-                    Invariant($"By the IMU, {stated.Name} is {baseline:F3} m from {rig.Stated[0].Name}, not {statedBaseline:F3} m. ")
-                    + "The run uses that, but a ruler is more exact: measure it, and correct T_BS.");
+                    Invariant($"By the IMU, {stated.Name} is {baseline:F3} m from {rig.Stated[0].Name}, not {statedBaseline:F3} m.")
+                    + " The run uses that, but a ruler is more exact: measure it, and correct T_BS.");
             }
         }
 

@@ -19,7 +19,8 @@ internal sealed record Shortfall(string Lack, bool WasCostly);
 /// if it fits the tracks and its scale is well determined. The plan is that of Qin, Li and Shen, "VINS-Mono", 2018, section V.
 /// </summary>
 internal sealed class MotionInitializer(
-    SlidingWindow window, LandmarkMap map, CameraRig rig, SelfCalibration calibration, WorldFrame world, double accelerometerBiasSigma)
+    SlidingWindow window, LandmarkMap map, CameraRig rig, SelfCalibration calibration, WorldFrame world,
+    double accelerometerBiasSigma)
 {
     public const int MostStates = 16;
 
@@ -51,7 +52,9 @@ internal sealed class MotionInitializer(
 
     private bool IsStereo => _frames[^1].IsComplete && rig.Count > 1;
 
-    /// <summary>The window is its workspace. On success that holds the solved states, of which the last frame's is the newest.</summary>
+    /// <summary>
+    /// The window is its workspace. On success that holds the solved states, of which the last frame's is the newest.
+    /// </summary>
     /// <param name="relaxation">From 1 upwards: how much more error is accepted for having waited long.</param>
     /// <param name="isSuspect">Whether the gyroscope speaks against the rig. The tracks must then fit with no relaxation.</param>
     /// <returns>Null on success.</returns>

@@ -26,7 +26,9 @@ internal sealed class SelfCalibration(SlidingWindow window, ImuGains gains, Came
 
     public IEnumerable<LearntParameter> Learnt => cameras.Learnt.Concat(gains.Learnt);
 
-    /// <summary>Whether a lens has changed so much since the window began that what it has marginalised is badly linearised.</summary>
+    /// <summary>
+    /// Whether a lens has changed so much since the window began that what it has marginalised is badly linearised.
+    /// </summary>
     public bool HasMovedFar =>
         Array.Exists(cameras.Lenses, static lens => lens.ShiftFrom(lens.Intrinsics.Fallback) * lens.Model.PixelAngle > FarShift);
 

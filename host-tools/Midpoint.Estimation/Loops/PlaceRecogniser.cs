@@ -87,7 +87,8 @@ internal sealed class PlaceRecogniser(PlaceMap map, double pixelAngle)
     }
 
     /// <summary>Whether odometry leaves too little room for a look-alike to be taken for the place.</summary>
-    private static bool IsBounded(Recognition found, in PlaceQuery query) => found.Drift.PositionLimit < LookAlikeDistance * query.Depth;
+    private static bool IsBounded(Recognition found, in PlaceQuery query) =>
+        found.Drift.PositionLimit < LookAlikeDistance * query.Depth;
 
     private static bool IsPlausible(Recognition found, in PlaceQuery query) => AreWithin(
         found.MapFromWorld, query.MapFromWorld, query,

@@ -11,13 +11,17 @@ namespace Midpoint.Estimation.Odometry;
 /// </summary>
 internal sealed class MisfitMonitor(ImuNoiseLearner noise)
 {
-    /// <summary>The learnt noise, over the most that the samples show, from which the covariance widens and a user is warned.</summary>
+    /// <summary>
+    /// The learnt noise, over the most that the samples show, from which the covariance widens and a user is warned.
+    /// </summary>
     private const double TolerableExcess = 2, NotableExcess = 3.5;
 
     /// <summary>In seconds: the time constant with which that ratio is averaged.</summary>
     private const double Averaging = 4;
 
-    /// <summary>A solve that moves the pose from the IMU's prediction by these metres, plus these seconds of travel, is a leap.</summary>
+    /// <summary>
+    /// A solve that moves the pose from the IMU's prediction by these metres, plus these seconds of travel, is a leap.
+    /// </summary>
     private const double LeapDistance = 0.15, LeapTime = 0.15;
 
     /// <summary>One correction of scale, or of a calibration, may be a leap. This many are a fault.</summary>
@@ -70,16 +74,17 @@ internal sealed class MisfitMonitor(ImuNoiseLearner noise)
         if (IsMismatched)
         {
             yield return new Finding("model-mismatch", Severity.Warning,
-                Invariant($"To fit the camera, the IMU's noise had to be taken as {_mostExcess:F1} times the most that its samples ")
-                + "show. That is no noise, but something wrong with the rig's description: the lens model, the mounting, the "
-                + "stamps, or a setting that holds one of them fixed. The covariance was widened; run `midpoint check`.");
+                Invariant($"To fit the camera, the IMU's noise had to be taken as {_mostExcess:F1} times the most that its ")
+                + "samples show. That is no noise, but something wrong with the rig's description: the lens model, the "
+                + "mounting, the stamps, or a setting that holds one of them fixed. The covariance was widened; run "
+                + "`midpoint check`.");
         }
 
         if (_leaps > 0)
         {
             yield return new Finding("pose-leaps", _leaps >= NotableLeaps ? Severity.Warning : Severity.Info,
-                Invariant($"In {_leaps} frames the pose leapt against the IMU, by up to {_longestLeap:F1} m, as a late correction of ")
-                + "the scale or of the calibration makes it. The second after each is marked initialising. Begin with turns and "
+                Invariant($"In {_leaps} frames the pose leapt against the IMU, by up to {_longestLeap:F1} m, as a late correction ")
+                + "of the scale or of the calibration makes it. The second after each is marked initialising. Begin with turns and "
                 + "changes of speed, or pass this run's calibration.yaml with --config.");
         }
     }

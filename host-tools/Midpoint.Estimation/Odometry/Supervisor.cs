@@ -12,8 +12,9 @@ namespace Midpoint.Estimation.Odometry;
 /// <see cref="Process"/> and <see cref="Step"/> are the estimator's main loop.
 /// </summary>
 internal sealed class Supervisor(
-    SlidingWindow window, FrameStore frames, CameraRig cameras, SelfCalibration calibration, MountingMonitor mounting, Starter starter, WindowStepper stepper,
-    AidingStage aids, WindowSlider slider, HealthMonitor health, RestartPolicy restarts, Publisher publisher)
+    SlidingWindow window, FrameStore frames, CameraRig cameras, SelfCalibration calibration, MountingMonitor mounting,
+    Starter starter, WindowStepper stepper, AidingStage aids, WindowSlider slider, HealthMonitor health, RestartPolicy restarts,
+    Publisher publisher)
 {
     /// <summary>The time between states where no frame gives one.</summary>
     public const long TickNs = 100_000_000;

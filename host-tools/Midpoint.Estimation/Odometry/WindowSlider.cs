@@ -8,7 +8,8 @@ namespace Midpoint.Estimation.Odometry;
 /// is full, so the first seconds are solved again and again before their linearisation is frozen.
 /// </summary>
 /// <param name="map">Null without a camera.</param>
-internal sealed class WindowSlider(SlidingWindow window, LandmarkMap? map, ImuNoiseLearner noise, Smoother smoother, WindowShape shape)
+internal sealed class WindowSlider(
+    SlidingWindow window, LandmarkMap? map, ImuNoiseLearner noise, Smoother smoother, WindowShape shape)
 {
     /// <summary>Of the keyframes older than the newest seven tenths of the window, one in this many is kept.</summary>
     private const int Stride = 5, DenseTenths = 7;

@@ -7,7 +7,9 @@ public enum Observables
     /// <summary>None of these.</summary>
     None = 0,
 
-    /// <summary>The position across gravity. While such readings are accepted, the health is <see cref="Health.Tracking"/>.</summary>
+    /// <summary>
+    /// The position across gravity. While such readings are accepted, the health is <see cref="Health.Tracking"/>.
+    /// </summary>
     HorizontalPosition = 1,
 
     /// <summary>The position along gravity.</summary>
@@ -16,6 +18,8 @@ public enum Observables
     /// <summary>The turn about gravity.</summary>
     Yaw = 4,
 
-    /// <summary>The velocity, or the travel over an interval. Such readings make the health <see cref="Health.Tracking"/> too.</summary>
+    /// <summary>
+    /// The velocity, or the travel over an interval. Such readings make the health <see cref="Health.Tracking"/> too.
+    /// </summary>
     Velocity = 8,
 }

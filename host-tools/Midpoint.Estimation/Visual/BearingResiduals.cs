@@ -13,7 +13,9 @@ internal interface IBearingResidual
     static abstract double InverseScale(Vector3D point, Vector3D bearing, out Vector3D gradient);
 }
 
-/// <summary>The tangent plane of the unit sphere at the observed bearing, s = ‖q‖, as in section VI-C of VINS-Mono's paper.</summary>
+/// <summary>
+/// The tangent plane of the unit sphere at the observed bearing, s = ‖q‖, as in section VI-C of VINS-Mono's paper.
+/// </summary>
 internal readonly struct SphereResidual : IBearingResidual
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -22,7 +22,9 @@ internal sealed class CameraRig
     /// <summary>Likewise for a further camera on the head: as a share of its distance from the first, and in radians.</summary>
     private const double BaselineSigma = 0.02, OnHeadRotationSigma = 0.005;
 
-    /// <summary>The head's rotation may be judged by eye. A narrow prior would put part of that error into free IMU gains.</summary>
+    /// <summary>
+    /// The head's rotation may be judged by eye. A narrow prior would put part of that error into free IMU gains.
+    /// </summary>
     private static readonly Grade[] HeadRotations = [new(1), new(8, Margin: 2)];
 
     /// <summary>Each is calibrated, or else measured with a ruler or read off a drawing.</summary>
@@ -216,7 +218,8 @@ internal sealed class CameraRig
             var (name, unit, first, value) = index < WindowState.Attitude
                 ? ("position", "m", stated.Position[axis], now.Position[axis])
                 : ("rotation", "rad", 0, turn[axis]);
-            yield return new(camera, $"{prefix}{name}_{"xyz"[axis]}", unit, first, value, pose.Sigma(index), pose.IsRevealed(index));
+            yield return new(
+                camera, $"{prefix}{name}_{"xyz"[axis]}", unit, first, value, pose.Sigma(index), pose.IsRevealed(index));
         }
     }
 

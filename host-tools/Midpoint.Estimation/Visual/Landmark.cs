@@ -152,6 +152,7 @@ internal sealed class Landmark(int capacity)
     public Vector3D InCamera(in Observation observation)
     {
         Vector3D point = observation.View.WorldFromCamera.TransposeTimes(RayFrom(observation.View.Centre));
-        return point - (observation.View.ReadoutTravel * InverseDepth + observation.View.ReadoutTurn.Cross(point)) * observation.Row;
+        return point
+            - (observation.View.ReadoutTravel * InverseDepth + observation.View.ReadoutTurn.Cross(point)) * observation.Row;
     }
 }

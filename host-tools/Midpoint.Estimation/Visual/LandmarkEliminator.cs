@@ -129,7 +129,8 @@ internal sealed class LandmarkEliminator(CameraRig rig, TrackNoise noise, int ca
         Scatter(landmark, system, couplings, factor.SolveLower(guessByLandmark * weight), guessByCentre, guess);
         if (system.HasLenses)
         {
-            _lenses.Eliminate(landmark, _weights, values, _weighted.Values, _jacobians.Values, guessByLandmark, guessByCentre, system,
+            _lenses.Eliminate(
+                landmark, _weights, values, _weighted.Values, _jacobians.Values, guessByLandmark, guessByCentre, system,
                 couplings[(observations.Length * CouplingSize + 2)..]);
         }
 

@@ -121,7 +121,8 @@ internal sealed class LandmarkTerm(SlidingWindow window, CameraRig rig, TrackNoi
             {
                 ref double coupling = ref _couplings[offset];
                 back += new Vector3D(
-                    Vector512.Dot(Vector512.LoadUnsafe(ref coupling), step), Vector512.Dot(Vector512.LoadUnsafe(ref coupling, 8), step),
+                    Vector512.Dot(Vector512.LoadUnsafe(ref coupling), step),
+                    Vector512.Dot(Vector512.LoadUnsafe(ref coupling, 8), step),
                     Vector512.Dot(Vector512.LoadUnsafe(ref coupling, 16), step));
                 offset += LensEliminator.CouplingSize;
             }

@@ -20,8 +20,11 @@ internal sealed class Lens
     /// <summary>The unknowns: the focal lengths' common and opposite shares, the centre, k1 to k3; then the readout.</summary>
     public const int Focal = 0, Aspect = 1, CentreU = 2, CentreV = 3, K1 = 4, K2 = 5, K3 = 6, ReadoutLane = 7, Unknowns = 8;
 
-    /// <summary>How two cameras of one make differ: in shares of the focal length, and of the radius at the image's corner.</summary>
-    private const double FocalSigma = 0.015, AspectSigma = 0.001, CentreSigma = 0.012, K1Sigma = 0.02, K2Sigma = 0.02, K3Sigma = 0.012;
+    /// <summary>
+    /// How two cameras of one make differ: in shares of the focal length, and of the radius at the image's corner.
+    /// </summary>
+    private const double FocalSigma = 0.015, AspectSigma = 0.001, CentreSigma = 0.012;
+    private const double K1Sigma = 0.02, K2Sigma = 0.02, K3Sigma = 0.012;
 
     /// <summary>A narrow lens has its coefficients' priors scaled as if its corner were this far out, squared.</summary>
     private const double LeastCorner = 0.5;

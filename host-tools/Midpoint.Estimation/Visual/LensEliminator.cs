@@ -56,7 +56,8 @@ internal sealed class LensEliminator(int cameras, int capacity)
             (follows[3 * lens], follows[3 * lens + 1], follows[3 * lens + 2]) = (x, y, z);
             if (factor.GuessWeight > 0)
             {
-                Vector512<double> left = (x * guessByLandmark.X + y * guessByLandmark.Y + z * guessByLandmark.Z) * -factor.GuessWeight;
+                Vector512<double> left =
+                    (x * guessByLandmark.X + y * guessByLandmark.Y + z * guessByLandmark.Z) * -factor.GuessWeight;
                 Span<Vector512<double>> block = withViews.Slice(system.LensIndex(observations[0].View, lens), 3);
                 (block[0], block[1], block[2]) =
                     (block[0] + left * guessByCentre.X, block[1] + left * guessByCentre.Y, block[2] + left * guessByCentre.Z);
@@ -66,7 +67,8 @@ internal sealed class LensEliminator(int cameras, int capacity)
             for (int i = 0; i < observations.Length; i++)
             {
                 CameraView view = observations[i].View;
-                ReadOnlySpan<double> k = weightedValues.Slice(8 * i, 8), j = jacobians.Slice(16 * i, 16), n = rows.Slice(16 * i, 16);
+                ReadOnlySpan<double> k = weightedValues.Slice(8 * i, 8), j = jacobians.Slice(16 * i, 16);
+                ReadOnlySpan<double> n = rows.Slice(16 * i, 16);
                 bool isOwn = view.Camera == lens;
                 Vector512<double> u = Add(Add(isOwn ? weighted[2 * i] : default, x, -k[0], y, -k[1]), z, -k[2]);
                 Vector512<double> v = Add(Add(isOwn ? weighted[2 * i + 1] : default, x, -k[4], y, -k[5]), z, -k[6]);

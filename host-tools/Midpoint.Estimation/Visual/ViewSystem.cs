@@ -168,7 +168,8 @@ internal sealed class ViewSystem(CameraRig rig)
                     _steps[view.Column / 6, row] =
                         DenseKernels.Dot(view.ByPose.Row(row), state.PoseBlock.Step)
                             + DenseKernels.Dot(view.ByCalibration.Row(row), calibration)
-                            + (view.Camera == 0 ? 0 : DenseKernels.Dot(view.ByPoseOnHead.Row(row), rig.PoseOnHead(view.Camera).Step));
+                            + (view.Camera == 0
+                                ? 0 : DenseKernels.Dot(view.ByPoseOnHead.Row(row), rig.PoseOnHead(view.Camera).Step));
                 }
             }
         }

@@ -16,7 +16,9 @@ internal sealed class CalibrationBlock
     private readonly GradedGroup[] _groups;
     private readonly PriorFactor _prior;
 
-    /// <summary>The values to go back to, those of the last <see cref="Checkpoint"/>, and those on which graded priors centre.</summary>
+    /// <summary>
+    /// The values to go back to, those of the last <see cref="Checkpoint"/>, and those on which graded priors centre.
+    /// </summary>
     private readonly double[] _fallback, _candidate, _proven;
     private bool _hasCandidate;
 

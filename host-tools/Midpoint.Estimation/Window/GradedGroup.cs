@@ -22,7 +22,9 @@ internal sealed class GradedGroup(Range unknowns, Grade[] grades)
 
     private readonly DenseMatrix _work = new();
 
-    /// <summary>The present grade; the best; and the narrowest that is allowed, since an earlier window has ruled the others out.</summary>
+    /// <summary>
+    /// The present grade; the best; and the narrowest that is allowed, since an earlier window has ruled the others out.
+    /// </summary>
     private int _present, _best, _floor;
 
     public Range Unknowns => unknowns;
@@ -58,7 +60,8 @@ internal sealed class GradedGroup(Range unknowns, Grade[] grades)
     /// posterior's mean μ and covariance S and with d = 1/ratio² − 1, the logarithm is
     /// −½ d μᵀ(I + dS)⁻¹μ − ½ log det(I + dS) − n log ratio.
     /// </summary>
-    internal double LogEvidence(double ratio, ReadOnlySpan<double> offsets, ReadOnlySpan<double> covariance, ReadOnlySpan<double> sigmas)
+    internal double LogEvidence(
+        double ratio, ReadOnlySpan<double> offsets, ReadOnlySpan<double> covariance, ReadOnlySpan<double> sigmas)
     {
         var (first, count) = unknowns.GetOffsetAndLength(sigmas.Length);
         double change = 1 / (ratio * ratio) - 1, sum = -count * Math.Log(ratio);

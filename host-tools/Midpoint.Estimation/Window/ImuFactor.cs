@@ -22,7 +22,8 @@ internal sealed class ImuFactor : Factor
 
     /// <param name="gains">The block of <see cref="ImuGains"/>, if those are estimated.</param>
     public ImuFactor(WindowState from, WindowState to, Vector3D gravity, ParameterBlock? gains = null)
-        : base(ImuDelta.Size, [from.PoseBlock, from.MotionBlock, to.PoseBlock, to.MotionBlock, .. gains is null ? [] : new[] { gains }])
+        : base(ImuDelta.Size,
+            [from.PoseBlock, from.MotionBlock, to.PoseBlock, to.MotionBlock, .. gains is null ? [] : new[] { gains }])
     {
         _gains = gains is null ? null : new GainCorrection(gains);
         (_from, _to, _gravity) = (from, to, gravity);
@@ -73,7 +74,8 @@ internal sealed class ImuFactor : Factor
         var motion = new ImuMotion(
             Delta.Motion.Rotation * Rotation.Exp(turnChange),
             Delta.Motion.Beta + betaChange + Delta.BetaByAccelerometerBias * accelerometer + Delta.BetaByGyroscopeBias * gyroscope,
-            Delta.Motion.Alpha + alphaChange + Delta.AlphaByAccelerometerBias * accelerometer + Delta.AlphaByGyroscopeBias * gyroscope);
+            Delta.Motion.Alpha + alphaChange + Delta.AlphaByAccelerometerBias * accelerometer
+                + Delta.AlphaByGyroscopeBias * gyroscope);
         double duration = Delta.Duration;
         Matrix3D back = from.Rotation.Inverse().ToMatrix();
         Vector3D alpha = back * (to.Position - from.Position - (velocity - _gravity * (duration / 2)) * duration);

@@ -22,8 +22,8 @@ internal sealed class ImuGains
     private const double AccelerometerGainSigma = 0.008;
 
     /// <summary>
-    /// In radians about the mean and in rad/s, both RMS: a rig that tilts less, or more slowly, is a ground vehicle. The angle alone
-    /// would count a young window's errors of tilt, and the rate alone a rough floor.
+    /// In radians about the mean and in rad/s, both RMS: a rig that tilts less, or more slowly, is a ground vehicle. The angle
+    /// alone would count a young window's errors of tilt, and the rate alone a rough floor.
     /// </summary>
     private const double LeastTilt = 0.06, LeastTiltRate = 0.1;
 
@@ -43,7 +43,8 @@ internal sealed class ImuGains
         _stated = new ImuGain(imu.GyroscopeGain, imu.AccelerometerGain);
         double[] sigmas = [.. Enumerable.Range(0, Unknowns).Select(static index =>
             RowOf(index) != ColumnOf(index) ? CrossSigma : index < Accelerometer ? GainSigma : AccelerometerGainSigma)];
-        Calibration = new CalibrationBlock(new ParameterBlock(new double[Unknowns]), isEstimated, sigmas, new GradedGroup(.., Grades));
+        Calibration =
+            new CalibrationBlock(new ParameterBlock(new double[Unknowns]), isEstimated, sigmas, new GradedGroup(.., Grades));
     }
 
     public CalibrationBlock Calibration { get; }

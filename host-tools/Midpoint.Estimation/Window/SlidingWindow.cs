@@ -93,7 +93,9 @@ public sealed class SlidingWindow
         return state;
     }
 
-    /// <summary>See <see cref="SymmetryTransport"/>. It is done at each slide, and is needed sooner only after a large step.</summary>
+    /// <summary>
+    /// See <see cref="SymmetryTransport"/>. It is done at each slide, and is needed sooner only after a large step.
+    /// </summary>
     internal void RenewFirstEstimates() => Problem.RenewFirstEstimates(_transport);
 
     /// <summary>Adds a state at a later time, where the IMU says that the body will be.</summary>

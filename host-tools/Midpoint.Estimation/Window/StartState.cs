@@ -32,7 +32,8 @@ internal readonly record struct StartState(BodyState State, double VelocitySigma
     }
 
     /// <summary>The start turned about the world's vertical.</summary>
-    public StartState Turned(double yaw) => this with { State = State.Moved(new Pose(Rotation.Exp(Vector3D.UnitZ * yaw), default)) };
+    public StartState Turned(double yaw) =>
+        this with { State = State.Moved(new Pose(Rotation.Exp(Vector3D.UnitZ * yaw), default)) };
 
     public AnchorFactor Anchor(WindowState state) => new(state, PositionSigma, TiltSigma, YawSigma);
 

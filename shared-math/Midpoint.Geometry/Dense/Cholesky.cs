@@ -108,7 +108,8 @@ public static unsafe class Cholesky
                 if (first < top)
                 {
                     TileProduct.Add(
-                        factor.Pointer + first * stride + top, stride, sides + first * b.Stride, b.Stride, top - first, -1, panel, b.Stride);
+                        factor.Pointer + first * stride + top, stride, sides + first * b.Stride, b.Stride, top - first, -1,
+                        panel, b.Stride);
                 }
 
                 // Beyond the last row, the product has run into the factor's right-hand sides.

@@ -19,7 +19,9 @@ internal sealed class DeltaQuadrature
 {
     private readonly List<Node> _nodes = [];
 
-    /// <summary>For each axis of the reading, the bias Jacobians weighted by it: a gain acts as a bias of −gain × reading.</summary>
+    /// <summary>
+    /// For each axis of the reading, the bias Jacobians weighted by it: a gain acts as a bias of −gain × reading.
+    /// </summary>
     private readonly Jacobians[] _byRate = new Jacobians[3], _byForce = new Jacobians[3];
 
     /// <summary>The integrals of the readings over the present cell.</summary>

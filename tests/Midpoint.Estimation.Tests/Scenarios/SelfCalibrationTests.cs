@@ -43,7 +43,8 @@ public class SelfCalibrationTests
     {
         var run = new SimulatedRun(With(Flight with { Camera = new() { Intrinsics = FilledWindow.LensOf(model) } }, "rough-lens"));
 
-        CameraIntrinsics truth = run.Simulator.TrueRig.Cameras[0].Intrinsics, learnt = run.Estimator.Calibration.Cameras[0].Intrinsics;
+        CameraIntrinsics truth = run.Simulator.TrueRig.Cameras[0].Intrinsics;
+        CameraIntrinsics learnt = run.Estimator.Calibration.Cameras[0].Intrinsics;
         Assert.Equal(truth.FocalU, learnt.FocalU, 0.004 * truth.FocalU);
         Assert.Equal(truth.CentreV, learnt.CentreV, 1.5);
         Assert.InRange(run.Score.Ate, 0, 0.02);
@@ -56,9 +57,11 @@ public class SelfCalibrationTests
     {
         var turn = new Pose(Rotation.Exp(new Vector3D(1, -1, 1).Normalized() * double.DegreesToRadians(degrees)), default);
         var run = new SimulatedRun(With(Flight, "imu-gains"),
-            describe: rig => rig with { Cameras = [rig.Cameras[0] with { BodyFromCamera = rig.Cameras[0].BodyFromCamera * turn }] });
+            describe: rig =>
+                rig with { Cameras = [rig.Cameras[0] with { BodyFromCamera = rig.Cameras[0].BodyFromCamera * turn }] });
 
-        Pose error = run.Simulator.TrueRig.Cameras[0].BodyFromCamera.Inverse() * run.Estimator.Calibration.Cameras[0].BodyFromCamera;
+        Pose error =
+            run.Simulator.TrueRig.Cameras[0].BodyFromCamera.Inverse() * run.Estimator.Calibration.Cameras[0].BodyFromCamera;
         Assert.InRange(double.RadiansToDegrees(error.Rotation.Angle), 0, 1);
         Assert.Equal(0, run.Estimator.Resets);
         Assert.InRange(run.Score.Ate, 0, 0.03);
@@ -116,10 +119,12 @@ public class SelfCalibrationTests
         var run = new SimulatedRun(cheap, new() { EstimateLens = false, EstimateReadout = false, EstimateImuGains = false });
 
         Rig stated = run.Simulator.Rig, learnt = run.Estimator.Calibration;
-        Assert.Equal((stated.Imu, stated.Cameras[0].Intrinsics, 0), (learnt.Imu, learnt.Cameras[0].Intrinsics, learnt.Cameras[0].ReadoutTime));
+        Assert.Equal((stated.Imu, stated.Cameras[0].Intrinsics, 0),
+            (learnt.Imu, learnt.Cameras[0].Intrinsics, learnt.Cameras[0].ReadoutTime));
         Assert.Contains(run.Findings, finding => finding is { Code: "model-mismatch", Severity: Severity.Warning });
         List<Estimate> all = run.Estimates;
-        double error = ((run.TruthAt(all[^1]).Position - run.TruthAt(all[0]).Position).Length - all[^1].WorldFromBody.Position.Length);
+        double error =
+            (run.TruthAt(all[^1]).Position - run.TruthAt(all[0]).Position).Length - all[^1].WorldFromBody.Position.Length;
         Assert.InRange(Math.Abs(error), 0, 3 * Math.Sqrt(all[^1].Covariance.Position.Trace));
     }
 

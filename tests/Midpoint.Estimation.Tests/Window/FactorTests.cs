@@ -16,7 +16,9 @@ public class FactorTests
         SlidingWindow window = FilledWindow.Of(new Scenario { Duration = 2 }, new EstimatorOptions { Keyframes = 4 }).Window;
         var (from, to, random) = (window.States[1], window.States[2], new Random(1));
         Factor[] factors =
-            [new InReadingUnits(to.Incoming!), new AnchorFactor(to, 0.1, 0.2, 0.3), new StandstillFactor(from, to) { Sigma = 0.01 }];
+        [
+            new InReadingUnits(to.Incoming!), new AnchorFactor(to, 0.1, 0.2, 0.3), new StandstillFactor(from, to) { Sigma = 0.01 },
+        ];
         foreach (ParameterBlock block in to.Incoming!.Blocks)
         {
             double[] step = [.. Enumerable.Range(0, block.Manifold.TangentSize).Select(_ => random.NextNormal() * disturbance)];
@@ -71,7 +73,9 @@ public class FactorTests
         Assert.All(squares, variance => Assert.InRange(variance, 0.8, 1.2));
     }
 
-    /// <summary>An IMU factor's derivatives by the gains are those of its residual with any change of the gains taken out again.</summary>
+    /// <summary>
+    /// An IMU factor's derivatives by the gains are those of its residual with any change of the gains taken out again.
+    /// </summary>
     private sealed class InReadingUnits(ImuFactor inner) : Factor(inner.ResidualSize, [.. inner.Blocks])
     {
         private double[]? _gains;

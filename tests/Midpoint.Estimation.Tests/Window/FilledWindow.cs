@@ -33,7 +33,8 @@ internal static class FilledWindow
 
     /// <param name="goesOn">Called once each frame is in the window.</param>
     public static EstimatorParts Step(
-        Scenario scenario, EstimatorOptions options, Func<EstimatorParts, Frame, bool> goesOn, Func<StartState, StartState>? loosen = null)
+        Scenario scenario, EstimatorOptions options, Func<EstimatorParts, Frame, bool> goesOn,
+        Func<StartState, StartState>? loosen = null)
     {
         var simulator = new Simulator(scenario);
         Measurement[] measurements = [.. simulator.Measurements()];

@@ -10,8 +10,10 @@ public class GainTests
 
     private static readonly Matrix3D Error = new(new(0.02, 0.008, -0.005), new(-0.004, -0.025, 0.01), new(0.006, -0.007, 0.015));
 
-    private static readonly ImuSample[] Samples = [.. Enumerable.Range(0, 81).Select(index => index * 0.005).Select(t => new ImuSample(
-        Nanoseconds.FromSeconds(t), new(1 + Math.Sin(5 * t), -2 * Math.Cos(3 * t), 0.5 + t), new(2 * Math.Sin(4 * t), 3 - t, 9.8)))];
+    private static readonly ImuSample[] Samples = [.. Enumerable.Range(0, 81).Select(index => index * 0.005).Select(t =>
+        new ImuSample(
+            Nanoseconds.FromSeconds(t),
+            new(1 + Math.Sin(5 * t), -2 * Math.Cos(3 * t), 0.5 + t), new(2 * Math.Sin(4 * t), 3 - t, 9.8)))];
 
     [Theory]
     [InlineData(false)]
@@ -43,13 +45,15 @@ public class GainTests
             Check(new(Rotation.Exp(by.RotationByGyroscope[column] * row * Step),
                 by.BetaByGyroscope[column] * row * Step, by.AlphaByGyroscope[column] * row * Step));
             history.Gain = ImuGain.Identity with { Accelerometer = changed };
-            Check(new(Rotation.Identity, by.BetaByAccelerometer[column] * row * Step, by.AlphaByAccelerometer[column] * row * Step));
+            Check(
+                new(Rotation.Identity, by.BetaByAccelerometer[column] * row * Step, by.AlphaByAccelerometer[column] * row * Step));
         }
 
         void Check(ImuMotion change)
         {
             ImuMotion before = delta.Motion, after = history.IntegrateMean(0, EndNs, Bias);
-            var predicted = new ImuMotion(before.Rotation * change.Rotation, before.Beta + change.Beta, before.Alpha + change.Alpha);
+            var predicted =
+                new ImuMotion(before.Rotation * change.Rotation, before.Beta + change.Beta, before.Alpha + change.Alpha);
             Assert.InRange(Distance(predicted, after) / Distance(before, after), 0, 0.02);
         }
     }

@@ -54,7 +54,9 @@ internal sealed class GyroscopeBiasGuess(SlidingWindow window)
             covariance.PositionAttitude + position * middle * attitude.Transposed());
     }
 
-    /// <summary>Takes σ from the two level axes, with their uncertainty. Where the third proves larger, σ gives way to it.</summary>
+    /// <summary>
+    /// Takes σ from the two level axes, with their uncertainty. Where the third proves larger, σ gives way to it.
+    /// </summary>
     private void Learn(Vector3D bias, in Matrix3D covariance, Vector3D up)
     {
         Matrix3D squares = covariance + Matrix3D.Outer(bias, bias);

@@ -43,7 +43,8 @@ internal static class GraphSolver
 
             foreach (ref readonly Edge edge in edges)
             {
-                Add(system, edge, poses[edge.From], poses[edge.To], isRobust: edge.IsLoop && !(edge.IsNew && iteration < UnweightedIterations));
+                Add(system, edge, poses[edge.From], poses[edge.To],
+                    isRobust: edge.IsLoop && !(edge.IsNew && iteration < UnweightedIterations));
             }
 
             system.Solve();
