@@ -10,7 +10,10 @@ namespace Midpoint.Cli.Commands;
 internal sealed class CalibrateCommand : ICommandDefinition
 {
     public Command Create(Terminal terminal) =>
-        new("calibrate", "Measures an IMU's noise, or its bias, scale and misalignment.") { Noise(terminal), Imu(terminal) };
+        new("calibrate", "Calibrates a camera from a target, or measures an IMU's noise, bias, scale and misalignment.")
+        {
+            CameraVerbs.Target(terminal), CameraVerbs.Camera(terminal), Noise(terminal), Imu(terminal),
+        };
 
     private static Command Noise(Terminal terminal)
     {

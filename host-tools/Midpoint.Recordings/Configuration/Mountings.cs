@@ -5,6 +5,9 @@ namespace Midpoint.Recordings.Configuration;
 /// <summary>A sensor's mounting as the numbers of a setting, and back.</summary>
 internal static class Mountings
 {
+    /// <summary>The key of a camera's pose in the frame of cam0, as a stereo calibration gives it.</summary>
+    public const string OnFirstCamera = "T_cam0_sensor";
+
     /// <summary>A 4x4 or 3x4 matrix, row after row.</summary>
     public static Pose Read(Setting setting)
     {

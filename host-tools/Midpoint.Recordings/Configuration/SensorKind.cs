@@ -23,7 +23,7 @@ internal class SensorKind(string[] names, string[] keys)
     public static SensorKind Camera { get; } = new(["cam", "camera"],
     [
         .. MountedKeys, "resolution", "camera_model", "intrinsics", "distortion_model", "distortion_coefficients",
-        "readout_time", "mask", Lenses.Horizontal, Lenses.Diagonal, Lenses.Guessed,
+        "readout_time", "mask", Lenses.Horizontal, Lenses.Diagonal, Lenses.Guessed, Mountings.OnFirstCamera,
     ]);
 
     public IReadOnlyList<string> Names => names;

@@ -20,7 +20,7 @@ internal sealed class SensorSettings(string name, SensorKind kind)
         // A later lens replaces an earlier one in either form too.
         string[] replaced = key.ToLowerInvariant() switch
         {
-            "t_bs" or "t_imu_sensor" => ["T_BS", "T_imu_sensor", "invert_mounting"],
+            "t_bs" or "t_imu_sensor" => ["T_BS", "T_imu_sensor", "invert_mounting", Mountings.OnFirstCamera],
             "preset" => NoisePresets.Keys,
             "intrinsics" => [Lenses.Horizontal, Lenses.Diagonal, Lenses.Guessed],
             Lenses.Horizontal or Lenses.Diagonal =>

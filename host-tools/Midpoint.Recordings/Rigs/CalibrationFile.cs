@@ -35,17 +35,9 @@ public static class CalibrationFile
 
         foreach (CameraCalibration camera in rig.Cameras)
         {
-            CameraIntrinsics lens = camera.Intrinsics;
-            double[] intrinsics = [lens.FocalU, lens.FocalV, lens.CentreU, lens.CentreV];
             AddSensor(text, camera.Name, camera.BodyFromCamera, camera.TimeOffset, camera.RateHz);
             Add(text, "readout_time", camera.ReadoutTime);
-            Add(text, "resolution", [lens.Width, lens.Height]);
-            text.Append(CultureInfo.InvariantCulture,
-                $"  camera_model: {(lens.Model == LensModel.Unified ? "omni" : "pinhole")}\n");
-            Add(text, "intrinsics", lens.Model == LensModel.Unified ? [lens.Xi, .. intrinsics] : intrinsics);
-            text.Append(CultureInfo.InvariantCulture,
-                $"  distortion_model: {(lens.Model == LensModel.Equidistant ? "equidistant" : "radial-tangential")}\n");
-            Add(text, "distortion_coefficients", [.. lens.Distortion]);
+            AddLens(text, camera.Intrinsics);
             text.Append(camera.IsLensGuessed ? $"  {Lenses.Guessed}: true\n" : "");
         }
 
@@ -73,6 +65,18 @@ public static class CalibrationFile
     {
         IEnumerable<string> lines = values.Chunk(Math.Min(perLine, values.Length + 1)).Select(row => string.Join(", ", row));
         text.Append(CultureInfo.InvariantCulture, $"  {key}: [{string.Join($",\n{new string(' ', key.Length + 5)}", lines)}]\n");
+    }
+
+    internal static void AddLens(StringBuilder text, CameraIntrinsics lens)
+    {
+        double[] intrinsics = [lens.FocalU, lens.FocalV, lens.CentreU, lens.CentreV];
+        Add(text, "resolution", [lens.Width, lens.Height]);
+        text.Append(CultureInfo.InvariantCulture,
+            $"  camera_model: {(lens.Model == LensModel.Unified ? "omni" : "pinhole")}\n");
+        Add(text, "intrinsics", lens.Model == LensModel.Unified ? [lens.Xi, .. intrinsics] : intrinsics);
+        text.Append(CultureInfo.InvariantCulture,
+            $"  distortion_model: {(lens.Model == LensModel.Equidistant ? "equidistant" : "radial-tangential")}\n");
+        Add(text, "distortion_coefficients", [.. lens.Distortion]);
     }
 
     private static string Section(AidingCalibration aid)

@@ -17,7 +17,7 @@ internal static class RigBuilder
         return new Rig(Imu(sensors[0], log))
         {
             Cameras = [.. sensors.Where(sensor => sensor.Kind == SensorKind.Camera)
-                .Select(sensor => Camera(sensor, Mounting(sensor, imuFromBody, log)))],
+                .Select(sensor => Camera(sensor, CameraMounting(sensor, sensors, imuFromBody, log)))],
             Aids =
                 [.. sensors.Where(sensor => sensor.Kind.IsAid).Select(sensor => Aid(sensor, Mounting(sensor, imuFromBody, log)))],
         };
@@ -49,6 +49,13 @@ internal static class RigBuilder
             AccelerometerGain = ImuGains.Read(sensor, ImuGains.Accelerometer),
         };
     }
+
+    /// <summary>A camera that is placed relative to cam0 follows that camera's mounting, unless cam0 is left out.</summary>
+    private static Pose CameraMounting(
+        SensorSettings camera, IEnumerable<SensorSettings> all, in Pose imuFromBody, FindingLog log) =>
+        camera.Find(Mountings.OnFirstCamera) is { } onFirst && all.FirstOrDefault(other => other.Name == "cam0") is { } first
+            ? Mounting(first, imuFromBody, log) * Mountings.Read(onFirst)
+            : Mounting(camera, imuFromBody, log);
 
     private static Pose Mounting(SensorSettings sensor, in Pose imuFromBody, FindingLog log)
     {

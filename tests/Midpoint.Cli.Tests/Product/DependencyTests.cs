@@ -19,6 +19,7 @@ public sealed class DependencyTests
         ["Estimation"] = ["Geometry", "Optimization", "Sensors", "Vision"],
         ["Recordings"] = ["Deltas", "Geometry", "Link", "Optimization", "Sensors", "Vision"],
         ["Simulation"] = ["Deltas", "Firmware", "Geometry", "Link", "Sensors", "Vision"],
+        ["Calibration"] = ["Geometry", "Optimization", "Recordings", "Sensors", "Vision"],
         ["Fusion"] = ["Estimation", "Geometry", "Optimization", "Recordings", "Sensors", "Vision"],
     };
 

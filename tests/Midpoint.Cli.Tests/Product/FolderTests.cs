@@ -19,6 +19,7 @@ public sealed class FolderTests
 
     public static TheoryData<string> Projects =>
     [
+        "Calibration",
         "Cli",
         "Estimation",
         "Fusion",
