@@ -21,13 +21,21 @@ internal sealed class ClockFollower(Action<Measurement> passOn, Action<Finding> 
     /// <summary>Other sensors that go on for this long without the IMU show that time does pass.</summary>
     private const long LeastLeadNs = 2 * Nanoseconds.PerSecond;
 
-    private const int SamplesToConfirm = 16;
+    /// <summary>A leap is judged once so many samples have come after it, over so long.</summary>
+    private const int SamplesToConfirm = 16, MostHeld = 10_000;
+    private const long ConfirmationNs = Nanoseconds.PerSecond / 4;
+
+    /// <summary>The gyroscope plainly moves if its range is so many times the largest change between samples.</summary>
+    private const double LeastRange = 5;
 
     /// <summary>Samples carry on if they change by less than so many times the largest change between those that follow.</summary>
     private const double MostChange = 2;
 
     private readonly List<ImuSample> _held = [];
     private ImuSample? _last;
+
+    /// <summary>Whether another sensor has gone on by the old clock since the samples were first held.</summary>
+    private bool _isOldClockRunning;
     private long _shiftNs, _earlierShiftNs, _othersNs = long.MinValue, _leftOut;
 
     public void Add(Measurement measurement)
@@ -70,6 +78,7 @@ internal sealed class ClockFollower(Action<Measurement> passOn, Action<Finding> 
             return;
         }
 
+        _isOldClockRunning = true;
         _othersNs = Math.Max(_othersNs, measurement.TimeNs + shiftNs);
         passOn(shiftNs == 0 ? measurement : measurement with { TimeNs = measurement.TimeNs + shiftNs });
     }
@@ -85,14 +94,16 @@ internal sealed class ClockFollower(Action<Measurement> passOn, Action<Finding> 
             return;
         }
 
-        bool followsHeld = _held.Count > 0 && sample.TimeNs - _held[^1].TimeNs is >= 0 and <= LeastBackNs;
+        bool followsHeld = _held.Count > 0 && sample.TimeNs - _held[^1].TimeNs is >= 0 and <= LeastBackNs
+            && _held.Count < MostHeld;
         if (!followsHeld)
         {
             _held.Clear();
+            _isOldClockRunning = false;
         }
 
         _held.Add(sample);
-        if (_held.Count == SamplesToConfirm)
+        if (_held.Count >= SamplesToConfirm && sample.TimeNs - _held[0].TimeNs >= ConfirmationNs)
         {
             Leap(last);
         }
@@ -101,19 +112,16 @@ internal sealed class ClockFollower(Action<Measurement> passOn, Action<Finding> 
     private void Leap(in ImuSample last)
     {
         long periodNs = (_held[^1].TimeNs - _held[0].TimeNs) / (_held.Count - 1), leapNs = _held[0].TimeNs - last.TimeNs - periodNs;
-        bool carriesOn = _othersNs < last.TimeNs + LeastLeadNs
+
+        // A steady or shaking rig reads the same after a pause, so a leap ahead needs more than samples that are alike.
+        bool isNoPause = leapNs < 0 || _isOldClockRunning || IsPlainlyMoving();
+        bool carriesOn = isNoPause && _othersNs < last.TimeNs + LeastLeadNs
             && CarriesOn(last, static sample => sample.Gyroscope) && CarriesOn(last, static sample => sample.Accelerometer);
 
         // Time cannot go back, so samples that do not carry on are put after a silence.
         long takenNs = carriesOn ? leapNs : leapNs < 0 ? leapNs - 2 * LongestSilenceNs : 0;
         (_earlierShiftNs, _shiftNs) = (_shiftNs, _shiftNs - takenNs);
-        report(new Finding("clock-jump", Severity.Warning,
-            Invariant($"The IMU's stamps leap {Math.Abs(Nanoseconds.ToSeconds(leapNs)):F3} s {(leapNs > 0 ? "ahead" : "back")}, ")
-            + (carriesOn
-                ? "while its samples carry on. The leap is taken out"
-                : "and the data do not carry on. The estimate starts again")
-            + Invariant($": from here on, a pose's time is the stamp plus {Nanoseconds.ToSeconds(_shiftNs):F3} s. ")
-            + "Stamp with a clock that is never set."));
+        report(Describe(leapNs, carriesOn));
         foreach (ImuSample sample in _held)
         {
             _last = sample with { TimeNs = sample.TimeNs - takenNs };
@@ -123,6 +131,18 @@ internal sealed class ClockFollower(Action<Measurement> passOn, Action<Finding> 
         _held.Clear();
     }
 
-    private bool CarriesOn(in ImuSample last, Func<ImuSample, Vector3D> sensor) => (sensor(_held[0]) - sensor(last)).Length
-        <= MostChange * _held.Zip(_held.Skip(1), (a, b) => (sensor(b) - sensor(a)).Length).Max();
+    private Finding Describe(long leapNs, bool carriesOn) => new("clock-jump", Severity.Warning,
+        Invariant($"The IMU's stamps leap {Math.Abs(Nanoseconds.ToSeconds(leapNs)):F3} s {(leapNs > 0 ? "ahead" : "back")}, ")
+        + (carriesOn ? "while its samples carry on. The leap is taken out. " : "and nothing shows that the data carry on. ")
+        + (_shiftNs == 0 ? "" : Invariant($"A pose's time is now the stamp plus {Nanoseconds.ToSeconds(_shiftNs):F3} s. "))
+        + "Stamp with a clock that is never set.");
+
+    private bool IsPlainlyMoving() => _held.Max(sample => (sample.Gyroscope - _held[0].Gyroscope).Length)
+        > LeastRange * LargestChange(static sample => sample.Gyroscope);
+
+    private bool CarriesOn(in ImuSample last, Func<ImuSample, Vector3D> sensor) =>
+        (sensor(_held[0]) - sensor(last)).Length <= MostChange * LargestChange(sensor);
+
+    private double LargestChange(Func<ImuSample, Vector3D> sensor) =>
+        _held.Zip(_held.Skip(1), (a, b) => (sensor(b) - sensor(a)).Length).Max();
 }

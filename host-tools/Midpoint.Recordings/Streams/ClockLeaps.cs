@@ -8,14 +8,11 @@ namespace Midpoint.Recordings.Streams;
 /// Takes out the leaps of a clock that was set while it stamped the IMU, and perhaps the other sensors too. All stamps then run
 /// on from before the first leap. Only a recording with a long step between two samples pays a pass to look for them.
 /// </summary>
-/// <param name="others">Each other sensor's stamps as stored, moved by the difference of its clock_shift and the IMU's.</param>
-internal sealed class ClockLeaps(SensorSource imu, IEnumerable<IEnumerable<long>> others, FindingLog log)
+/// <param name="others">Each other sensor's readings as stored, moved by its clock_shift less the IMU's.</param>
+internal sealed class ClockLeaps(SensorSource imu, IEnumerable<IEnumerable<Measurement>> others, FindingLog log)
 {
     /// <summary>A logger seldom pauses for longer, and a clock is seldom set by less.</summary>
     public const long LongestPauseNs = 600 * Nanoseconds.PerSecond;
-
-    /// <summary>How far apart two sensors' stamps for one moment may be.</summary>
-    private const long SlackNs = Nanoseconds.PerSecond / 2;
 
     /// <summary>Beyond so many, the stamps are no clock's.</summary>
     private const int MostLeaps = 100;
@@ -53,11 +50,6 @@ internal sealed class ClockLeaps(SensorSource imu, IEnumerable<IEnumerable<long>
     public IEnumerable<Reading> TakeOutOfOther(IEnumerable<Reading> readings, long toImuNs) =>
         Taken.Length == 0 ? readings : Follow(readings, toImuNs);
 
-    /// <summary>Whether two stamps in a row lie on either side of a leap.</summary>
-    private static bool Straddles(long lastNs, long nextNs, in Leap leap) =>
-        lastNs <= leap.BeforeNs + SlackNs && nextNs >= leap.AfterNs - SlackNs && nextNs - lastNs > leap.LengthNs
-        && (leap.LengthNs > 0 || nextNs < lastNs);
-
     private long LengthBetween(long beforeNs, long afterNs) =>
         Array.Find(Taken, leap => (leap.BeforeNs, leap.AfterNs) == (beforeNs, afterNs)).LengthNs;
 
@@ -71,7 +63,7 @@ internal sealed class ClockLeaps(SensorSource imu, IEnumerable<IEnumerable<long>
             long stampNs = reading.TimeNs + toImuNs;
             for (int i = passed; i < Taken.Length; i++)
             {
-                if (lastNs is long beforeNs ? Straddles(beforeNs, stampNs, Taken[i]) : BeginsOnNewClock(stampNs, Taken[i]))
+                if (lastNs is long beforeNs ? Taken[i].LiesBetween(beforeNs, stampNs) : BeginsOnNewClock(stampNs, Taken[i]))
                 {
                     (totalNs, passed) = (totalNs + Taken[i].LengthNs, i + 1);
                 }
@@ -85,7 +77,7 @@ internal sealed class ClockLeaps(SensorSource imu, IEnumerable<IEnumerable<long>
     /// <summary>As a sensor does that starts after the leap, or a receiver that had the right time all along.</summary>
     private bool BeginsOnNewClock(long stampNs, in Leap leap)
     {
-        bool fitsOldClock = stampNs >= _firstNs - LongestPauseNs && stampNs <= leap.BeforeNs + SlackNs;
+        bool fitsOldClock = stampNs >= _firstNs - LongestPauseNs && stampNs <= leap.BeforeNs + Leap.SlackNs;
         bool isNearerNewClock = Math.Abs((double)stampNs - leap.AfterNs) < Math.Abs((double)stampNs - leap.BeforeNs);
         return Math.Abs((double)leap.LengthNs) > LongestPauseNs && isNearerNewClock && !fitsOldClock;
     }
@@ -114,17 +106,10 @@ internal sealed class ClockLeaps(SensorSource imu, IEnumerable<IEnumerable<long>
     private bool IsClockSet(Leap leap) => leap.Continuity switch
     {
         Continuity.Plain => true,
-        Continuity.Possible => leap.LengthNs < 0 || (leap.LengthNs > LongestPauseNs && !others.Any(stamps => Spans(stamps, leap))),
+        Continuity.Possible =>
+            leap.LengthNs is < 0 or > LongestPauseNs && !others.Any(readings => LeapWitness.SawTimePass(readings, leap)),
         _ => false,
     };
-
-    /// <summary>Whether a sensor ran both early and late in the leap, which shows that the time did pass.</summary>
-    private static bool Spans(IEnumerable<long> stamps, Leap leap)
-    {
-        long quarterNs = leap.LengthNs / 4;
-        return stamps.Any(stampNs => stampNs > leap.BeforeNs + SlackNs && stampNs < leap.BeforeNs + quarterNs)
-            && stamps.Any(stampNs => stampNs > leap.AfterNs - quarterNs && stampNs < leap.AfterNs - SlackNs);
-    }
 
     private string Describe(in Leap leap) => $"At {imu.Item} {leap.Line} the stamps leap "
         + $"{Math.Abs(Nanoseconds.ToSeconds(leap.LengthNs)):F3} s {(leap.LengthNs > 0 ? "ahead" : "back")}";

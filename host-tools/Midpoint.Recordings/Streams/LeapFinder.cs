@@ -7,7 +7,16 @@ namespace Midpoint.Recordings.Streams;
 /// <summary>A long step between two of an IMU's stamps, as they are stored.</summary>
 /// <param name="LengthNs">The step less the usual one: how far the clock was set, if it was.</param>
 /// <param name="Line">The first reading after it.</param>
-internal readonly record struct Leap(long BeforeNs, long AfterNs, long LengthNs, long Line, Continuity Continuity);
+internal readonly record struct Leap(long BeforeNs, long AfterNs, long LengthNs, long Line, Continuity Continuity)
+{
+    /// <summary>How far apart two sensors' stamps for one moment may be.</summary>
+    public const long SlackNs = Nanoseconds.PerSecond / 2;
+
+    /// <summary>Whether another sensor makes the leap too, between two of its stamps in a row.</summary>
+    public bool LiesBetween(long lastNs, long nextNs) =>
+        lastNs <= BeforeNs + SlackNs && nextNs >= AfterNs - SlackNs && nextNs - lastNs > LengthNs
+        && (LengthNs > 0 || nextNs < lastNs);
+}
 
 /// <summary>What the samples on both sides of a leap say of the time that really passed.</summary>
 internal enum Continuity
@@ -29,6 +38,9 @@ internal static class LeapFinder
 
     /// <summary>The samples that are compared on each side.</summary>
     private const int MostSamples = 200, FewestSamples = 16;
+
+    /// <summary>Means of so many samples are compared too, since vibration hides a change from single ones.</summary>
+    private const int MostAveraged = 12;
 
     /// <summary>In largest changes between neighbours: the most across a leap, and the least range of a motion.</summary>
     private const double MostChange = 1.5, LeastRange = 10;
@@ -89,11 +101,19 @@ internal static class LeapFinder
 
     private static Continuity Judge(Vector3D[] before, Vector3D[] after)
     {
-        static double LargestChange(Vector3D[] side) => side.Zip(side.Skip(1), (a, b) => (b - a).Length).Max();
-        double usual = Math.Max(LargestChange(before), LargestChange(after));
+        double usual = Math.Max(LargestChange(before, 1), LargestChange(after, 1));
         double range = Math.Min(before.Max(at => (at - before[^1]).Length), after.Max(at => (at - after[0]).Length));
-        return (after[0] - before[^1]).Length > MostChange * usual ? Continuity.Broken
+        int averaged = Math.Min(MostAveraged, Math.Min(before.Length, after.Length) / 8);
+        bool Breaks(int count) => (Sum(after, 0, count) - Sum(before, before.Length - count, count)).Length
+            > MostChange * Math.Max(LargestChange(before, count), LargestChange(after, count));
+        return Breaks(1) || Breaks(averaged) ? Continuity.Broken
             : range > LeastRange * usual ? Continuity.Plain
             : Continuity.Possible;
     }
+
+    /// <summary>The largest change from one sum of so many samples to the next.</summary>
+    private static double LargestChange(Vector3D[] side, int count) => Enumerable.Range(0, side.Length - 2 * count + 1)
+        .Max(first => (Sum(side, first + count, count) - Sum(side, first, count)).Length);
+
+    private static Vector3D Sum(Vector3D[] side, int first, int count) => side.Skip(first).Take(count).Aggregate((a, b) => a + b);
 }

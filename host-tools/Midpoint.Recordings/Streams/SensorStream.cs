@@ -36,9 +36,10 @@ internal sealed class SensorStream(SensorSource source, int index, FindingLog lo
         int[] indices =
             [.. sources.Select((source, i) => sources.Take(i).Count(other => other.Kind == source.Kind || other.Kind.IsAid))];
         long[] shiftsNs = [.. sources.Select(source => ReadShift(source.Settings.Find("clock_shift")))];
-        IEnumerable<long> Stamps(int i) => sources[i].Read(indices[i]).Select(next => next.TimeNs + shiftsNs[i] - shiftsNs[0]);
+        IEnumerable<Measurement> Stored(int i) => sources[i].Read(indices[i])
+            .Select(next => next.Measurement with { TimeNs = next.TimeNs + shiftsNs[i] - shiftsNs[0] });
         ClockLeaps? leaps = sources is [{ Kind.IsImu: true, HoldsDeltas: false } imu, ..]
-            ? new ClockLeaps(imu, Enumerable.Range(1, sources.Count - 1).Select(Stamps), log)
+            ? new ClockLeaps(imu, Enumerable.Range(1, sources.Count - 1).Select(Stored), log)
             : null;
         return [.. sources.Select((source, i) => new SensorStream(source, indices[i], log, leaps, shiftsNs[0]))];
     }

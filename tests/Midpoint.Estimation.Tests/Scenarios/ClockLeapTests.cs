@@ -42,13 +42,21 @@ public class ClockLeapTests
         Assert.Equal(run.Simulator.Truth().Last().Velocity.Length, run.Estimates[^1].Velocity.Length, 0.25);
     }
 
+    [Fact]
+    public void A_pause_at_constant_velocity_is_not_taken_for_a_set_clock()
+    {
+        var run = new SimulatedRun(SimulatedRun.Car(25, new PoseOptions()) with { Cruises = [new(10, 25)] }, tamper: all =>
+            all.Where(next => Seconds(next) is < 18 or > 21).Select(next => Seconds(next) > 21 ? Moved(next, 3e7) : next));
+
+        Assert.Equal(3e7 + 25, run.Seconds(run.Estimates[^1].TimeNs), 0.2);
+        Assert.Empty(run.Rejections);
+    }
+
     private static double Seconds(Measurement measurement) => Nanoseconds.ToSeconds(measurement.TimeNs - Flight.StartNs);
 
-    private static Measurement Moved(Measurement measurement, double seconds)
+    private static Measurement Moved(Measurement measurement, double seconds) => measurement switch
     {
-        long timeNs = measurement.TimeNs + Nanoseconds.FromSeconds(seconds);
-        return measurement is ImuMeasurement imu
-            ? new ImuMeasurement(imu.Sample with { TimeNs = timeNs })
-            : measurement with { TimeNs = timeNs };
-    }
+        ImuMeasurement imu => new ImuMeasurement(imu.Sample with { TimeNs = imu.TimeNs + Nanoseconds.FromSeconds(seconds) }),
+        _ => measurement with { TimeNs = measurement.TimeNs + Nanoseconds.FromSeconds(seconds) },
+    };
 }

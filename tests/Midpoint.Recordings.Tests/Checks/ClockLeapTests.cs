@@ -52,6 +52,18 @@ public sealed class ClockLeapTests : IDisposable
         Assert.Equal(leap + Walk.Duration, Nanoseconds.ToSeconds(Recording.Open(_folder.Path).EndNs - Walk.StartNs), 0.01);
     }
 
+    [Theory]
+    [InlineData(0, "the clock was set")]
+    [InlineData(3, "the logger paused")]
+    public void Another_sensor_tells_a_pause_from_a_set_clock_where_the_imu_is_steady(double pause, string verdict)
+    {
+        Scenario cruise = Walk with { Motion = MotionKind.Car, Camera = null, Duration = 30, Cruises = [new(10, 30)] };
+        _folder.Tampered(cruise with { Aids = [new PoseOptions()] },
+            next => Seconds(next) < 20 ? next : Seconds(next) < 20 + pause ? null : Moved(next, 3e7));
+
+        Assert.Contains(verdict, Assert.Single(Check(_folder.Path), finding => finding.Code == "clock-jump").Message);
+    }
+
     public void Dispose() => _folder.Dispose();
 
     private static double Seconds(Measurement measurement) => Nanoseconds.ToSeconds(measurement.TimeNs - Walk.StartNs);
@@ -59,7 +71,9 @@ public sealed class ClockLeapTests : IDisposable
     private static IEnumerable<(string, long)> Stamps(IEnumerable<Measurement> all) =>
         all.Where(next => Seconds(next) is > 0.1 and < 13.9).Select(next => (next.GetType().Name, next.TimeNs)).Order();
 
-    private static Measurement Moved(Measurement measurement, double seconds) => measurement is ImuMeasurement imu
-        ? new ImuMeasurement(imu.Sample with { TimeNs = imu.TimeNs + Nanoseconds.FromSeconds(seconds) })
-        : measurement with { TimeNs = measurement.TimeNs + Nanoseconds.FromSeconds(seconds) };
+    private static Measurement Moved(Measurement measurement, double seconds) => measurement switch
+    {
+        ImuMeasurement imu => new ImuMeasurement(imu.Sample with { TimeNs = imu.TimeNs + Nanoseconds.FromSeconds(seconds) }),
+        _ => measurement with { TimeNs = measurement.TimeNs + Nanoseconds.FromSeconds(seconds) },
+    };
 }

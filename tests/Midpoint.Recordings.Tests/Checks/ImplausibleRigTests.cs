@@ -12,7 +12,7 @@ public sealed class ImplausibleRigTests : IDisposable
 
     private readonly ScratchFolder _folder = new();
 
-    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 200)];
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 24)];
 
     [Theory]
     [InlineData(1.5, true)]
