@@ -22,7 +22,7 @@ internal sealed class ClockFollower(Action<Measurement> passOn, Action<Finding> 
     private const long LeastLeadNs = 2 * Nanoseconds.PerSecond;
 
     /// <summary>A leap is judged once so many samples have come after it, over so long.</summary>
-    private const int SamplesToConfirm = 16, MostHeld = 10_000;
+    private const int SamplesToConfirm = 16, MostHeld = 10_000, MostWaiting = 1000;
     private const long ConfirmationNs = Nanoseconds.PerSecond / 4;
 
     /// <summary>The gyroscope plainly moves if its range is so many times the largest change between samples.</summary>
@@ -32,6 +32,9 @@ internal sealed class ClockFollower(Action<Measurement> passOn, Action<Finding> 
     private const double MostChange = 2;
 
     private readonly List<ImuSample> _held = [];
+
+    /// <summary>The other sensors' measurements that have leapt too, and wait for the verdict.</summary>
+    private readonly List<Measurement> _waiting = [];
     private ImuSample? _last;
 
     /// <summary>Whether another sensor has gone on by the old clock since the samples were first held.</summary>
@@ -58,6 +61,7 @@ internal sealed class ClockFollower(Action<Measurement> passOn, Action<Finding> 
 
     public void Finish()
     {
+        DropWaiting();
         if (_leftOut > 0)
         {
             report(new Finding("clock-jump", Severity.Warning,
@@ -72,9 +76,11 @@ internal sealed class ClockFollower(Action<Measurement> passOn, Action<Finding> 
     {
         double Distance(long shiftNs) => Math.Abs((double)measurement.TimeNs + shiftNs - nowNs);
         long shiftNs = Distance(_earlierShiftNs) < Distance(_shiftNs) ? _earlierShiftNs : _shiftNs;
-        if (measurement.TimeNs + shiftNs - nowNs > LeastAheadNs)
+        bool isNearerHeld = _held.Count > 0
+            && Math.Abs((double)measurement.TimeNs + _shiftNs - _held[^1].TimeNs) < Distance(shiftNs);
+        if (isNearerHeld || measurement.TimeNs + shiftNs - nowNs > LeastAheadNs)
         {
-            _leftOut++;
+            Hold(measurement);
             return;
         }
 
@@ -83,12 +89,29 @@ internal sealed class ClockFollower(Action<Measurement> passOn, Action<Finding> 
         passOn(shiftNs == 0 ? measurement : measurement with { TimeNs = measurement.TimeNs + shiftNs });
     }
 
+    private void Hold(Measurement measurement)
+    {
+        if (_waiting.Count == MostWaiting)
+        {
+            DropWaiting();
+        }
+
+        _waiting.Add(measurement is TrackMeasurement tracks ? tracks with { Points = tracks.Points.ToArray() } : measurement);
+    }
+
+    private void DropWaiting()
+    {
+        _leftOut += _waiting.Count;
+        _waiting.Clear();
+    }
+
     private void AddSample(ImuMeasurement imu)
     {
         ImuSample sample = imu.Sample with { TimeNs = imu.Sample.TimeNs + _shiftNs };
         if (_last is not { } last || !IsLeap(sample.TimeNs - last.TimeNs))
         {
             _held.Clear();
+            DropWaiting();
             _last = sample.TimeNs <= _last?.TimeNs ? _last : sample;
             passOn(_shiftNs == 0 ? imu : new ImuMeasurement(sample));
             return;
@@ -122,13 +145,26 @@ internal sealed class ClockFollower(Action<Measurement> passOn, Action<Finding> 
         long takenNs = carriesOn ? leapNs : leapNs < 0 ? leapNs - 2 * LongestSilenceNs : 0;
         (_earlierShiftNs, _shiftNs) = (_shiftNs, _shiftNs - takenNs);
         report(Describe(leapNs, carriesOn));
-        foreach (ImuSample sample in _held)
-        {
-            _last = sample with { TimeNs = sample.TimeNs - takenNs };
-            passOn(new ImuMeasurement(_last.Value));
-        }
-
+        Measurement[] released =
+        [
+            .. _held.Select(sample => new ImuMeasurement(sample with { TimeNs = sample.TimeNs - takenNs })),
+            .. _waiting.Select(other => other with { TimeNs = other.TimeNs + _shiftNs }),
+        ];
+        long nowNs = _held[^1].TimeNs - takenNs;
+        _last = _held[^1] with { TimeNs = nowNs };
         _held.Clear();
+        _waiting.Clear();
+        foreach (Measurement measurement in released.OrderBy(static next => next.TimeNs))
+        {
+            if (measurement.TimeNs - nowNs > LeastAheadNs)
+            {
+                _leftOut++;
+            }
+            else
+            {
+                passOn(measurement);
+            }
+        }
     }
 
     private Finding Describe(long leapNs, bool carriesOn) => new("clock-jump", Severity.Warning,

@@ -91,7 +91,8 @@ internal sealed class ClockLeaps(SensorSource imu, IEnumerable<IEnumerable<Measu
             log.Add("clock-jump", Severity.Warning, imu.Origin,
                 $"{Describe(first)}, while the samples carry on: the clock was set. Took {Wording.Count(taken.Length, "leap")} "
                 + "out of the IMU and of every sensor that leaps with it, so all times are those of the clock before. "
-                + "Stamp with a clock that is never set, such as CLOCK_MONOTONIC.");
+                + "Stamp with a clock that is never set, such as CLOCK_MONOTONIC. If the logger did pause there, use "
+                + "--overrule clock-jump");
         }
         else if (Array.FindAll(leaps, leap => leap.LengthNs > LongestPauseNs) is [var kept, ..])
         {
@@ -100,7 +101,7 @@ internal sealed class ClockLeaps(SensorSource imu, IEnumerable<IEnumerable<Measu
                 + "gives no pose in between, and starts again after it. Use --start or --duration to run one part.");
         }
 
-        return taken;
+        return log.IsOverruled("clock-jump") ? [] : taken;
     }
 
     private bool IsClockSet(Leap leap) => leap.Continuity switch

@@ -18,7 +18,7 @@ public class ClockLeapTests
         var run = new SimulatedRun(Flight, tamper: all => all.Select(next =>
             Seconds(next) > 6 && (ofAllSensors || next is ImuMeasurement) ? Moved(next, leap) : next));
 
-        Assert.Contains(run.Findings, finding => finding.Code == "clock-jump" && finding.Message.Contains("is taken out"));
+        Assert.Contains("is taken out", Assert.Single(run.Findings, finding => finding.Code == "clock-jump").Message);
         Assert.All(run.Between(7, 12), estimate => Assert.Equal(Health.Tracking, estimate.Health));
         Assert.Equal(12, run.Seconds(run.Estimates[^1].TimeNs), 0.2);
         Assert.InRange(run.Score.Ate, 0, 0.1);

@@ -34,6 +34,15 @@ public sealed class ClockLeapTests : IDisposable
     }
 
     [Fact]
+    public void An_overruled_leap_stays()
+    {
+        _folder.Tampered(Walk, next => Seconds(next) > 9 ? Moved(next, 3e7) : next);
+
+        var recording = Recording.Open(_folder.Path, new RecordingOptions { Overrule = ["clock-jump"] });
+        Assert.Equal(3e7 + Walk.Duration, Nanoseconds.ToSeconds(recording.EndNs - recording.StartNs), 0.01);
+    }
+
+    [Fact]
     public void A_receiver_that_had_the_right_time_all_along_is_met()
     {
         _folder.Tampered(Walk, next => Seconds(next) > 9 || next is PositionMeasurement ? Moved(next, 3e7) : next);
