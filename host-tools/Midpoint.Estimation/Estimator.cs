@@ -91,6 +91,11 @@ public sealed class Estimator
     /// <summary>The IMU's noise as learnt from the residuals.</summary>
     public ImuNoise AdaptedNoise => _parts.Window.Noise;
 
+    /// <summary>How well the newest state fits its measurements.</summary>
+    public WindowFit Fit => new(
+        _parts.Noise.Scales.Gyroscope, _parts.Noise.Scales.Accelerometer, _parts.Map.Noise.White, _parts.Map.Noise.Drift,
+        _parts.Stepper.Tracks.Seen, _parts.Stepper.Tracks.Inliers);
+
     /// <summary>The last frame's solve.</summary>
     public SolverSummary LastSolve => _parts.Solver.Summary;
 

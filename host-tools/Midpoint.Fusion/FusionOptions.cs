@@ -34,6 +34,9 @@ public sealed record FusionOptions
     /// </summary>
     public bool IsLive { get; init; }
 
+    /// <summary>Whether a recording's or a live run that fits badly seeks the cause, which takes some seconds.</summary>
+    public bool Diagnoses { get; init; } = true;
+
     /// <summary>Whether to write the poses between frames too, as <c>propagated.tum</c>.</summary>
     public bool AtImuRate { get; init; }
 

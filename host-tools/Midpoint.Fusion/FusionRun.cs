@@ -1,6 +1,7 @@
 using Midpoint.Estimation;
 using Midpoint.Estimation.Loops;
 using Midpoint.Estimation.Pipeline;
+using Midpoint.Fusion.Diagnosis;
 using Midpoint.Fusion.Output;
 using Midpoint.Fusion.Pages;
 using Midpoint.Fusion.Statistics;
@@ -24,6 +25,7 @@ public sealed class FusionRun : IDisposable
     private readonly SummaryFile _summaryFile = new();
     private readonly RecordingCheck? _check;
     private readonly Recording? _recording;
+    private readonly RunDiagnosis? _diagnosis;
     private readonly LoopStage? _loops;
     private readonly ViewFeed? _feed;
     private readonly ViewServer? _server;
@@ -55,6 +57,8 @@ public sealed class FusionRun : IDisposable
         Estimator.Estimated += Totals.Add;
         Estimator.Estimated += estimate => _scoredPoses.Add(new(estimate.TimeNs, estimate.WorldFromBody));
         _timer = new FrameTimer(Estimator, rig);
+        bool diagnoses = options.Diagnoses && (recording is not null || options.IsLive) && Diagnostician.CanJudge(rig);
+        _diagnosis = diagnoses ? new RunDiagnosis(rig, Estimator, recording, options.Estimator, options.Tracker, Report) : null;
 
         // Live, no frame can be tracked ahead of the solver, so another thread would only add the time that it takes to wake.
         int threads = options.IsLive ? 1 : options.Threads;
@@ -183,6 +187,7 @@ public sealed class FusionRun : IDisposable
             _pipeline.Dispose();
             Estimator.Finish();
             FinishCheck();
+            _diagnosis?.Finish();
             _files?.Dispose();
             _loops?.Finish(_folder, Report);
             Finishing?.Invoke();
@@ -271,6 +276,7 @@ public sealed class FusionRun : IDisposable
         _check?.Add(measurement);
         _timer.AddToEstimator(measurement);
         _feed?.Add(measurement);
+        _diagnosis?.Add(measurement);
     }
 
     private void FinishCheck()

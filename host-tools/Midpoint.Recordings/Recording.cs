@@ -90,6 +90,9 @@ public sealed class Recording
     /// </summary>
     public IEnumerable<Measurement> Read() => Merging.ByTime([.. Streams.Select(Within)]).Select(next => next.Reading.Measurement);
 
+    /// <summary>A fresh pass over the IMU's samples or deltas alone.</summary>
+    public IEnumerable<Measurement> ReadImu() => Within(Streams[0]).Select(reading => reading.Measurement);
+
     internal static Recording Open(string path, RecordingOptions options, FindingLog log) =>
         SourceCatalogue.Open([path], options, log) is [{ Kind.IsImu: true }, ..] sources
             ? new Recording(sources, options, log) { TruthPath = Directory.Exists(path) ? FolderSources.FindTruth(path) : null }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Midpoint.Cli.Hosting;
 using Midpoint.Cli.Inputs;
+using Midpoint.Fusion;
 using Midpoint.Recordings;
 using Midpoint.Sensors;
 
@@ -20,7 +21,8 @@ internal sealed class CheckCommand : ICommandDefinition
             IReadOnlyList<Finding> findings;
             try
             {
-                findings = RecordingCheck.All(parsed.GetRequiredValue(path), input.Read(parsed, settings.ReadAsRunWould(parsed)));
+                Settings stated = settings.Read(parsed);
+                findings = FitCheck.All(parsed.GetRequiredValue(path), input.Read(parsed, stated), SettingsOptions.BindAll(stated));
             }
             catch (InputException error) when (parsed.GetValue(json))
             {

@@ -76,8 +76,7 @@ internal sealed class MisfitMonitor(ImuNoiseLearner noise)
             yield return new Finding("model-mismatch", Severity.Warning,
                 Invariant($"To fit the camera, the IMU's noise had to be taken as {_mostExcess:F1} times the most that its ")
                 + "samples show. That is no noise, but something wrong with the rig's description: the lens model, the "
-                + "mounting, the stamps, or a setting that holds one of them fixed. The covariance was widened; run "
-                + "`midpoint check`.");
+                + "mounting, the stamps, or a setting that holds one of them fixed. The covariance was widened.");
         }
 
         if (_leaps > 0)

@@ -201,7 +201,7 @@ internal sealed class Supervisor(
             Resets++;
             Reported?.Invoke(new Finding("diverged", Severity.Warning,
                 Invariant($"After {Nanoseconds.ToSeconds(timeNs - _firstNs!.Value):F1} s {reason}. The estimate starts ")
-                + "again from its last good pose; run `midpoint check` on the recording to look for a cause."));
+                + "again from its last good pose."));
             Abandon(keepsFramesFromNs: long.MaxValue);
             mounting.Forget();
         }

@@ -19,6 +19,9 @@ internal sealed class WindowStepper(
     /// <summary>The newest state has its factors, and the window is about to be solved.</summary>
     public event Action<SlidingWindow>? Solving;
 
+    /// <summary>How many landmarks the last solved state saw, and how many of them fitted.</summary>
+    public (int Seen, int Inliers) Tracks { get; private set; }
+
     /// <summary>Brings the IMU's noise up to date with its vibration, whether or not there is a window.</summary>
     public void UpdateNoise(long timeNs)
     {
@@ -93,7 +96,8 @@ internal sealed class WindowStepper(
 
         calibration.Apply();
 
-        var (seen, inliers) = map?.Review(cut: false) ?? default;
+        Tracks = map?.Review(cut: false) ?? default;
+        var (seen, inliers) = Tracks;
         BodyState state = newest.Values;
         Health verdict = health.Judge(state, isFinite, seen, inliers, aids.IsHolding);
         var estimate =

@@ -68,6 +68,9 @@ internal sealed class ImuNoiseLearner
         Noise.GyroscopeNoiseDensity / Math.Max(_bench.GyroscopeNoiseDensity, Math.Sqrt(_vibration.GyroscopePower)),
         Noise.AccelerometerNoiseDensity / Math.Max(_bench.AccelerometerNoiseDensity, Math.Sqrt(_vibration.AccelerometerPower)));
 
+    /// <summary>The learnt noise over the guess from the bench figures and the vibration.</summary>
+    public (double Gyroscope, double Accelerometer) Scales => (_gyroscopeScale, _accelerometerScale);
+
     /// <summary>Whether the residuals by now outweigh the first scales.</summary>
     public bool HasLearnt => _gyroscope.Evidence > 5 * Trust && _accelerometer.Evidence > 5 * Trust;
 

@@ -145,7 +145,7 @@ internal sealed class GnssFormat() : MotionFormat(AidingKind.Gnss, ["gnss", "gps
 }
 
 /// <summary>Positions in a fixed local frame.</summary>
-internal sealed class PositionFormat() : MotionFormat(AidingKind.Position, ["position"])
+internal sealed class PositionFormat() : MotionFormat(AidingKind.Position, ["position"], AidCorrection.FrameKeys)
 {
     private const double ShortestStep = 3e-3;
 
@@ -168,7 +168,7 @@ internal sealed class PositionFormat() : MotionFormat(AidingKind.Position, ["pos
 }
 
 /// <summary>What absolute and drifting poses share: the tables of EuRoC, TUM and KITTI, and the messages of ROS.</summary>
-internal abstract class PoseTableFormat(AidingKind kind, string[] names) : MotionFormat(kind, names)
+internal abstract class PoseTableFormat(AidingKind kind, string[] names) : MotionFormat(kind, names, AidCorrection.FrameKeys)
 {
     protected const string RosOdometry = "nav_msgs/Odometry";
 
@@ -288,7 +288,7 @@ internal sealed class OdometryFormat() : PoseTableFormat(AidingKind.Odometry, ["
 
 /// <summary>The speeds, or the running counts, of a left and a right wheel.</summary>
 internal sealed class WheelFormat()
-    : MotionFormat(AidingKind.Wheel, ["wheel", "wheels"], "track_width", "speed_unit", "metres_per_tick", "tick_modulus")
+    : MotionFormat(AidingKind.Wheel, ["wheel", "wheels"], "track_width", "speed_unit", "metres_per_tick", "tick_modulus", "scale")
 {
     private const double ShortestStep = 8e-4, KilometresPerHour = 3.6;
 

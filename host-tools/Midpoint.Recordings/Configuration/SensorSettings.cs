@@ -14,6 +14,17 @@ internal sealed class SensorSettings(string name, SensorKind kind)
 
     public Setting? Find(string key) => _values.GetValueOrDefault(key);
 
+    public SensorSettings Copy()
+    {
+        var copy = new SensorSettings(name, kind);
+        foreach (var (key, setting) in _values)
+        {
+            copy._values[key] = setting;
+        }
+
+        return copy;
+    }
+
     public void Set(string key, Setting setting)
     {
         // A later mounting replaces an earlier one in either form, and a later preset replaces earlier figures.

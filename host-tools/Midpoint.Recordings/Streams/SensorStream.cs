@@ -17,6 +17,7 @@ internal sealed class SensorStream(SensorSource source, int index, FindingLog lo
 {
     private readonly long _shiftNs = ReadShift(source.Settings.Find("clock_shift"));
     private readonly ImuCorrection? _correction = source.Kind.IsImu ? ImuCorrections.Read(source.Settings) : null;
+    private readonly AidCorrection? _aidCorrection = AidCorrection.Read(source.Settings);
     private readonly SteadyClock? _clock = source is { Kind.IsImu: true, HoldsDeltas: false }
         ? SteadyClock.Detect(source.Read(index))
         : null;
@@ -61,7 +62,7 @@ internal sealed class SensorStream(SensorSource source, int index, FindingLog lo
 
         readings = StampOrder.Sort(readings, source, log);
         readings = source is { Kind.IsImu: true, HoldsDeltas: false } ? ImuGlitches.Drop(readings, source, log) : readings;
-        return _shiftNs == 0 && _correction is null
+        return _shiftNs == 0 && _correction is null && _aidCorrection is null
             ? readings
             : readings.Select(reading => reading with { Measurement = Adjust(reading.Measurement) });
     }
@@ -75,7 +76,7 @@ internal sealed class SensorStream(SensorSource source, int index, FindingLog lo
     }
 
     /// <summary>Plain seconds are read digit by digit, since a double cannot hold a date to the nanosecond.</summary>
-    private static long ReadShift(Setting? setting) => setting is null ? 0
+    public static long ReadShift(Setting? setting) => setting is null ? 0
         : DecimalNumber.TryParse(Encoding.UTF8.GetBytes(setting.Text), (byte)'.', out DecimalNumber exact)
             && !setting.Text.Contains(',')
             && exact.TryScale(9, out long shiftNs) ? shiftNs
@@ -87,6 +88,6 @@ internal sealed class SensorStream(SensorSource source, int index, FindingLog lo
         ImuMeasurement { Sample: var sample } =>
             new ImuMeasurement((_correction?.Apply(sample) ?? sample) with { TimeNs = sample.TimeNs + _shiftNs }),
         DeltaMeasurement => measurement,
-        _ => measurement with { TimeNs = measurement.TimeNs + _shiftNs },
+        _ => (_aidCorrection?.Apply(measurement) ?? measurement) with { TimeNs = measurement.TimeNs + _shiftNs },
     };
 }
