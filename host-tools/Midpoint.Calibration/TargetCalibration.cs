@@ -24,16 +24,19 @@ public sealed class TargetCalibration
 
     /// <summary>Finds the target in each image, and fits the cameras.</summary>
     /// <param name="images">
-    /// PNG and JPEG files, or folders of them. Two folders are a stereo pair, and so are files with left and right in their names.
+    /// PNG and JPEG files, folders of them, or videos, which need ffmpeg. Two folders are a stereo pair, and so are files with
+    /// left and right in their names.
     /// </param>
     /// <exception cref="InputException">The images cannot be read, show another target, or do not determine a lens.</exception>
     public static TargetCalibration Of(
         IReadOnlyList<string> images, CalibrationTarget target, TargetCalibrationOptions? options = null)
     {
         List<Finding> findings = [];
-        Album[] albums = [.. ImageSet.Of(images).Select((entries, i) => Album.Read($"cam{i}", entries, target, findings))];
+        using var videos = new VideoFrames();
+        ImageSet.Entry[][] cameras = ImageSet.Of([.. images.SelectMany(videos.Expand)]);
+        Album[] albums = [.. cameras.Select((entries, i) => Album.Read($"cam{i}", entries, target, findings))];
         Array.ForEach(albums, album => TargetCheck.Require(album, target));
-        return new(Calibrator.Solve(albums, target, options ?? new(), [.. findings]));
+        return new(Calibrator.Solve([.. albums.Select(videos.Labelled)], target, options ?? new(), [.. findings]));
     }
 
     /// <summary>

@@ -41,7 +41,7 @@ public sealed class InputTests
     [Theory]
     [InlineData("a.png", "b.png", "no such file")]
     [InlineData("a.txt", ".", "holds no PNG or JPEG")]
-    [InlineData("a.mp4", "a.mp4", "ffmpeg")]
+    [InlineData("a.tif", "a.tif", "Convert it")]
     public void What_is_no_image_is_refused(string files, string given, string message) =>
         Assert.Contains(message, Assert.Throws<InputException>(() => Sorted(files, given)).Message);
 

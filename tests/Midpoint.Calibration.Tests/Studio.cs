@@ -32,14 +32,14 @@ internal sealed class Studio
     public static readonly CalibrationTarget Board = CalibrationTarget.Parse("chessboard:8x6:30mm");
     public static readonly CalibrationTarget Grid = CalibrationTarget.Parse("aprilgrid:4x3:50mm:0.3");
 
-    private const int Subsamples = 6;
+    private const int Subsamples = 6, CellsPerRow = 1000;
     private const double Dark = 30, Light = 200;
 
     private readonly CalibrationTarget _target;
     private readonly CameraModel _camera;
     private readonly Vector3D[] _rays;
     private readonly double _cell;
-    private readonly HashSet<(int, int)> _dark = [];
+    private readonly HashSet<int> _dark = [];
 
     public Studio(CalibrationTarget target, CameraIntrinsics lens)
     {
@@ -135,9 +135,10 @@ internal sealed class Studio
 
     private double Darkness(Point2 a, Point2 b, Point2 c, Point2 d, Random random)
     {
-        if (Cell(a) == Cell(b) && Cell(a) == Cell(c) && Cell(a) == Cell(d))
+        int cell = Cell(a);
+        if (cell == Cell(b) && cell == Cell(c) && cell == Cell(d))
         {
-            return _dark.Contains(Cell(a)) ? 1 : 0;
+            return _dark.Contains(cell) ? 1 : 0;
         }
 
         bool isBeyond = (a - _target.Centre).Length > 2 * _target.Centre.Length;
@@ -151,5 +152,5 @@ internal sealed class Studio
         return dark / (double)(Subsamples * Subsamples);
     }
 
-    private (int, int) Cell(Point2 point) => ((int)Math.Floor(point.X / _cell), (int)Math.Floor(point.Y / _cell));
+    private int Cell(Point2 point) => (int)Math.Floor(point.X / _cell) + CellsPerRow * (int)Math.Floor(point.Y / _cell);
 }

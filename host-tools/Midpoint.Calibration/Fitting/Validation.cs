@@ -10,6 +10,7 @@ namespace Midpoint.Calibration.Fitting;
 /// <param name="LeftOut">Each view's errors under the cameras that were fitted without it; only its pose is fitted to it.</param>
 internal sealed record Validation(double[] Sigmas, Dictionary<View, Point2[]> LeftOut)
 {
+    /// <summary>Each is a run of views, since neighbours, as in a video, tend to be alike.</summary>
     private const int MostGroups = 10;
 
     /// <param name="rival">Another fit that the views allow. Its difference is added to each deviation, in quadrature.</param>
@@ -20,7 +21,7 @@ internal sealed record Validation(double[] Sigmas, Dictionary<View, Point2[]> Le
         Dictionary<View, Point2[]> leftOut = [];
         for (int group = 0; group < groups; group++)
         {
-            Shot[] Shots(bool isInGroup) => [.. fit.Shots.Where((_, i) => i % groups == group == isInGroup)];
+            Shot[] Shots(bool isInGroup) => [.. fit.Shots.Where((_, i) => i * groups / fit.Shots.Length == group == isInGroup)];
             Fit without = new Adjustment(fit with { Shots = Shots(isInGroup: false) }, Freedom.All).Solve();
             Fit tested = new Adjustment(without with { Shots = Shots(isInGroup: true) }, Freedom.TargetPoses).Solve();
             shifts.Add(Adjustment.Difference(without, fit));

@@ -55,8 +55,8 @@ internal static partial class ImageSet
 
         return !File.Exists(path) ? throw new InputException(path, null, "There is no such file or folder.", "Check its name.")
             : IsImage(path) ? [path]
-            : throw new InputException(path, null, "This is not named as a PNG or JPEG image.",
-                "Convert it. For a video, 'ffmpeg -i VIDEO -vf fps=2 frames/%04d.png' makes a folder of images.");
+            : throw new InputException(path, null, "This is not named as a PNG or JPEG image, or as a video.",
+                "Convert it to PNG or MP4.");
     }
 
     private static string[] ImagesIn(string folder) =>

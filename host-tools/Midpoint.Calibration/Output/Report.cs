@@ -12,8 +12,9 @@ internal static class Report
     private const string Style = """
         :root { color-scheme: light dark; font: 15px/1.5 system-ui, sans-serif }
         body { max-width: 70rem; margin: 2rem auto; padding: 0 1rem }
-        figure { display: inline-block; vertical-align: top; max-width: min(100%, 36rem); margin: 0 1rem 1rem 0 }
-        svg { height: 22rem; max-width: 100%; outline: 1px solid #8886 }
+        figure { display: inline-block; vertical-align: top; width: 36rem; max-width: 100%; margin: 0 1rem 1rem 0 }
+        figure + figure { width: 20rem }
+        svg { width: 100%; outline: 1px solid #8886 }
         path, circle { vector-effect: non-scaling-stroke }
         .dots { stroke: #27c; stroke-width: 3; stroke-linecap: round }
         .line { stroke: #d52; fill: none }

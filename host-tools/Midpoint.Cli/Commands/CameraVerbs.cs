@@ -34,7 +34,7 @@ internal static class CameraVerbs
     {
         var images = new Argument<string[]>("IMAGES")
         {
-            Description = "PNG or JPEG files, or folders of them. Two folders, or left and right in the names, make a stereo pair.",
+            Description = "PNG or JPEG files, folders of them, or videos. Two folders, or left and right in names, make a pair.",
             Arity = ArgumentArity.OneOrMore,
         };
         Option<string> target = TargetOption();
