@@ -57,9 +57,6 @@ internal sealed class Diagnostician(
         return isContradicted && without.Length > 0 ? [_verdicts.Omission(standing, without)] : [];
     }
 
-    /// <summary>Says which sensors disagree gravely, and when. Null if none do.</summary>
-    public Finding? Disagreement(IReadOnlyList<Period> periods) => _verdicts.Disagreement(periods);
-
     private static Amendment? Amend(Amendment amendment, Explanation mistake)
     {
         try

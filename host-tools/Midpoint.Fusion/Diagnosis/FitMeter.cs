@@ -11,7 +11,7 @@ internal sealed class FitMeter
     private const double AidNoiseScale = 2, PixelNoise = 0.8, PixelDrift = 1.2, AccelerometerBias = 0.6, GyroscopeBias = 0.15;
 
     /// <summary>What it costs to reject everything, to leave a sensor unused, to diverge, and never to hold the pose.</summary>
-    private const double AllRejected = 4, Unused = 0.9, Reset = 1, NeverHeld = 6;
+    private const double AllRejected = 4, Unused = 0.4, Reset = 1, NeverHeld = 6;
 
     /// <summary>An aid's error counts twice: it is measured against a prediction that the error has already loosened.</summary>
     private const double ErrorWeight = 2;
@@ -64,7 +64,7 @@ internal sealed class FitMeter
 
         double idle = (double)(elapsedNs - _sums.HeldNs) / wholeNs;
         double idleness = NeverHeld * Math.Max(idle - _tolerable.Idle, 0) / (1 - _tolerable.Idle)
-            + (elapsedNs < wholeNs ? 0 : Unused * _aids.Count(sums => sums.Count == 0));
+            + (elapsedNs >= wholeNs && _aids.Any(sums => sums.Count == 0) ? Unused : 0);
         return new(imu, [.. _rig.Cameras.Take(1).Select(camera => (camera.Name, tracks)), .. aids],
             CalibrationShift.Of(_rig, _estimator), idleness);
     }

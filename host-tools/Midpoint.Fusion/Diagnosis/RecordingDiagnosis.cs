@@ -11,14 +11,17 @@ internal sealed class RecordingDiagnosis(Recording recording, EstimatorOptions o
     /// <summary>With a camera, a first trial with less misfit than this settles the matter.</summary>
     private const double Sound = 0.6;
 
+    private const string TimeOffset = "time-offset";
+
     /// <summary>The faults that the estimator copes with, and names itself.</summary>
     private static readonly string[] CopedWith =
     [
         "baseline-wrong", "clock-jump", "fixes-frozen", "frames-repeated", "imu-gains", "lens-calibration", "own-body",
-        "rolling-shutter", "stamps-jitter", "time-offset",
+        "rolling-shutter", "stamps-jitter", TimeOffset,
     ];
 
     private readonly Diagnostician _diagnostician = Diagnostician.For(recording, options);
+    private readonly Verdicts _verdicts = new(recording.StartNs);
 
     /// <summary>The cause of a bad fit; or else where the fit is bad, and what a run would have to cope with.</summary>
     /// <param name="known">The codes of faults that have been named already, and need no second mention.</param>
@@ -28,7 +31,8 @@ internal sealed class RecordingDiagnosis(Recording recording, EstimatorOptions o
         foreach (Trial trial in Trials())
         {
             trials.Add(trial);
-            if (trials is [{ Misfit.Total: < Sound }] && recording.Rig.Cameras.Count > 0)
+            bool isSettled = trials is [{ Misfit.Total: < Sound }] && trial.Findings.All(finding => finding.Code != TimeOffset);
+            if (isSettled && recording.Rig.Cameras.Count > 0)
             {
                 break;
             }
@@ -39,11 +43,8 @@ internal sealed class RecordingDiagnosis(Recording recording, EstimatorOptions o
             return causes;
         }
 
-        // What an estimator learns while it does not fit would blame sound parts.
-        IEnumerable<Finding> coped = trials.Where(trial => trial.Misfit.Disagreement < Misfit.Suspect)
-            .SelectMany(trial => trial.Findings).Where(finding => CopedWith.Except(known).Contains(finding.Code))
-            .OrderByDescending(finding => finding.Severity).DistinctBy(finding => finding.Code);
-        return [.. Disagreement(Periods(trials)), .. coped];
+        IEnumerable<Finding> coped = Coped(trials).Where(finding => !known.Contains(finding.Code));
+        return _verdicts.OfTrials(trials) is { } disagreement ? [disagreement, .. coped] : [.. coped];
     }
 
     /// <summary>The cause of a run's bad fit, or else where it was bad.</summary>
@@ -51,15 +52,21 @@ internal sealed class RecordingDiagnosis(Recording recording, EstimatorOptions o
     {
         Trial[] trials = [.. Trials()];
         return _diagnostician.Explain(trials) is [_, ..] causes ? causes
-            : Disagreement(periods) is [_] inRun ? inRun
-            : Disagreement(Periods(trials));
+            : (_verdicts.OfRun(periods) ?? _verdicts.OfTrials(trials)) is { } disagreement ? [disagreement]
+            : [];
     }
 
-    private static Period[] Periods(IEnumerable<Trial> trials) =>
-        [.. trials.Select(trial => new Period(trial.Stretch.StartNs, trial.Stretch.EndNs, trial.Misfit))];
-
-    private Finding[] Disagreement(IReadOnlyList<Period> periods) =>
-        _diagnostician.Disagreement(periods) is { } found ? [found] : [];
+    /// <summary>
+    /// What an estimator learns while it does not fit would blame sound parts, and so would a time offset from one stretch.
+    /// </summary>
+    private static IEnumerable<Finding> Coped(IEnumerable<Trial> trials) =>
+        from trial in trials
+        where trial.Misfit.Disagreement < Misfit.Suspect
+        from finding in trial.Findings.OrderByDescending(finding => finding.Severity).DistinctBy(finding => finding.Code)
+        where CopedWith.Contains(finding.Code)
+        group finding by finding.Code into alike
+        where alike.Key != TimeOffset || alike.Count() >= Contest.LeastStretches
+        select alike.MaxBy(finding => finding.Severity);
 
     private IEnumerable<Trial> Trials() =>
         StretchPlan.For(recording).Select(span => _diagnostician.Try(Stretch.Read(recording, span.StartNs, span.EndNs, tracker)));

@@ -51,7 +51,7 @@ internal sealed class RunDiagnosis
             return new RecordingDiagnosis(recording, _input.Options, _input.Tracker).AfterRun(_watch.Periods);
         }
 
-        return new Verdicts(_firstNs ?? 0).Disagreement(_watch.Periods) is { } found ? [found] : [];
+        return new Verdicts(_firstNs ?? 0).OfRun(_watch.Periods) is { } found ? [found] : [];
     }
 
     private void Report(IReadOnlyList<Finding> findings)

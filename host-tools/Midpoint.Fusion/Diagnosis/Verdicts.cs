@@ -52,11 +52,22 @@ internal sealed class Verdicts(long originNs)
             + $"Check the mounting, clock and units, or use {string.Join(" or ", without.Select(Arguments))}");
     }
 
-    /// <summary>Null unless the sensors disagree in most periods, or gravely in several.</summary>
-    public Finding? Disagreement(IReadOnlyList<Period> periods)
+    /// <summary>
+    /// Null unless the sensors disagree gravely in several periods of a run. The IMU's misfit alone is not enough, since over
+    /// minutes a sound IMU's learnt noise can grow as far.
+    /// </summary>
+    public Finding? OfRun(IReadOnlyList<Period> periods) => Disagreement(periods, [.. periods.Where(period =>
+        period.Misfit.Disagreement >= Misfit.Grave && period.Misfit.Disagreement - period.Misfit.Imu >= Contest.Clear)]);
+
+    /// <summary>Null unless the sensors disagree in several trials.</summary>
+    public Finding? OfTrials(IEnumerable<Trial> trials)
     {
-        bool isLasting = 2 * periods.Count(period => period.Misfit.Disagreement >= Misfit.Suspect) > periods.Count;
-        Period[] bad = [.. periods.Where(period => period.Misfit.Disagreement >= (isLasting ? Misfit.Suspect : Misfit.Grave))];
+        Period[] periods = [.. trials.Select(trial => new Period(trial.Stretch.StartNs, trial.Stretch.EndNs, trial.Misfit))];
+        return Disagreement(periods, [.. periods.Where(period => period.Misfit.Disagreement >= Misfit.Suspect)]);
+    }
+
+    private Finding? Disagreement(IReadOnlyList<Period> periods, Period[] bad)
+    {
         if (bad.Length < Contest.LeastStretches)
         {
             return null;
