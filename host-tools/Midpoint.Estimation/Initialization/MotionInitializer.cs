@@ -233,18 +233,21 @@ internal sealed class MotionInitializer(
     }
 
     /// <summary>
-    /// Puts the world's origin at the first pose that will be published, or else ties the window to the pose that an
-    /// earlier window published for one of its frames.
+    /// Puts the world's origin at the first pose that will be published, or else ties the window to the first pose that an
+    /// earlier window published within its span. That may lie between two states, and the IMU covers the difference.
     /// </summary>
     private void FixGauge()
     {
-        int tied = _frames.FindIndex(frame => world.PublishedFor(frame) is not null);
-        WindowState held = tied < 0 ? window.Newest : window.States[tied];
+        Estimate? published = world.FirstPublishedFrom(window.States[0].TimeNs);
+        WindowState held = window.States.Last(state => state.TimeNs <= (published?.TimeNs ?? long.MaxValue));
+        BodyState tied = published?.TimeNs > held.TimeNs
+            ? held.Values.Propagate(window.Inertial, published.Value.TimeNs, window.Gravity)
+            : held.Values;
         var start = new StartState(
-            held.Values with { WorldFromBody = held.WorldFromBody with { Position = default } },
+            tied with { WorldFromBody = tied.WorldFromBody with { Position = default } },
             VelocitySigma: AnySpeed, TiltSigma: 1, GyroscopeBiasSigma: 0.05);
-        start = world.Place(start, tied < 0 ? null : world.PublishedFor(_frames[tied]));
-        Pose move = start.State.WorldFromBody * held.WorldFromBody.Inverse();
+        start = world.Place(start, published);
+        Pose move = start.State.WorldFromBody * tied.WorldFromBody.Inverse();
         foreach (WindowState state in window.States)
         {
             state.Values = state.Values.Moved(move);

@@ -28,6 +28,9 @@ internal sealed class WorldFrame(FrameStore frames, SensorSet sensors)
         _published.Enqueue((frame.StampNs, estimate));
     }
 
+    public Estimate? FirstPublishedFrom(long timeNs) =>
+        _published.Select(static entry => (Estimate?)entry.Estimate).FirstOrDefault(estimate => estimate?.TimeNs >= timeNs);
+
     public Estimate? PublishedFor(Frame frame)
     {
         foreach (var (stampNs, estimate) in _published)

@@ -17,12 +17,13 @@ public sealed class RealRecordingTests(ITestOutputHelper log) : IDisposable
     /// <summary>The recording, a sensor to leave out, and the ATE in metres: from samples, and with --via-device.</summary>
     public static TheoryData<string, string?, double, double?> Documented => new()
     {
-        { "euroc-mh05", null, 0.102, 0.104 },
-        { "tracks-v102", null, 0.030, 0.028 },
-        { "tracks-mh05", null, 0.054, 0.054 },
+        { "euroc-mh03", null, 0.063, null },
+        { "euroc-mh05", null, 0.053, 0.057 },
+        { "tracks-v102", null, 0.028, 0.028 },
+        { "tracks-mh05", null, 0.057, 0.054 },
         { "tracks-v201", null, 0.024, 0.024 },
-        { "kitti07-tracks", null, 1.03, null },
-        { "kitti07-tracks", "cam1", 6.4, null },
+        { "kitti07-tracks", null, 0.84, null },
+        { "kitti07-tracks", "cam1", 3.0, null },
         { "kitti00-position", null, 1.63, 1.63 },
         { "kitti00-lidar", null, 0.73, 0.74 },
         { "comma-highway", null, 0.40, 0.39 },

@@ -22,7 +22,7 @@ public class SelfCalibrationTests
     public void Each_fault_is_learnt_and_named_and_the_covariance_stays_right(string fault, string code)
     {
         SimulatedRun[] runs =
-            [.. Enumerable.Range(1, 8).AsParallel().Select(seed => new SimulatedRun(With(Flight with { Seed = seed }, fault)))];
+            [.. Enumerable.Range(1, 20).AsParallel().Select(seed => new SimulatedRun(With(Flight with { Seed = seed }, fault)))];
         Consistency[] nees = [.. runs.Select(run => Consistency.Of(run.Truth(run.Estimates), SimulatedRun.Poses(run.Estimates))!)];
 
         Assert.InRange(nees.Average(run => run.Position), 1.5, 4.5);
