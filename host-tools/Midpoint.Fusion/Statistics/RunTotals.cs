@@ -27,14 +27,15 @@ public sealed class RunTotals
     /// <summary>The length of the path in metres, whatever its health.</summary>
     public double Distance { get; private set; }
 
-    /// <summary>The length in metres of those parts of the path in which a sensor held the pose.</summary>
+    /// <summary>The length in metres of those parts of the path that were <see cref="Health.Tracking"/>.</summary>
     public double TrackedDistance { get; private set; }
 
-    /// <summary>The share of the time, from the IMU's first data to the last pose, in which a sensor held the pose.</summary>
-    public double TrackedShare => Span > 0 ? (Seconds(Health.Tracking) + Seconds(Health.Initialising)) / Span : 0;
+    /// <summary>The share of the time, from the IMU's first data to the last pose, that was tracked.</summary>
+    public double TrackedShare => Span > 0 ? Seconds(Health.Tracking) / Span : 0;
 
-    /// <summary>The share of that time in which the pose was lost, or there was none. For the rest it was coasting.</summary>
-    public double LostShare => Span > 0 ? Math.Max(0, 1 - TrackedShare - Seconds(Health.Coasting) / Span) : 1;
+    /// <summary>The share of that time in which the pose was lost, or there was none.</summary>
+    public double LostShare =>
+        Span > 0 ? Math.Max(0, 1 - TrackedShare - (Seconds(Health.Initialising) + Seconds(Health.Coasting)) / Span) : 1;
 
     /// <summary>The seconds from the first pose to the last.</summary>
     public double Duration => Latest is { } latest ? Nanoseconds.ToSeconds(latest.TimeNs - _firstNs) : 0;
@@ -55,7 +56,7 @@ public sealed class RunTotals
             // By speed, because the corrections of a causal position would add length that was never travelled.
             double step = Nanoseconds.ToSeconds(estimate.TimeNs - before.TimeNs), seconds = step > LongestStep ? 0 : step;
             Distance += estimate.Velocity.Length * seconds;
-            TrackedDistance += estimate.Health is Health.Tracking or Health.Initialising ? estimate.Velocity.Length * seconds : 0;
+            TrackedDistance += estimate.Health == Health.Tracking ? estimate.Velocity.Length * seconds : 0;
             _seconds[(int)estimate.Health] += seconds;
         }
         else
