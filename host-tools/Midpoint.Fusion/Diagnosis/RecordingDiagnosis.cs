@@ -44,7 +44,7 @@ internal sealed class RecordingDiagnosis(Recording recording, EstimatorOptions o
         }
 
         IEnumerable<Finding> coped = Coped(trials).Where(finding => !known.Contains(finding.Code));
-        return _verdicts.OfTrials(trials) is { } disagreement ? [disagreement, .. coped] : [.. coped];
+        return (_verdicts.OfTrials(trials) ?? _verdicts.OfIdleTrials(trials)) is { } doubt ? [doubt, .. coped] : [.. coped];
     }
 
     /// <summary>The cause of a run's bad fit, or else where it was bad.</summary>

@@ -66,6 +66,14 @@ internal sealed class Verdicts(long originNs)
         return Disagreement(periods, [.. periods.Where(period => period.Misfit.Disagreement >= Misfit.Suspect)]);
     }
 
+    /// <summary>Null unless the pose was hardly held in any trial. Poor motion does that too, so it is only a note.</summary>
+    public Finding? OfIdleTrials(IReadOnlyList<Trial> trials) =>
+        trials.Count < Contest.LeastStretches || trials.Any(trial => trial.Misfit.Idleness < Misfit.Grave) ? null
+        : new("fit-unknown", Severity.Info,
+            $"The pose was hardly held at {Spans(trials.Select(trial => (trial.Stretch.StartNs, trial.Stretch.EndNs)))}, as stated "
+            + "or under any explanation, so the rig could not be judged. Either the motion tells too little, or a clock or a "
+            + "mounting is far off. A run says what it is waiting for.");
+
     private Finding? Disagreement(IReadOnlyList<Period> periods, Period[] bad)
     {
         if (bad.Length < Contest.LeastStretches)

@@ -98,6 +98,17 @@ public sealed class DiagnosisTests : IDisposable
     }
 
     [Fact]
+    public void A_sound_rig_that_only_turns_is_not_judged_and_not_blamed()
+    {
+        string path = Runs.Record(_scratch["recording"], Mistakes.Mono with { Motion = MotionKind.PureRotation, Duration = 8 });
+
+        IReadOnlyList<Finding> findings = FitCheck.All(path, new());
+
+        Assert.Contains(findings, finding => finding.Code == "fit-unknown");
+        Assert.All(findings, finding => Assert.Equal(Severity.Info, finding.Severity));
+    }
+
+    [Fact]
     public void A_live_run_names_a_wrong_lens_model()
     {
         var simulator = new Simulator(Mistakes.Mono with { Duration = 17 });
