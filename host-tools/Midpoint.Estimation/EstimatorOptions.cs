@@ -1,5 +1,4 @@
 using Midpoint.Estimation.Aiding;
-using Midpoint.Estimation.Aiding.BuiltIn;
 using Midpoint.Optimization;
 using Midpoint.Sensors;
 

@@ -6,7 +6,6 @@ using Midpoint.Estimation.Screening;
 using Midpoint.Estimation.Visual;
 using Midpoint.Estimation.Window;
 using Midpoint.Geometry.Inertial;
-using Midpoint.Optimization;
 using Midpoint.Sensors;
 
 namespace Midpoint.Estimation;

@@ -1,4 +1,3 @@
-using Midpoint.Estimation.Aiding;
 using Midpoint.Geometry;
 using Midpoint.Recordings.Evaluation;
 using Midpoint.Sensors;

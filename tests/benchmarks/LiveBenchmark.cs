@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json;
-using Midpoint.Estimation.Initialization;
 
 namespace Midpoint.Benchmarks;
 

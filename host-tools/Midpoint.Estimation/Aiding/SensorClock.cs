@@ -1,4 +1,3 @@
-using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 using Midpoint.Optimization;
 

@@ -2,7 +2,6 @@ using Midpoint.Estimation.Intake;
 using Midpoint.Estimation.Visual;
 using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
-using Midpoint.Geometry.Inertial;
 using Midpoint.Optimization;
 using Midpoint.Sensors;
 

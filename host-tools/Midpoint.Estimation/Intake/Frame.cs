@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Midpoint.Estimation.Visual;
 using Midpoint.Geometry;
 using Midpoint.Sensors;
 using Midpoint.Vision;

@@ -1,5 +1,4 @@
 using System.Numerics;
-using Midpoint.Estimation.Aiding;
 using Midpoint.Estimation.Loops.Graph;
 using Midpoint.Geometry;
 using Midpoint.Vision;

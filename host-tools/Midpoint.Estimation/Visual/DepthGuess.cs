@@ -1,6 +1,4 @@
-using Midpoint.Estimation.Aiding;
 using Midpoint.Geometry;
-using Midpoint.Optimization;
 
 namespace Midpoint.Estimation.Visual;
 

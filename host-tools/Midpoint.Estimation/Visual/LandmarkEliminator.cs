@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
-using Midpoint.Estimation.Aiding;
 using Midpoint.Estimation.Intake;
 using Midpoint.Estimation.Window;
 using Midpoint.Geometry;

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Midpoint.Geometry;
-using Midpoint.Optimization;
 
 namespace Midpoint.Estimation.Visual;
 

@@ -1,5 +1,4 @@
 using System.Runtime.Intrinsics;
-using Midpoint.Estimation.Initialization;
 using Midpoint.Estimation.Intake;
 using Midpoint.Estimation.Window;
 using Midpoint.Geometry;

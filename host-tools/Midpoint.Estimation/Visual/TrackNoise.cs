@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Midpoint.Estimation.Loops.Graph;
 using Midpoint.Estimation.Window;
 using Midpoint.Geometry;
 

@@ -4,7 +4,6 @@ using Midpoint.Fusion.Calibrations;
 using Midpoint.Fusion.Output;
 using Midpoint.Recordings;
 using Midpoint.Sensors;
-using Midpoint.Simulation;
 using static Midpoint.Cli.Tests.Runs;
 
 namespace Midpoint.Cli.Tests;

@@ -1,4 +1,3 @@
-using Midpoint.Estimation.Aiding;
 using Midpoint.Geometry;
 using Midpoint.Sensors;
 using Midpoint.Simulation;

@@ -1,4 +1,3 @@
-using Midpoint.Estimation.Aiding;
 using Midpoint.Optimization;
 using Midpoint.Recordings;
 using Midpoint.Recordings.Evaluation;

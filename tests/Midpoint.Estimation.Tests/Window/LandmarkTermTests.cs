@@ -1,4 +1,3 @@
-using Midpoint.Estimation.Aiding;
 using Midpoint.Estimation.Visual;
 using Midpoint.Estimation.Window;
 using Midpoint.Geometry;

@@ -1,4 +1,3 @@
-using Midpoint.Estimation.Aiding;
 using Midpoint.Geometry;
 
 namespace Midpoint.Estimation.Loops.Graph;
