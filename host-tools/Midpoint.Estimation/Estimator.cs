@@ -121,8 +121,10 @@ public sealed class Estimator
             Report(_rig.Cameras.Count > 0 ? CalibrationFindings.TimeOffset(_parts.Cameras) : null);
             bool hasEvidence = _rig.Cameras.Count + _rig.Aids.Count > 0 && _parts.Noise.HasLearnt;
             Report(hasEvidence ? CalibrationFindings.Noise(_rig.Imu.Noise, AdaptedNoise) : null);
-            IEnumerable<Finding> learnt =
-                _parts.Misfits.IsMismatched ? [] : CalibrationFindings.Learnt(_parts.Cameras, _parts.Gains);
+
+            // What a misfit has bent says nothing of the rig. But a wrong baseline misfits until it has been learnt.
+            IEnumerable<Finding> learnt = CalibrationFindings.Learnt(_parts.Cameras, _parts.Gains).Where(finding =>
+                !_parts.Misfits.IsMismatched || (finding.Code == "baseline-wrong" && _parts.Supervisor.Resets == 0));
             foreach (Finding finding in learnt.Concat(_parts.Aids.Findings()))
             {
                 Report(finding);

@@ -60,7 +60,15 @@ internal sealed class ImuFactor : Factor
             Delta.Covariance[axis * (ImuDelta.Size + 1)] += LeastPositionVariance + slack;
         }
 
-        Whitening!.SetCovariance(Delta.Covariance);
+        try
+        {
+            Whitening!.SetCovariance(Delta.Covariance);
+        }
+        catch (ArgumentException)
+        {
+            // Only states that have run away do this. The health monitor ends their window after the next solve.
+            Whitening!.SetSigmas([.. Enumerable.Repeat(1.0, ImuDelta.Size)]);
+        }
     }
 
     public override void Evaluate(ReadOnlySpan<double[]> values, Span<double> residual, Jacobians jacobians)

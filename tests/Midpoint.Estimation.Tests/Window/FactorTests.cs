@@ -28,6 +28,17 @@ public class FactorTests
         Assert.All(factors, factor => Assert.InRange(JacobianCheck.WorstError(factor), 0, 1e-7));
     }
 
+    [Fact]
+    public void A_state_that_has_run_away_does_not_make_its_imu_factor_throw()
+    {
+        SlidingWindow window = FilledWindow.Of(new Scenario { Duration = 2 }, new EstimatorOptions { Keyframes = 4 }).Window;
+        var (from, factor) = (window.States[1], window.States[2].Incoming!);
+        from.Values = from.Values with { Bias = new ImuBias(new(double.NaN, 0, 0), default) };
+
+        Assert.Null(Record.Exception(() => factor.Integrate(window.Inertial, window.Noise)));
+        Assert.Contains(factor.Delta.Covariance.ToArray(), double.IsNaN);
+    }
+
     [Theory]
     [InlineData(0.1)]
     [InlineData(7)]
