@@ -72,6 +72,9 @@ internal sealed class WindowBenchmark : IBenchmark
             AdaptNoise = false,
             Extrinsic = ExtrinsicMode.Fixed,
             EstimateTimeOffset = false,
+            EstimateLens = false,
+            EstimateReadout = false,
+            EstimateImuGains = false,
         });
         parts.Window.States[0].PoseBlock.IsConstant = true;
         parts.Map.Term.Landmarks.RemoveAll(landmark => !landmark.HasDepth || landmark.Observations.Length < 2);
