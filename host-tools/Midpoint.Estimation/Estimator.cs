@@ -124,7 +124,7 @@ public sealed class Estimator
 
             // What a misfit has bent says nothing of the rig. But a wrong baseline misfits until it has been learnt.
             IEnumerable<Finding> learnt = CalibrationFindings.Learnt(_parts.Cameras, _parts.Gains).Where(finding =>
-                !_parts.Misfits.IsMismatched || (finding.Code == "baseline-wrong" && _parts.Supervisor.Resets == 0));
+                !_parts.Misfits.IsMismatched || (finding.Code == "baseline-wrong" && _parts.Misfits.HasSettled));
             foreach (Finding finding in learnt.Concat(_parts.Aids.Findings()))
             {
                 Report(finding);

@@ -39,6 +39,9 @@ internal sealed class MisfitMonitor(ImuNoiseLearner noise)
     /// <summary>Whether the model lacks something, so that the calibration may have been bent to make up for it.</summary>
     public bool IsMismatched => _mostExcess > NotableExcess;
 
+    /// <summary>Whether the data fit now, whatever they did before.</summary>
+    public bool HasSettled => _excess < TolerableExcess;
+
     /// <param name="predicted">Where the IMU put the state before it was solved.</param>
     /// <param name="isAided">Whether another sensor holds the pose, and so vouches for a correction.</param>
     public Estimate Qualify(in Estimate estimate, Vector3D predicted, bool isAided)

@@ -8,7 +8,10 @@ namespace Midpoint.Recordings.Checks;
 /// <summary>Finds a camera's turns from its tracks for a <see cref="TurnCheck"/>.</summary>
 internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check)
 {
-    private const int MostPoints = 100;
+    private const int MostPoints = 100, LeastMovingPoints = 20;
+
+    /// <summary>In pixels. A point that moves less while many others do may be part of the vehicle.</summary>
+    private const double LeastFlow = 2;
 
     private readonly CameraModel _model = CameraModel.Create(camera.Intrinsics);
     private readonly RelativeRotation _relative = new();
@@ -34,6 +37,11 @@ internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check)
             }
         }
 
+        if (_pairs.Count(pair => !StaysPut(pair)) >= LeastMovingPoints)
+        {
+            _pairs.RemoveAll(StaysPut);
+        }
+
         if (_earlierNs is long startNs
             && _relative.TryEstimate(CollectionsMarshal.AsSpan(_pairs), _model.PixelAngle, out Rotation turn))
         {
@@ -42,6 +50,8 @@ internal sealed class CameraTurns(CameraCalibration camera, TurnCheck check)
 
         (_earlier, _later, _earlierNs) = (_later, _earlier, frame.TimeNs);
     }
+
+    private bool StaysPut(BearingPair pair) => (pair.First - pair.Second).Length < LeastFlow * _model.PixelAngle;
 
     /// <summary>The direction that lies in every pair's epipolar plane, and away from which the points flow.</summary>
     private Vector3D Travel(in Rotation turn)

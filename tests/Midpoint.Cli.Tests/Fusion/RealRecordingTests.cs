@@ -46,6 +46,28 @@ public sealed class RealRecordingTests(ITestOutputHelper log) : IDisposable
         }
     }
 
+    [RecordingFact]
+    public void A_bonnet_in_view_is_not_blamed_on_the_accelerometer()
+    {
+        string source = Repository.Recording("kitti07-tracks"), tracks = _scratch["car/mav0/cam0/tracks.csv"];
+        foreach (string file in Directory.EnumerateFiles(source, "*", SearchOption.AllDirectories))
+        {
+            string copy = _scratch[Path.Combine("car", Path.GetRelativePath(source, file))];
+            Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
+            File.WriteAllBytes(copy, File.ReadAllBytes(file));
+        }
+
+        string[] rows = File.ReadAllLines(tracks);
+        File.WriteAllLines(tracks, rows.Skip(1).GroupBy(row => row.Split(',')[0]).SelectMany(frame => frame.Concat(
+            Enumerable.Range(0, 50).Select(k => $"{frame.Key},{100_000_000 + k},{70 + 22 * k},{315 + k * 7 % 40}")))
+            .Prepend(rows[0]));
+
+        var (status, results, warnings) = CommandLine.Run("check", _scratch["car"]);
+
+        Assert.Equal(0, status);
+        Assert.Contains("[own-body]", results + warnings);
+    }
+
     private double AssertError(string name, string[] options, double documented)
     {
         string recording = Repository.Recording(name), output = Run(recording, _scratch["out"], options);
