@@ -58,9 +58,12 @@ public sealed class RealRecordingTests(ITestOutputHelper log) : IDisposable
         }
 
         string[] rows = File.ReadAllLines(tracks);
-        File.WriteAllLines(tracks, rows.Skip(1).GroupBy(row => row.Split(',')[0]).SelectMany(frame => frame.Concat(
-            Enumerable.Range(0, 50).Select(k => $"{frame.Key},{100_000_000 + k},{70 + 22 * k},{315 + k * 7 % 40}")))
-            .Prepend(rows[0]));
+        IEnumerable<string> WithBonnet(IGrouping<string, string> frame, int i) => frame.Concat(Enumerable.Range(0, 50).Select(k =>
+        {
+            double u = 70 + k * 211 % 1090 + 0.3 * Math.Sin(i * (k + 7)), v = 315 + k * 7 % 44 + 0.3 * Math.Cos(i * (k + 3));
+            return FormattableString.Invariant($"{frame.Key},{100_000_000 + k},{u:F2},{v:F2}");
+        }));
+        File.WriteAllLines(tracks, [rows[0], .. rows.Skip(1).GroupBy(row => row.Split(',')[0]).SelectMany(WithBonnet)]);
 
         var (status, results, warnings) = CommandLine.Run("check", _scratch["car"]);
 
